@@ -1,0 +1,16 @@
+# `make deps` alone installs everything; beside other goals, only what those goals need.
+DEPS_FOR ?= test bench
+needs_test := $(filter-out all run install deb,$(DEPS_FOR))
+needs_bench := $(filter bench%,$(DEPS_FOR))
+wanted_apt = $(APT_BUILD) $(if $(needs_test),$(APT_TEST)) $(if $(needs_bench),$(APT_BENCH)) \
+	$(if $(filter deb,$(DEPS_FOR)),$(APT_DEB))
+wanted_npm = $(sort $(NPM_BUILD) $(if $(needs_test),$(NPM_TEST)) $(if $(needs_bench),$(NPM_BENCH)))
+
+.PHONY: deps
+deps:
+	@.ci/install-packages $(sort $(wanted_apt)) $(if $(wanted_npm),nodejs npm)
+	@$(if $(wanted_npm),$(MAKE) $(wanted_npm:=/node_modules/.installed))
+
+%/node_modules/.installed: %/package-lock.json
+	cd $* && npm ci --no-audit --no-fund --loglevel=error
+	@mkdir -p $(@D) && touch $@

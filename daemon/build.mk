@@ -1,0 +1,15 @@
+APT_BUILD += libuv1-dev libmicrohttpd-dev libwslay-dev libgnutls28-dev libsqlite3-dev \
+	libsystemd-dev liburing-dev libcurl4-gnutls-dev liblo-dev
+DAEMON_PACKAGES := libuv libmicrohttpd jansson gnutls sqlite3 libsystemd liburing libcurl liblo
+PACKAGES += $(DAEMON_PACKAGES)
+DAEMON_LIBS = -Wl,--as-needed $(call libs,$(DAEMON_PACKAGES)) -lwslay
+
+# Everything but main(), so that unit tests can link it.
+DAEMON_ARCHIVE := $(BUILD)/obj/daemon.a
+$(DAEMON_ARCHIVE): $(call objects,$(filter-out daemon/main.c,$(wildcard daemon/*.c daemon/*/*.c)))
+
+$(BUILD)/obj/daemon/api/openapi.o: protocol/openapi.json
+
+ALL += $(BUILD)/camrigd
+$(BUILD)/camrigd: $(call objects,daemon/main.c) $(DAEMON_ARCHIVE) $(PROTOCOL_ARCHIVE)
+	$(call link,$(DAEMON_LIBS))
