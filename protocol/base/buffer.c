@@ -7,7 +7,9 @@
 #include "protocol/base/alloc.h"
 
 /* Enough for a camera document, so that most buffers are allocated once. */
-enum { FIRST_CAPACITY = 1000 };
+enum {
+    FIRST_CAPACITY = 1000
+};
 
 void buffer_finish(struct buffer *buffer) {
     free(buffer->data);

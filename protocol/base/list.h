@@ -35,10 +35,10 @@ struct list *list_pop(struct list *head);
 /* Appends all of `source` to `head`, and leaves it empty. */
 void list_move_all(struct list *head, struct list *source);
 
-#define list_for_each(link, head)                                                                  \
+#define list_for_each(link, head) \
     for (struct list * (link) = (head)->next; (link) != (head); (link) = (link)->next)
 
 /* The body may remove the current item, but no other. */
-#define list_for_each_safe(link, head)                                                             \
-    for (struct list * (link) = (head)->next, *link##_next = (link)->next; (link) != (head);       \
+#define list_for_each_safe(link, head)                                                       \
+    for (struct list * (link) = (head)->next, *link##_next = (link)->next; (link) != (head); \
          (link) = link##_next, link##_next = (link)->next)

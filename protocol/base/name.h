@@ -3,7 +3,9 @@
 
 #include "protocol/base/problem.h"
 
-enum { NAME_SIZE = 65 }; /* with the terminator */
+enum {
+    NAME_SIZE = 65
+}; /* with the terminator */
 
 bool name_is_valid(const char *name);
 

@@ -49,7 +49,9 @@ bool problem_within(struct problem *problem, const char *format, ...) {
     return problem_set(problem, problem->kind, field, "%s: %s", outer, problem->detail);
 }
 
-enum { COMPARED_LENGTH = 40 };
+enum {
+    COMPARED_LENGTH = 40
+};
 
 static int smaller(int a, int b) {
     return a < b ? a : b;

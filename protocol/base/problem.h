@@ -4,27 +4,27 @@
 #include <stdbool.h>
 
 /* constant, HTTP status, `code` on the wire, `title` */
-#define PROBLEM_KINDS(X) \
-    X(PROBLEM_BAD_JSON, 400, "invalid_json", "The body is not JSON") \
-    X(PROBLEM_BAD_REQUEST, 400, "bad_request", "The request is malformed") \
-    X(PROBLEM_UNAUTHORIZED, 401, "unauthorized", "A token is required") \
-    X(PROBLEM_FORBIDDEN, 403, "forbidden", "The caller may not do this") \
-    X(PROBLEM_NOT_FOUND, 404, "not_found", "There is no such thing") \
-    X(PROBLEM_METHOD, 405, "method_not_allowed", "The path does not take this method") \
-    X(PROBLEM_CONFLICT, 409, "conflict", "The present state does not allow this") \
-    X(PROBLEM_IN_USE, 409, "in_use", "The document is in use") \
+#define PROBLEM_KINDS(X)                                                                     \
+    X(PROBLEM_BAD_JSON, 400, "invalid_json", "The body is not JSON")                         \
+    X(PROBLEM_BAD_REQUEST, 400, "bad_request", "The request is malformed")                   \
+    X(PROBLEM_UNAUTHORIZED, 401, "unauthorized", "A token is required")                      \
+    X(PROBLEM_FORBIDDEN, 403, "forbidden", "The caller may not do this")                     \
+    X(PROBLEM_NOT_FOUND, 404, "not_found", "There is no such thing")                         \
+    X(PROBLEM_METHOD, 405, "method_not_allowed", "The path does not take this method")       \
+    X(PROBLEM_CONFLICT, 409, "conflict", "The present state does not allow this")            \
+    X(PROBLEM_IN_USE, 409, "in_use", "The document is in use")                               \
     X(PROBLEM_PRECONDITION, 412, "precondition_failed", "The document has another revision") \
-    X(PROBLEM_TOO_LARGE, 413, "too_large", "The request is too large") \
-    X(PROBLEM_WRONG_TYPE, 422, "wrong_type", "A field has the wrong type") \
-    X(PROBLEM_INVALID_VALUE, 422, "invalid_value", "A field has a wrong value") \
-    X(PROBLEM_MISSING_FIELD, 422, "missing_field", "A field is missing") \
-    X(PROBLEM_UNKNOWN_FIELD, 422, "unknown_field", "A field is not known") \
-    X(PROBLEM_UNKNOWN_OPTION, 422, "unknown_option", "A query option is not known") \
-    X(PROBLEM_CONTRADICTION, 422, "conflicting_fields", "Two fields disagree") \
-    X(PROBLEM_LIMIT, 422, "limit_exceeded", "A limit would be passed") \
-    X(PROBLEM_LOCKED, 423, "locked", "The camera is locked") \
-    X(PROBLEM_UPGRADE, 426, "websocket_required", "This needs a WebSocket") \
-    X(PROBLEM_UNAVAILABLE, 503, "unavailable", "The daemon cannot do this now") \
+    X(PROBLEM_TOO_LARGE, 413, "too_large", "The request is too large")                       \
+    X(PROBLEM_WRONG_TYPE, 422, "wrong_type", "A field has the wrong type")                   \
+    X(PROBLEM_INVALID_VALUE, 422, "invalid_value", "A field has a wrong value")              \
+    X(PROBLEM_MISSING_FIELD, 422, "missing_field", "A field is missing")                     \
+    X(PROBLEM_UNKNOWN_FIELD, 422, "unknown_field", "A field is not known")                   \
+    X(PROBLEM_UNKNOWN_OPTION, 422, "unknown_option", "A query option is not known")          \
+    X(PROBLEM_CONTRADICTION, 422, "conflicting_fields", "Two fields disagree")               \
+    X(PROBLEM_LIMIT, 422, "limit_exceeded", "A limit would be passed")                       \
+    X(PROBLEM_LOCKED, 423, "locked", "The camera is locked")                                 \
+    X(PROBLEM_UPGRADE, 426, "websocket_required", "This needs a WebSocket")                  \
+    X(PROBLEM_UNAVAILABLE, 503, "unavailable", "The daemon cannot do this now")              \
     X(PROBLEM_STORAGE, 507, "not_saved", "The change is live but not saved")
 
 enum problem_kind {

@@ -4,7 +4,9 @@
 
 #include "protocol/base/problem.h"
 
-enum { PARSE_MAX_DEPTH = 64 };
+enum {
+    PARSE_MAX_DEPTH = 64
+};
 
 /* Where the text stops being JSON, counting from 1. Zero if the fault has no one place. */
 struct text_position {

@@ -157,8 +157,8 @@ bool read_integer(const struct reader *reader, const char *key, int lowest, int 
         return false;
     }
     *value = (int)number;
-    return *value == number ||
-           read_refuse(reader, PROBLEM_INVALID_VALUE, key, "must be a whole number, not %g", number);
+    return *value == number || read_refuse(reader, PROBLEM_INVALID_VALUE, key,
+                                           "must be a whole number, not %g", number);
 }
 
 bool read_numbers(const struct reader *reader, const char *key, size_t count, double *values) {

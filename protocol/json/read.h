@@ -38,7 +38,8 @@ bool read_positive(const struct reader *reader, const char *key, double *value);
 /* Both ends are allowed; `highest` may be INFINITY. */
 bool read_between(const struct reader *reader, const char *key, double lowest, double highest,
                   double *value);
-bool read_integer(const struct reader *reader, const char *key, int lowest, int highest, int *value);
+bool read_integer(const struct reader *reader, const char *key, int lowest, int highest,
+                  int *value);
 /* An array of exactly `count` numbers. */
 bool read_numbers(const struct reader *reader, const char *key, size_t count, double *values);
 bool read_array(const struct reader *reader, const char *key, size_t most, const json_t **array);

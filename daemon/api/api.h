@@ -1,0 +1,82 @@
+/* The way in for every transport: submit a request, and get its response now or later. */
+#pragma once
+
+#include <uv.h>
+
+#include "daemon/api/metrics.h"
+#include "daemon/api/target.h"
+#include "daemon/base/clock.h"
+
+struct request {
+    enum method method;
+    const char *url;    /* path and query, as the caller spelled them */
+    const json_t *body; /* or NULL */
+    const char *if_match;
+    const char *if_none_match;
+    const char *client; /* unless the URL names one */
+    enum role role;
+    struct peer *peer;
+    /* The caller wants to hear only of a refusal, so nothing waits for the disk. */
+    bool live;
+    bool accepts_gzip;
+};
+
+struct response {
+    int status;
+    uint64_t rev; /* for the ETag; 0 for none */
+    bool is_problem;
+    struct buffer body;
+    struct asset asset;
+};
+
+/* A request on its way. It belongs to the transport. */
+struct exchange {
+    struct response response;
+    /* Called when a response that was put off is there. It may finish and free the exchange. */
+    void (*answered)(struct exchange *exchange);
+
+    /* The rest is the API's. */
+    struct api *api;
+    struct list link;
+    struct target target;
+    uint64_t awaited_rev;
+    call_handler *resume;
+    uint64_t token;
+};
+
+/* What handlers can reach besides the world. The daemon fills in the first group and owns it. */
+struct api {
+    uv_loop_t *loop;
+    struct world *world;
+    const struct clock *clock;
+    double rate;
+    struct access *access;
+    struct saver *saver;
+    struct pages *pages;
+    struct inputs *inputs;
+
+    struct hub *hub;
+    struct waiting *waiting;
+    struct ticker *ticker;
+    struct lockstep *lockstep;
+    struct list peers;
+    struct metrics metrics;
+};
+
+void api_init(struct api *api);
+void api_finish(struct api *api);
+
+void exchange_init(struct exchange *exchange, void (*answered)(struct exchange *exchange));
+/* Also withdraws one that is still waiting; its write stands. */
+void exchange_finish(struct exchange *exchange);
+
+/* True if the response is there already, as it always is for a live request. The request need not
+ * outlive the call. */
+bool api_submit(struct api *api, const struct request *request, struct exchange *exchange);
+
+/* Replaces the response with a problem document. */
+void response_refuse(struct response *response, const struct problem *problem);
+
+/* The transport has zeroed the peer and set its `send`, `role` and `address`. */
+void api_add_peer(struct api *api, struct peer *peer);
+void api_remove_peer(struct api *api, struct peer *peer);

@@ -1,0 +1,65 @@
+/* What the route table points to. Each `*_fields` lists, up to a NULL, every member that the reply
+ * can have at its top, for checking `?fields=`. */
+#pragma once
+
+#include "daemon/api/call.h"
+
+/* documents.c */
+call_handler documents_list, documents_delete;
+
+/* cameras.c */
+call_handler cameras_get, cameras_put, cameras_patch, cameras_delete;
+extern const char *const camera_fields[];
+/* Fills a new store. Call it in a transaction. */
+void cameras_add_first(struct world *world);
+/* Whether the caller may change or remove this camera: it may be locked. */
+bool cameras_admit(struct call *call, const struct document *camera);
+
+/* questions.c */
+call_handler questions_geometry, questions_project, questions_unproject;
+extern const char *const geometry_fields[];
+
+/* motion.c */
+call_handler motion_move, motion_drive, motion_play, motion_stop;
+
+/* locks.c */
+call_handler locks_take, locks_release;
+
+/* presets.c */
+call_handler presets_get, presets_put, presets_patch, presets_delete;
+extern const char *const preset_fields[];
+
+/* paths.c */
+call_handler paths_get, paths_put, paths_patch, paths_delete;
+extern const char *const path_fields[];
+
+/* rigs.c */
+call_handler rigs_get, rigs_put, rigs_patch, rigs_report;
+extern const char *const rig_fields[], *const report_fields[];
+
+/* views.c. For views_get_all() and lockstep_join(), `fields` applies to each view, and is left to
+ * them. */
+call_handler views_get_all, views_get_one;
+extern const char *const view_fields[];
+
+/* lockstep.c */
+call_handler lockstep_join, lockstep_ready, lockstep_leave;
+
+/* batch.c */
+call_handler batch_post;
+
+/* backup.c */
+call_handler backup_get, backup_put;
+
+/* status.c */
+call_handler status_time, status_health, status_nodes, status_stream;
+
+/* metrics.c */
+call_handler metrics_get;
+
+/* openapi.c */
+call_handler openapi_get;
+
+/* pages.c */
+call_handler pages_console, pages_display, pages_library, pages_asset, pages_scene,
+    pages_scene_file;

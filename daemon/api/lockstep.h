@@ -1,0 +1,17 @@
+/* Frames and swaps for the nodes that have joined a rig. */
+#pragma once
+
+#include "daemon/api/peer.h"
+
+struct api;
+struct lockstep;
+
+struct lockstep *lockstep_create(struct api *api);
+void lockstep_destroy(struct lockstep *lockstep);
+
+/* The peer is about to be freed. */
+void lockstep_forget(struct lockstep *lockstep, struct peer *peer);
+
+/* Adds `late`, `late_frames` and `lockstep` to the peer's open object in `nodes`. */
+void lockstep_emit_node(const struct lockstep *lockstep, const struct peer *peer,
+                        struct buffer *out);

@@ -1,0 +1,33 @@
+/* A text message, encoded once and shared by all who are sent it. */
+#pragma once
+
+#include <stddef.h>
+
+#include "protocol/base/buffer.h"
+
+enum {
+    MESSAGE_HEADROOM = 10
+};
+
+struct message {
+    unsigned references;
+    size_t length; /* of the text */
+    /* Free bytes, where the transport puts its header; then the text. */
+    char bytes[];
+};
+
+/* Both return one reference. */
+struct message *message_create(const void *text, size_t length);
+/* Finishes the buffer. */
+struct message *message_from_buffer(struct buffer *text);
+
+static inline struct message *message_retain(struct message *message) {
+    message->references++;
+    return message;
+}
+
+void message_release(struct message *message);
+
+static inline char *message_text(struct message *message) {
+    return message->bytes + MESSAGE_HEADROOM;
+}

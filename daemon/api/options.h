@@ -1,0 +1,32 @@
+/* The query of a request. */
+#pragma once
+
+#include "protocol/base/problem.h"
+#include "protocol/geometry/conventions.h"
+
+enum stereo_option {
+    STEREO_NONE,
+    STEREO_LEFT,
+    STEREO_RIGHT,
+    STEREO_BOTH
+};
+
+/* Zero and NULL mean that an option was not given. */
+struct options {
+    struct conventions conventions;
+    double aspect;
+    double max_rate;
+    const char *fields; /* comma-separated */
+    const char *client;
+    const char *key;
+    bool wait;
+    enum stereo_option stereo;
+    const char *displays; /* comma-separated */
+};
+
+/* Applies "a=1&b=2" on top of what `options` holds. It decodes `query` in place and points into it.
+ */
+bool options_parse(struct options *options, char *query, struct problem *problem);
+
+/* Decodes %XX in place. Fails on a broken escape, and on one for the byte 0. */
+bool percent_decode(char *text, struct problem *problem);

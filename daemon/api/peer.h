@@ -1,0 +1,43 @@
+/* A client that stays connected, as the API sees it. */
+#pragma once
+
+#include <stdint.h>
+
+#include "daemon/api/access.h"
+#include "daemon/api/message.h"
+#include "protocol/base/list.h"
+#include "protocol/base/map.h"
+
+struct peer {
+    /* Queues the message, which it retains. It never calls back, and never frees the peer. */
+    void (*send)(struct peer *peer, struct message *message);
+    /* Set by the transport while earlier messages wait for the socket. */
+    bool congested;
+    enum role role;
+    uint64_t id;
+    char *name; /* its `client` option, or NULL */
+    char address[56];
+    double connected;
+    double round_trip; /* 0 until it is known */
+    uint64_t skipped;
+    struct map subscriptions; /* by path */
+    struct list held;         /* outlets that hold a message */
+    struct list link;
+};
+
+/* A stream of messages to one peer, of which only the newest matters. */
+struct outlet {
+    struct peer *peer;
+    struct message *held;
+    struct list link;
+};
+
+void outlet_init(struct outlet *outlet, struct peer *peer);
+void outlet_finish(struct outlet *outlet);
+
+/* Sends now or, if the peer is congested, once it no longer is, unless a newer message is offered
+ * first. Messages from all the outlets of a peer leave in the order in which they were offered. */
+void outlet_offer(struct outlet *outlet, struct message *message);
+
+/* For the transport: ends the congestion and sends what was held. */
+void peer_drained(struct peer *peer);

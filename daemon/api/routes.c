@@ -1,0 +1,88 @@
+#include "daemon/api/routes.h"
+
+#include "daemon/api/handlers.h"
+
+const char *const method_names[] = {"GET", "PUT", "PATCH", "POST", "DELETE", NULL};
+
+enum {
+    EDITS = ROUTE_WRITES | ROUTE_NEEDS_BODY,
+    MANY_VIEWS = ROUTE_VIEWS | ROUTE_OWN_FIELDS,
+    LOCKSTEP = ROUTE_LOCKSTEP | ROUTE_ALONE,
+    PLAIN_FILE = ROUTE_FILE | ROUTE_ALONE,
+};
+
+#define CAMERA DOCUMENT_CAMERA
+#define PRESET DOCUMENT_PRESET
+#define PATH DOCUMENT_PATH
+#define RIG DOCUMENT_RIG
+#define NO_KIND DOCUMENT_KINDS
+
+#define ROUTE(method, pattern, handler, role, flags, kind, fields) \
+    { METHOD_##method, pattern, handler, ROLE_##role, flags, kind, fields }
+
+const struct route routes[] = {
+    ROUTE(GET, "/v1/cameras", documents_list, VIEW, 0, CAMERA, NULL),
+    ROUTE(GET, "/v1/cameras/{name}", cameras_get, VIEW, 0, CAMERA, camera_fields),
+    ROUTE(PATCH, "/v1/cameras/{name}", cameras_patch, CONTROL, EDITS, CAMERA, camera_fields),
+    ROUTE(PUT, "/v1/cameras/{name}", cameras_put, CONTROL, ROUTE_WRITES, CAMERA, camera_fields),
+    ROUTE(DELETE, "/v1/cameras/{name}", cameras_delete, CONTROL, ROUTE_WRITES, CAMERA, NULL),
+    ROUTE(GET, "/v1/cameras/{name}/geometry", questions_geometry, VIEW, 0, CAMERA, geometry_fields),
+    ROUTE(POST, "/v1/cameras/{name}/project", questions_project, VIEW, ROUTE_NEEDS_BODY, CAMERA,
+          NULL),
+    ROUTE(POST, "/v1/cameras/{name}/unproject", questions_unproject, VIEW, ROUTE_NEEDS_BODY, CAMERA,
+          NULL),
+    ROUTE(POST, "/v1/cameras/{name}/move", motion_move, CONTROL, EDITS, CAMERA, camera_fields),
+    ROUTE(POST, "/v1/cameras/{name}/drive", motion_drive, CONTROL, EDITS, CAMERA, camera_fields),
+    ROUTE(POST, "/v1/cameras/{name}/play", motion_play, CONTROL, EDITS, CAMERA, camera_fields),
+    ROUTE(POST, "/v1/cameras/{name}/stop", motion_stop, CONTROL, ROUTE_WRITES, CAMERA,
+          camera_fields),
+    ROUTE(POST, "/v1/cameras/{name}/lock", locks_take, CONTROL, ROUTE_WRITES, CAMERA, NULL),
+    ROUTE(DELETE, "/v1/cameras/{name}/lock", locks_release, CONTROL, ROUTE_WRITES, CAMERA, NULL),
+
+    ROUTE(GET, "/v1/presets", documents_list, VIEW, 0, PRESET, NULL),
+    ROUTE(GET, "/v1/presets/{name}", presets_get, VIEW, 0, PRESET, preset_fields),
+    ROUTE(PUT, "/v1/presets/{name}", presets_put, CONTROL, EDITS, PRESET, preset_fields),
+    ROUTE(PATCH, "/v1/presets/{name}", presets_patch, CONTROL, EDITS, PRESET, preset_fields),
+    ROUTE(DELETE, "/v1/presets/{name}", presets_delete, CONTROL, ROUTE_WRITES, PRESET, NULL),
+
+    ROUTE(GET, "/v1/paths", documents_list, VIEW, 0, PATH, NULL),
+    ROUTE(GET, "/v1/paths/{name}", paths_get, VIEW, 0, PATH, path_fields),
+    ROUTE(PUT, "/v1/paths/{name}", paths_put, CONTROL, EDITS, PATH, path_fields),
+    ROUTE(PATCH, "/v1/paths/{name}", paths_patch, CONTROL, EDITS, PATH, path_fields),
+    ROUTE(DELETE, "/v1/paths/{name}", paths_delete, CONTROL, ROUTE_WRITES, PATH, NULL),
+
+    ROUTE(GET, "/v1/rigs", documents_list, VIEW, 0, RIG, NULL),
+    ROUTE(GET, "/v1/rigs/{name}", rigs_get, VIEW, 0, RIG, rig_fields),
+    ROUTE(PUT, "/v1/rigs/{name}", rigs_put, CONTROL, EDITS, RIG, rig_fields),
+    ROUTE(PATCH, "/v1/rigs/{name}", rigs_patch, CONTROL, EDITS, RIG, rig_fields),
+    ROUTE(DELETE, "/v1/rigs/{name}", documents_delete, CONTROL, ROUTE_WRITES, RIG, NULL),
+    ROUTE(GET, "/v1/rigs/{name}/views", views_get_all, VIEW, MANY_VIEWS, RIG, view_fields),
+    ROUTE(GET, "/v1/rigs/{name}/views/{display}", views_get_one, VIEW, ROUTE_VIEWS, RIG,
+          view_fields),
+    ROUTE(GET, "/v1/rigs/{name}/report", rigs_report, VIEW, 0, RIG, report_fields),
+    ROUTE(POST, "/v1/rigs/{name}/join", lockstep_join, VIEW, LOCKSTEP | MANY_VIEWS, RIG,
+          view_fields),
+    ROUTE(POST, "/v1/rigs/{name}/ready", lockstep_ready, VIEW, LOCKSTEP | ROUTE_NEEDS_BODY, RIG,
+          NULL),
+    ROUTE(POST, "/v1/rigs/{name}/leave", lockstep_leave, VIEW, LOCKSTEP, RIG, NULL),
+
+    /* The role of each request in a batch is checked in its turn. */
+    ROUTE(POST, "/v1/batch", batch_post, VIEW, EDITS | ROUTE_ALONE, NO_KIND, NULL),
+    ROUTE(GET, "/v1/backup", backup_get, VIEW, ROUTE_ALONE | ROUTE_POLLED, NO_KIND, NULL),
+    ROUTE(PUT, "/v1/backup", backup_put, CONTROL, EDITS | ROUTE_ALONE | ROUTE_LARGE_BODY, NO_KIND,
+          NULL),
+    ROUTE(GET, "/v1/nodes", status_nodes, VIEW, ROUTE_POLLED, NO_KIND, NULL),
+    ROUTE(GET, "/v1/time", status_time, VIEW, ROUTE_POLLED, NO_KIND, NULL),
+    ROUTE(GET, "/v1/health", status_health, NOBODY, ROUTE_POLLED, NO_KIND, NULL),
+    ROUTE(GET, "/v1/stream", status_stream, VIEW, ROUTE_ALONE, NO_KIND, NULL),
+    ROUTE(GET, "/v1/scene", pages_scene, VIEW, 0, NO_KIND, NULL),
+    ROUTE(GET, "/v1/openapi.json", openapi_get, VIEW, ROUTE_ALONE, NO_KIND, NULL),
+
+    ROUTE(GET, "/metrics", metrics_get, VIEW, PLAIN_FILE, NO_KIND, NULL),
+    ROUTE(GET, "/", pages_console, NOBODY, PLAIN_FILE, NO_KIND, NULL),
+    ROUTE(GET, "/display/*", pages_display, NOBODY, PLAIN_FILE, NO_KIND, NULL),
+    ROUTE(GET, "/camrig.js", pages_library, NOBODY, PLAIN_FILE, NO_KIND, NULL),
+    ROUTE(GET, "/assets/*", pages_asset, NOBODY, PLAIN_FILE, NO_KIND, NULL),
+    ROUTE(GET, "/scene/*", pages_scene_file, VIEW, PLAIN_FILE, NO_KIND, NULL),
+    {0},
+};

@@ -1,0 +1,40 @@
+/* The one table of routes, for every transport. */
+#pragma once
+
+#include "daemon/api/call.h"
+
+enum method {
+    METHOD_GET,
+    METHOD_PUT,
+    METHOD_PATCH,
+    METHOD_POST,
+    METHOD_DELETE
+};
+
+/* In that order, and ended by NULL. */
+extern const char *const method_names[];
+
+enum route_flag {
+    ROUTE_WRITES = 1 << 0, /* runs in a transaction, and is answered once that is saved */
+    ROUTE_NEEDS_BODY = 1 << 1,
+    ROUTE_ALONE = 1 << 2,      /* cannot be part of a batch */
+    ROUTE_LOCKSTEP = 1 << 3,   /* only over a WebSocket */
+    ROUTE_VIEWS = 1 << 4,      /* takes `stereo` and `displays` */
+    ROUTE_OWN_FIELDS = 1 << 5, /* the handler applies `fields` */
+    ROUTE_POLLED = 1 << 6,     /* a subscription is refreshed each second, not by changes */
+    ROUTE_FILE = 1 << 7,       /* not JSON: only over HTTP, and the query is ignored */
+    ROUTE_LARGE_BODY = 1 << 8,
+};
+
+struct route {
+    enum method method;
+    const char *pattern; /* segments: literal, {name}, {display}, or a last * for the rest */
+    call_handler *handler;
+    enum role role;
+    unsigned flags;
+    enum document_kind kind;   /* of the documents that it concerns, if any */
+    const char *const *fields; /* what `fields` may name; NULL if it takes no such option */
+};
+
+/* Ended by a row with no pattern. */
+extern const struct route routes[];

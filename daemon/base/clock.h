@@ -1,0 +1,12 @@
+/* The daemon's clock: Unix time at the start, steady from then on. */
+#pragma once
+
+struct clock {
+    double offset; /* from the system's steady clock */
+};
+
+void clock_init(struct clock *clock);
+double clock_now(const struct clock *clock);
+
+/* Seconds since some fixed moment, for measuring intervals. */
+double steady_seconds(void);

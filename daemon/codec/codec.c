@@ -1,0 +1,106 @@
+#include "daemon/codec/codec.h"
+
+#include <stdlib.h>
+
+#include "protocol/base/alloc.h"
+#include "protocol/json/emit.h"
+
+enum {
+    MAX_LABEL_BYTES = 1024,
+    MAX_DATA_BYTES = 4096
+};
+
+/* Beyond this JavaScript cannot count. */
+static const double max_rev = 9007199254740991.0;
+
+static const struct codec *const codecs[DOCUMENT_KINDS] = {
+    [DOCUMENT_PRESET] = &preset_codec,
+    [DOCUMENT_PATH] = &path_codec,
+    [DOCUMENT_CAMERA] = &camera_codec,
+    [DOCUMENT_RIG] = &rig_codec,
+};
+
+const char *const document_header_fields[] = {"name", "label", "rev", "time", NULL};
+
+void document_emit_header(struct buffer *out, const struct document *document) {
+    emit_string(out, "name", document->name);
+    if (document->label) {
+        emit_string(out, "label", document->label);
+    }
+    emit_integer(out, "rev", document->rev);
+    emit_number(out, "time", document->time);
+}
+
+/* Puts a copy of `text`, which may be NULL, in place of *target. */
+static bool replace_text(const struct reader *body, const char *key, const char *text, size_t most,
+                         char **target) {
+    if (text && strlen(text) > most) {
+        return read_refuse(body, PROBLEM_LIMIT, key, "takes %zu bytes; the limit is %zu",
+                           strlen(text), most);
+    }
+    free(*target);
+    *target = must_copy_text(text);
+    return true;
+}
+
+bool document_read_label(const struct reader *body, struct document *document) {
+    if (!read_member(body, "label")) {
+        return true;
+    }
+    const char *label = NULL;
+    return (read_is_null(body, "label") || read_string(body, "label", &label)) &&
+           replace_text(body, "label", label, MAX_LABEL_BYTES, &document->label);
+}
+
+bool document_read_data(const struct reader *body, char **data) {
+    const json_t *value = read_member(body, "data");
+    if (!value) {
+        return true;
+    }
+    struct buffer encoded = {0};
+    emit_json(&encoded, NULL, value);
+    const char *text = json_is_null(value) ? NULL : buffer_text(&encoded);
+    bool fits = replace_text(body, "data", text, MAX_DATA_BYTES, data);
+    buffer_finish(&encoded);
+    return fits;
+}
+
+void record_emit(struct buffer *out, const struct document *document, enum record_form form) {
+    emit_object_begin(out, NULL);
+    document_emit_header(out, document);
+    codecs[document->kind]->emit(out, document, form);
+    emit_object_end(out);
+}
+
+struct document *record_read(enum document_kind kind, const json_t *record, enum record_form form,
+                             const struct world *world, struct problem *problem) {
+    struct reader reader;
+    char name[NAME_SIZE] = "";
+    double rev = 0;
+    double time = 0;
+    if (!reader_init(&reader, record, problem) || !read_require(&reader, "name") ||
+        !read_name(&reader, "name", name) || !read_between(&reader, "rev", 0, max_rev, &rev) ||
+        !read_number(&reader, "time", &time)) {
+        return NULL;
+    }
+    struct document *document = codecs[kind]->read(&reader, name, form, world);
+    if (!document || !document_read_label(&reader, document)) {
+        document_release(document);
+        return NULL;
+    }
+    document->rev = (uint64_t)rev;
+    document->time = time;
+    return document;
+}
+
+bool records_match(const struct document *a, const struct document *b, enum record_form form) {
+    struct buffer first = {0};
+    struct buffer second = {0};
+    codecs[a->kind]->emit(&first, a, form);
+    codecs[b->kind]->emit(&second, b, form);
+    bool match =
+        document_labels_match(a, b) && strcmp(buffer_text(&first), buffer_text(&second)) == 0;
+    buffer_finish(&first);
+    buffer_finish(&second);
+    return match;
+}

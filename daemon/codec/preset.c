@@ -1,0 +1,3 @@
+#include "daemon/codec/codec.h"
+
+const struct codec preset_codec = {0};

@@ -1,0 +1,3 @@
+#include "daemon/codec/codec.h"
+
+const struct codec rig_codec = {0};

@@ -1,0 +1,61 @@
+/* What cameras, presets, paths and rigs have in common. Each of them starts with this struct.
+ *
+ * A document never changes once it is in the world: a write puts an edited copy in its place. So a
+ * rollback is a swap of pointers, and the store's thread can read a document while the loop goes
+ * on. Only the loop's thread may retain or release one. */
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "protocol/base/name.h"
+
+/* constant, plural, singular, how many the world holds. A kind refers only to those above it. */
+#define DOCUMENT_KIND_TABLE(X)                     \
+    X(DOCUMENT_PRESET, "presets", "preset", 20000) \
+    X(DOCUMENT_PATH, "paths", "path", 1000)        \
+    X(DOCUMENT_CAMERA, "cameras", "camera", 20000) \
+    X(DOCUMENT_RIG, "rigs", "rig", 1000)
+
+enum document_kind {
+#define X(constant, plural, singular, limit) constant,
+    DOCUMENT_KIND_TABLE(X)
+#undef X
+    DOCUMENT_KINDS
+};
+
+struct document;
+
+/* Frees what the larger struct owns, but neither its label nor itself. */
+typedef void document_finisher(struct document *document);
+
+struct document {
+    enum document_kind kind;
+    unsigned references;
+    document_finisher *finish; /* or NULL */
+    uint64_t rev;
+    double time;
+    char *label; /* or NULL */
+    /* Set on a version whose stored record equals that of the version before, such as a step of a
+     * transition. It is not written to disk, unless the daemon stops there. */
+    bool transient;
+    char name[NAME_SIZE];
+};
+
+/* A zeroed struct of `size` bytes, with one reference. */
+void *document_create(enum document_kind kind, const char *name, size_t size,
+                      document_finisher *finish);
+
+/* A bytewise copy with one reference and its own label, not transient. The caller duplicates or
+ * retains whatever else the larger struct points to. */
+void *document_copy(const struct document *document, size_t size);
+
+const struct document *document_retain(const struct document *document);
+void document_release(const struct document *document);
+
+bool document_labels_match(const struct document *a, const struct document *b);
+
+const char *document_plural(enum document_kind kind);
+const char *document_singular(enum document_kind kind);
+size_t document_limit(enum document_kind kind);
+bool document_kind_parse(const char *plural, enum document_kind *kind);
