@@ -1,0 +1,42 @@
+#include "daemon/model/camera.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "protocol/base/alloc.h"
+
+static void camera_finish(struct document *document) {
+    struct camera *camera = CONTAINER_OF(document, struct camera, document);
+    free(camera->source);
+    free(camera->data);
+}
+
+struct camera *camera_create(const char *name) {
+    struct camera *camera = document_create(DOCUMENT_CAMERA, name, sizeof *camera, camera_finish);
+    camera->shot = shot_default();
+    return camera;
+}
+
+struct camera *camera_copy(const struct camera *camera) {
+    struct camera *copy = document_copy(&camera->document, sizeof *camera);
+    copy->cut = false;
+    copy->source = must_copy_text(camera->source);
+    copy->data = must_copy_text(camera->data);
+    return copy;
+}
+
+static bool texts_match(const char *a, const char *b) {
+    return a && b ? strcmp(a, b) == 0 : a == b;
+}
+
+void camera_set_source(struct camera *camera, const char *source) {
+    if (!texts_match(camera->source, source)) {
+        free(camera->source);
+        camera->source = must_copy_text(source);
+    }
+}
+
+bool camera_is_unchanged(const struct camera *edited, const struct camera *current) {
+    return shot_equal(&edited->shot, &current->shot) && texts_match(edited->data, current->data) &&
+           document_labels_match(&edited->document, &current->document);
+}
