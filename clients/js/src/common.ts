@@ -1,0 +1,7 @@
+// What the entry points for browsers and for Node.js both export.
+export type { CallOptions, Client, ClientOptions, Method, State } from './client.js';
+export type * from './documents.js';
+export { CamrigError } from './error.js';
+export type { Frame, Lockstep, LockstepOptions } from './lockstep.js';
+export type { SubscribeOptions, Subscription } from './subscriptions.js';
+export { applyToThree, type ThreeCamera } from './three.js';
