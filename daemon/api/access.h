@@ -32,6 +32,8 @@ void access_destroy(struct access *access);
 bool access_set_tokens(struct access *access, const char *text, size_t length,
                        struct problem *problem);
 
+bool access_requires_token(const struct access *access);
+
 /* The first token of a role, or NULL. */
 const char *access_token(const struct access *access, enum role role);
 

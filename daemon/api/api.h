@@ -7,6 +7,8 @@
 #include "daemon/api/target.h"
 #include "daemon/base/clock.h"
 
+struct store;
+
 struct request {
     enum method method;
     const char *url;    /* path and query, as the caller spelled them */
@@ -51,13 +53,15 @@ struct api {
     const struct clock *clock;
     double rate;
     struct access *access;
-    struct saver *saver;
     struct pages *pages;
-    struct inputs *inputs;
+    struct list inputs; /* of struct input_status */
 
     struct hub *hub;
+    /* These three exist while this daemon runs the model. */
+    struct saver *saver;
     struct waiting *waiting;
     struct ticker *ticker;
+    bool is_stopping;
     struct lockstep *lockstep;
     struct list peers;
     struct metrics metrics;
@@ -65,6 +69,16 @@ struct api {
 
 void api_init(struct api *api);
 void api_finish(struct api *api);
+
+/* Starts to run the model, and to save it in `store`, which holds the world as it is now. */
+void api_lead(struct api *api, struct store *store);
+/* Undoes that at once. Whoever still waits for a response gets `reason`. */
+void api_resign(struct api *api, const struct problem *reason);
+/* Refuses further writes, saves what is live, and then calls `stopped`. */
+void api_stop(struct api *api, void (*stopped)(void *context, bool saved), void *context);
+
+/* Why the daemon cannot keep its promises just now, or NULL. */
+const char *api_trouble(const struct api *api);
 
 void exchange_init(struct exchange *exchange, void (*answered)(struct exchange *exchange));
 /* Also withdraws one that is still waiting; its write stands. */

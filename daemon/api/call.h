@@ -54,7 +54,7 @@ struct call {
 
     int status;         /* starts as 200 */
     uint64_t rev;       /* for the ETag; 0 for none */
-    struct buffer *out; /* may hold the replies to earlier requests of a batch */
+    struct buffer *out; /* may hold the start of a message already */
     struct asset asset;
     struct problem problem;
 
@@ -67,6 +67,9 @@ struct call {
 /* Finds a document, or returns NULL with a 404. A GET handler must read through this: what it asks
  * for, found or not, is what a subscription to its URL follows. */
 const void *call_find(struct call *call, enum document_kind kind, const char *name);
+
+/* Makes a subscription follow a key without looking it up. */
+void call_follow(struct call *call, enum document_kind kind, const char *name);
 
 /* The document that the path names. */
 const void *call_subject(struct call *call);

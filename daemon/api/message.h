@@ -1,6 +1,7 @@
 /* A text message, encoded once and shared by all who are sent it. */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 
 #include "protocol/base/buffer.h"
@@ -12,7 +13,9 @@ enum {
 struct message {
     unsigned references;
     size_t length; /* of the text */
-    /* Free bytes, where the transport puts its header; then the text. */
+    /* The transport puts its header just before the text, the first time that it sends it. */
+    bool is_framed;
+    unsigned char header_length;
     char bytes[];
 };
 

@@ -41,3 +41,6 @@ void outlet_offer(struct outlet *outlet, struct message *message);
 
 /* For the transport: ends the congestion and sends what was held. */
 void peer_drained(struct peer *peer);
+
+/* A peer keeps the first name that it gives. Either argument may be NULL. */
+void peer_take_name(struct peer *peer, const char *name);

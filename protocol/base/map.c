@@ -7,7 +7,7 @@
 #include "protocol/base/alloc.h"
 
 /* The tree holds pointers to `key`, so that a bare string serves for a search. */
-struct entry {
+struct pair {
     void *value;
     char key[];
 };
@@ -16,22 +16,22 @@ static int compare_keys(const void *a, const void *b) {
     return strcmp(a, b);
 }
 
-static struct entry *entry_of(const void *node) {
-    return CONTAINER_OF(*(char *const *)node, struct entry, key);
+static struct pair *entry_of(const void *node) {
+    return CONTAINER_OF(*(char *const *)node, struct pair, key);
 }
 
-static struct entry *find_entry(const struct map *map, const char *key) {
+static struct pair *find_entry(const struct map *map, const char *key) {
     void *node = tfind(key, &map->root, compare_keys);
     return node ? entry_of(node) : NULL;
 }
 
 void *map_get(const struct map *map, const char *key) {
-    struct entry *entry = find_entry(map, key);
+    struct pair *entry = find_entry(map, key);
     return entry ? entry->value : NULL;
 }
 
 void *map_put(struct map *map, const char *key, void *value) {
-    struct entry *entry = find_entry(map, key);
+    struct pair *entry = find_entry(map, key);
     if (!entry) {
         size_t size = strlen(key) + 1;
         entry = must_alloc(sizeof *entry + size);
@@ -45,7 +45,7 @@ void *map_put(struct map *map, const char *key, void *value) {
 }
 
 void *map_remove(struct map *map, const char *key) {
-    struct entry *entry = find_entry(map, key);
+    struct pair *entry = find_entry(map, key);
     if (!entry) {
         return NULL;
     }
@@ -65,7 +65,7 @@ static void visit_node(const void *node, VISIT order, void *context) {
     /* What libc calls postorder is the visit between a node's two children. */
     if (order == postorder || order == leaf) {
         struct walk *walk = context;
-        struct entry *entry = entry_of(node);
+        struct pair *entry = entry_of(node);
         walk->visit(entry->key, entry->value, walk->context);
     }
 }
@@ -94,7 +94,7 @@ static void destroy_value(const char *key, void *value, void *context) {
 }
 
 static void free_entry(void *key) {
-    free(CONTAINER_OF(key, struct entry, key));
+    free(CONTAINER_OF(key, struct pair, key));
 }
 
 void map_finish(struct map *map, void (*destroy)(void *value)) {

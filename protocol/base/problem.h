@@ -37,6 +37,8 @@ struct problem {
     enum problem_kind kind;
     char field[160]; /* "projection.near", or empty */
     char detail[400];
+    int line, column; /* where text stops being JSON, from 1; else 0 */
+    int position;     /* of the request in its batch, from 1; else 0 */
 };
 
 /* Fills in the problem and returns false. `field` may be NULL. A detail is a sentence for people,

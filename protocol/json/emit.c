@@ -215,4 +215,11 @@ void emit_problem_members(struct buffer *out, const struct problem *problem) {
     if (problem->field[0]) {
         emit_string(out, "field", problem->field);
     }
+    if (problem->line > 0) {
+        emit_number(out, "line", problem->line);
+        emit_number(out, "column", problem->column);
+    }
+    if (problem->position > 0) {
+        emit_number(out, "index", problem->position - 1);
+    }
 }

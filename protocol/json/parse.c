@@ -53,6 +53,8 @@ static json_t *parse_utf8(const char *text, size_t length, struct text_position 
     }
     problem_set(problem, PROBLEM_BAD_JSON, NULL, "not JSON at line %d, column %d: %s%s", error.line,
                 error.column, error.text, advice_for(&error));
+    problem->line = error.line;
+    problem->column = error.column;
     return NULL;
 }
 

@@ -1,0 +1,147 @@
+#include "daemon/api/api.h"
+
+#include <stdlib.h>
+
+#include "daemon/api/dispatch.h"
+#include "daemon/api/hub.h"
+#include "daemon/api/lockstep.h"
+#include "daemon/api/ticker.h"
+#include "daemon/api/waiting.h"
+#include "daemon/store/saver.h"
+#include "protocol/base/alloc.h"
+#include "protocol/json/emit.h"
+
+void api_init(struct api *api) {
+    list_init(&api->peers);
+    list_init(&api->inputs);
+    api->hub = hub_create(api);
+    api->lockstep = lockstep_create(api);
+}
+
+void api_finish(struct api *api) {
+    lockstep_destroy(api->lockstep);
+    hub_destroy(api->hub);
+}
+
+static void on_saved(void *context, uint64_t rev, const struct problem *failure) {
+    struct api *api = context;
+    waiting_saved(api->waiting, rev, failure);
+}
+
+void api_lead(struct api *api, struct store *store) {
+    /* In this order: a reply that a commit sets free must find that commit known to the saver. */
+    api->saver = saver_create(api->loop, api->world, store, on_saved, api);
+    api->waiting = waiting_create(api);
+    api->ticker = ticker_create(api);
+}
+
+static void stop_motion(struct api *api) {
+    if (api->ticker) {
+        ticker_destroy(api->ticker);
+        api->ticker = NULL;
+    }
+}
+
+void api_resign(struct api *api, const struct problem *reason) {
+    if (!api->saver) {
+        return;
+    }
+    stop_motion(api);
+    waiting_refuse_all(api->waiting, reason);
+    waiting_destroy(api->waiting);
+    saver_destroy(api->saver);
+    api->waiting = NULL;
+    api->saver = NULL;
+}
+
+void api_stop(struct api *api, void (*stopped)(void *context, bool saved), void *context) {
+    api->is_stopping = true;
+    stop_motion(api);
+    if (api->saver) {
+        saver_finish(api->saver, stopped, context);
+    } else {
+        stopped(context, true);
+    }
+}
+
+void exchange_init(struct exchange *exchange, void (*answered)(struct exchange *exchange)) {
+    *exchange = (struct exchange){.answered = answered};
+    list_init(&exchange->link);
+}
+
+void exchange_finish(struct exchange *exchange) {
+    list_remove(&exchange->link);
+    target_finish(&exchange->target);
+    buffer_finish(&exchange->response.body);
+}
+
+void response_refuse(struct response *response, const struct problem *problem) {
+    buffer_finish(&response->body);
+    *response = (struct response){.status = problem_status(problem), .is_problem = true};
+    emit_object_begin(&response->body, NULL);
+    emit_problem_members(&response->body, problem);
+    emit_object_end(&response->body);
+}
+
+static bool run_in_transaction(struct call *call, const struct request *request,
+                               const struct route *route) {
+    if (call->api->is_stopping) {
+        return problem_set(&call->problem, PROBLEM_UNAVAILABLE, NULL, "the daemon is stopping");
+    }
+    world_begin(call->world, call->now);
+    if (!dispatch_run(call, request, route)) {
+        world_rollback(call->world);
+        return false;
+    }
+    world_commit(call->world);
+    return true;
+}
+
+static bool refuse(struct api *api, struct exchange *exchange, const struct problem *problem) {
+    api->metrics.refusals++;
+    response_refuse(&exchange->response, problem);
+    return true;
+}
+
+bool api_submit(struct api *api, const struct request *request, struct exchange *exchange) {
+    struct response *response = &exchange->response;
+    struct call call;
+    exchange->api = api;
+    api->metrics.requests++;
+    if (!dispatch_resolve(&exchange->target, request, NULL, &call.problem)) {
+        return refuse(api, exchange, &call.problem);
+    }
+    const struct route *route = exchange->target.route;
+    bool writes = route->flags & ROUTE_WRITES;
+    dispatch_prepare(&call, api, request, &exchange->target, &response->body);
+    peer_take_name(request->peer, exchange->target.options.client);
+    if (!(writes ? run_in_transaction : dispatch_run)(&call, request, route)) {
+        return refuse(api, exchange, &call.problem);
+    }
+    response->status = call.status;
+    response->rev = call.rev;
+    response->asset = call.asset;
+    if (!writes || request->live) {
+        return true;
+    }
+    if (call.resume) {
+        waiting_defer(api->waiting, exchange, &call);
+        return false;
+    }
+    return !waiting_hold_until_saved(api->waiting, exchange);
+}
+
+void api_add_peer(struct api *api, struct peer *peer) {
+    peer->id = ++api->metrics.websockets;
+    peer->connected = clock_now(api->clock);
+    list_init(&peer->held);
+    list_append(&api->peers, &peer->link);
+}
+
+void api_remove_peer(struct api *api, struct peer *peer) {
+    lockstep_forget(api->lockstep, peer);
+    hub_forget(peer);
+    api->metrics.skipped_updates += peer->skipped;
+    list_remove(&peer->link);
+    free(peer->name);
+}

@@ -1,0 +1,25 @@
+/* Subscriptions. All the subscribers of one URL share a topic, which runs that URL's GET again when
+ * a document that it read changes, and hands them the one message. */
+#pragma once
+
+#include "daemon/api/api.h"
+
+enum {
+    HUB_MAX_SUBSCRIPTIONS = 20000
+}; /* of one peer */
+
+struct hub *hub_create(struct api *api);
+/* All peers must have been forgotten. */
+void hub_destroy(struct hub *hub);
+
+/* Whether the peer may subscribe to `url`, which need not exist yet. Gives the peer the URL's
+ * `client` as its name. */
+bool hub_admit(struct hub *hub, struct peer *peer, const char *url, struct problem *problem);
+
+/* For a URL that was admitted. Sends the current state, also to a peer that is subscribed already.
+ */
+void hub_subscribe(struct hub *hub, struct peer *peer, const char *url);
+
+/* False if there was no such subscription. */
+bool hub_unsubscribe(struct peer *peer, const char *url);
+void hub_forget(struct peer *peer);

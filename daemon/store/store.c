@@ -1,0 +1,43 @@
+#include "daemon/store/store.h"
+
+#include <stdlib.h>
+
+#include "daemon/base/clock.h"
+#include "daemon/codec/codec.h"
+#include "protocol/json/parse.h"
+
+bool store_load_record(struct world *world, enum document_kind kind, const char *text,
+                       size_t length, uint64_t floor, struct problem *problem) {
+    json_t *record = parse_json(text, length, NULL, problem);
+    struct document *document =
+        record ? record_read(kind, record, RECORD_STORED, world, problem) : NULL;
+    json_decref(record);
+    if (!document) {
+        return false;
+    }
+    document->rev = document->rev < floor ? floor : document->rev;
+    world_adopt(world, document);
+    return true;
+}
+
+void store_fill(struct world *world, store_filler *fill, struct store_batch *batch) {
+    struct clock clock;
+    clock_init(&clock);
+    world_begin(world, clock_now(&clock));
+    fill(world);
+    world_commit(world);
+
+    struct buffer entries = {0};
+    for (enum document_kind kind = 0; kind < DOCUMENT_KINDS; kind++) {
+        const struct document **documents = world_list(world, kind);
+        for (const struct document **document = documents; *document; document++) {
+            struct store_entry entry = {.kind = kind, .document = *document};
+            name_copy(entry.name, (*document)->name);
+            buffer_append(&entries, &entry, sizeof entry);
+        }
+        free(documents);
+    }
+    *batch = (struct store_batch){.rev = world_rev(world),
+                                  .entries = (struct store_entry *)entries.data,
+                                  .count = entries.length / sizeof(struct store_entry)};
+}

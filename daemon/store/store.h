@@ -1,0 +1,45 @@
+/* Where documents are kept: SQLite, or etcd in a cluster. */
+#pragma once
+
+#include "daemon/model/world.h"
+
+/* Live changes are shown before they are saved, so a crash can lose revisions that clients have
+ * seen. Whoever opens a store after one skips this many, and raises every document to there. */
+#define STORE_REVISION_GAP UINT64_C(100000000)
+
+struct store_entry {
+    enum document_kind kind;
+    char name[NAME_SIZE];
+    const struct document *document; /* NULL to delete */
+};
+
+struct store_batch {
+    uint64_t rev;
+    struct store_entry *entries;
+    size_t count;
+    bool is_last; /* nothing is shown after `rev`: the daemon is stopping in good order */
+};
+
+/* `failure` is NULL if the batch is safe. */
+typedef void store_callback(void *context, const struct problem *failure);
+
+/* Puts the first documents of a new store, in an open transaction. */
+typedef void store_filler(struct world *world);
+
+struct store {
+    /* Saves all of the batch or none. One at a time; the batch lasts until `saved` is called, which
+     * happens on the loop, never from inside this call. */
+    void (*save)(struct store *store, const struct store_batch *batch, store_callback *saved,
+                 void *context);
+    /* Makes sure that the save in progress never calls back. NULL if the store's user always waits.
+     */
+    void (*abandon)(struct store *store);
+};
+
+/* Reads a stored record into the world's open transaction, at revision `floor` or later. Records
+ * must come in the order of their kinds. */
+bool store_load_record(struct world *world, enum document_kind kind, const char *text,
+                       size_t length, uint64_t floor, struct problem *problem);
+
+/* Fills an empty world, and lists what it then holds. The caller frees the batch's entries. */
+void store_fill(struct world *world, store_filler *fill, struct store_batch *batch);
