@@ -1,3 +1,243 @@
-int main(void) {
-    return 1;
+/* Puts the parts together, and takes them apart again on a signal. */
+#include <signal.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "daemon/api/handlers.h"
+#include "daemon/api/pages.h"
+#include "daemon/base/log.h"
+#include "daemon/net/address.h"
+#include "daemon/net/input.h"
+#include "daemon/net/server.h"
+#include "daemon/store/sqlite.h"
+#include "daemon/supervisor.h"
+#include "daemon/tokens.h"
+#include "protocol/base/alloc.h"
+
+enum {
+    EXIT_USAGE = 2
+};
+
+static const int stop_signals[] = {SIGTERM, SIGINT};
+
+struct daemon {
+    const struct settings *settings;
+    uv_loop_t loop;
+    uv_signal_t signals[ARRAY_LENGTH(stop_signals)];
+    struct clock clock;
+    struct api api;
+    struct state_folder folder;
+    int listener; /* until the server has it */
+    bool is_loopback;
+    char *url;
+    struct store *store;
+    struct server *server;
+    struct input **inputs;
+    struct timer *watchdog;
+    int exit_status;
+};
+
+static bool open_listener(struct daemon *daemon, struct problem *problem) {
+    if (!supervisor_take_socket(&daemon->listener, problem)) {
+        return false;
+    }
+    if (daemon->listener < 0 &&
+        (daemon->listener = server_listen(daemon->settings->listen, problem)) < 0) {
+        return false;
+    }
+    struct sockaddr_storage address = {0};
+    char text[ADDRESS_TEXT_SIZE];
+    getsockname(daemon->listener, (struct sockaddr *)&address, &(socklen_t){sizeof address});
+    address_format(&address, text);
+    daemon->url = must_format("http://%s", text);
+    daemon->is_loopback = address_is_loopback(&address);
+    return true;
+}
+
+static bool load_tokens(struct daemon *daemon, struct problem *problem) {
+    char *given = tokens_given_file(daemon->settings);
+    bool loaded = true;
+    if (given) {
+        loaded = tokens_load_file(daemon->api.access, given, problem);
+    } else if (!daemon->is_loopback && !daemon->settings->no_auth) {
+        loaded = tokens_load_own(daemon->api.access, &daemon->folder, problem);
+    }
+    free(given);
+    return loaded;
+}
+
+static bool open_store(struct daemon *daemon, struct problem *problem) {
+    daemon->store = sqlite_store_open(&daemon->loop, daemon->folder.path, daemon->api.world,
+                                      cameras_add_first, problem);
+    if (daemon->store) {
+        api_lead(&daemon->api, daemon->store);
+    }
+    return daemon->store != NULL;
+}
+
+static bool open_inputs(struct daemon *daemon, struct problem *problem) {
+    const struct text_list *urls = &daemon->settings->inputs;
+    for (size_t i = 0; i < urls->count; i++) {
+        if (!(daemon->inputs[i] = input_create(&daemon->api, urls->items[i], problem))) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void close_inputs(struct daemon *daemon) {
+    for (struct input **input = daemon->inputs; *input; input++) {
+        input_destroy(*input);
+        *input = NULL;
+    }
+}
+
+static bool open_server(struct daemon *daemon, struct problem *problem) {
+    daemon->server =
+        server_create(&daemon->api, daemon->listener, !daemon->settings->no_io_uring, problem);
+    daemon->listener = -1;
+    return daemon->server != NULL;
+}
+
+static void announce(struct daemon *daemon) {
+    struct problem problem;
+    char *line = must_format("%s\n", daemon->url);
+    if (!state_folder_write(&daemon->folder, "url", line, false, &problem)) {
+        log_warning("%s", problem.detail);
+    }
+    free(line);
+    log_info("listening on %s", daemon->url);
+    if (daemon->settings->no_auth) {
+        log_warning("--no-auth: ANYONE who can reach %s can move, change and delete everything",
+                    daemon->url);
+    } else if (access_requires_token(daemon->api.access)) {
+        log_info("a token is required; `camrigctl links` on this machine prints the links to open");
+    }
+    daemon->watchdog = supervisor_ready(&daemon->loop, daemon->url);
+}
+
+static void resign(struct daemon *daemon) {
+    struct problem reason;
+    problem_set(&reason, PROBLEM_UNAVAILABLE, NULL, "the daemon is stopping");
+    api_resign(&daemon->api, &reason);
+}
+
+static void on_closed(void *context) {
+    struct daemon *daemon = context;
+    uv_stop(&daemon->loop);
+}
+
+static void on_stopped(void *context, bool saved) {
+    struct daemon *daemon = context;
+    if (!saved) {
+        log_error("stopping with changes that could not be saved");
+        daemon->exit_status = EXIT_FAILURE;
+    }
+    resign(daemon);
+    server_close(daemon->server, on_closed, daemon);
+}
+
+static void on_signal(uv_signal_t *handle, int number) {
+    struct daemon *daemon = handle->data;
+    if (daemon->api.is_stopping) {
+        return;
+    }
+    log_info("stopping on SIG%s", sigabbrev_np(number));
+    supervisor_stopping();
+    close_inputs(daemon);
+    api_stop(&daemon->api, on_stopped, daemon);
+}
+
+static void daemon_init(struct daemon *daemon, const struct settings *settings) {
+    daemon->settings = settings;
+    daemon->listener = -1;
+    daemon->inputs = must_alloc((settings->inputs.count + 1) * sizeof(void *));
+    clock_init(&daemon->clock);
+    daemon->api = (struct api){
+        .loop = &daemon->loop,
+        .world = world_create(),
+        .clock = &daemon->clock,
+        .rate = settings->rate,
+        .access = access_create((const char *const *)settings->allowed_origins.items,
+                                (const char *const *)settings->allowed_hosts.items),
+    };
+    api_init(&daemon->api);
+    for (size_t i = 0; i < ARRAY_LENGTH(stop_signals); i++) {
+        uv_signal_init(&daemon->loop, &daemon->signals[i]);
+        daemon->signals[i].data = daemon;
+        uv_signal_start(&daemon->signals[i], on_signal, stop_signals[i]);
+    }
+}
+
+static bool daemon_start(struct daemon *daemon, struct problem *problem) {
+    return (daemon->api.pages = pages_create(daemon->settings->scene, problem)) &&
+           open_listener(daemon, problem) &&
+           state_folder_init(&daemon->folder, daemon->settings->state, problem) &&
+           load_tokens(daemon, problem) && open_inputs(daemon, problem) &&
+           open_store(daemon, problem) && open_server(daemon, problem);
+}
+
+static void daemon_finish(struct daemon *daemon) {
+    close_inputs(daemon);
+    resign(daemon);
+    server_destroy(daemon->server);
+    api_finish(&daemon->api);
+    timer_destroy(daemon->watchdog);
+    for (size_t i = 0; i < ARRAY_LENGTH(stop_signals); i++) {
+        uv_close((uv_handle_t *)&daemon->signals[i], NULL);
+    }
+    /* Lets the closed handles free themselves. */
+    uv_run(&daemon->loop, UV_RUN_DEFAULT);
+    sqlite_store_close(daemon->store);
+    state_folder_finish(&daemon->folder);
+    if (daemon->listener >= 0) {
+        close(daemon->listener);
+    }
+    pages_destroy(daemon->api.pages);
+    access_destroy(daemon->api.access);
+    world_destroy(daemon->api.world);
+    free(daemon->inputs);
+    free(daemon->url);
+}
+
+static int serve(const struct settings *settings) {
+    /* Either must be an error from a write, not the end of the process. */
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+    struct daemon daemon = {0};
+    int error = uv_loop_init(&daemon.loop);
+    if (error) {
+        log_error("cannot start the event loop: %s", uv_strerror(error));
+        return EXIT_FAILURE;
+    }
+    daemon_init(&daemon, settings);
+    struct problem problem;
+    if (daemon_start(&daemon, &problem)) {
+        announce(&daemon);
+        uv_run(&daemon.loop, UV_RUN_DEFAULT);
+    } else {
+        log_error("%s", problem.detail);
+        daemon.exit_status = EXIT_FAILURE;
+    }
+    daemon_finish(&daemon);
+    uv_loop_close(&daemon.loop);
+    return daemon.exit_status;
+}
+
+int main(int argc, char **argv) {
+    struct settings settings;
+    struct problem problem;
+    int status = EXIT_SUCCESS;
+    if (!settings_init(&settings, argc, argv, &problem)) {
+        log_error("%s (see camrigd --help)", problem.detail);
+        status = EXIT_USAGE;
+    } else if (settings.help) {
+        settings_print_help(stdout);
+    } else if (settings.version) {
+        puts("camrigd " CAMRIG_VERSION);
+    } else {
+        status = serve(&settings);
+    }
+    settings_finish(&settings);
+    return status;
 }

@@ -1,0 +1,278 @@
+#include "daemon/net/http.h"
+
+#include <fcntl.h>
+#include <stdlib.h>
+
+#include "daemon/base/timer.h"
+#include "daemon/net/address.h"
+#include "daemon/net/http_request.h"
+#include "daemon/net/limits.h"
+#include "protocol/base/alloc.h"
+
+struct http {
+    uv_poll_t poll;
+    /* Runs the library on the loop's next turn, for work that its epoll descriptor does not show.
+     */
+    uv_idle_t again;
+    struct timer *sweep;
+    struct MHD_Daemon *library;
+    struct api *api;
+    struct websockets *websockets;
+    struct lingerer *linger;
+    struct list clients;
+    size_t count;
+};
+
+enum phase {
+    AWAITING_HEADERS,
+    AWAITING_BODY,
+    SUSPENDED,
+    ANSWERED,
+    RESPONDING
+};
+
+/* One connection, and the request that it is at. */
+struct client {
+    struct http *http;
+    int fd;
+    enum phase phase;
+    double deadline; /* for the two phases of waiting */
+    bool has_unread_body;
+    struct http_request request;
+    struct list link;
+};
+
+static void on_again(uv_idle_t *idle);
+
+static void run_soon(struct http *http) {
+    uv_idle_start(&http->again, on_again);
+}
+
+static void run(struct http *http) {
+    size_t websockets_before = websockets_count(http->websockets);
+    uv_idle_stop(&http->again);
+    MHD_run(http->library);
+    MHD_UNSIGNED_LONG_LONG wait;
+    /* It frees an upgraded connection only in a later run, and does not ask for that. */
+    if (websockets_count(http->websockets) > websockets_before ||
+        (MHD_get_timeout(http->library, &wait) == MHD_YES && wait == 0)) {
+        run_soon(http);
+    }
+}
+
+static void on_again(uv_idle_t *idle) {
+    run(idle->data);
+}
+
+static void on_poll(uv_poll_t *poll, int status, int events) {
+    (void)status;
+    (void)events;
+    run(poll->data);
+}
+
+/* The library's own timeout counts from the last byte, so a client could drip for ever. */
+static void on_sweep(void *context) {
+    struct http *http = context;
+    double now = steady_seconds();
+    list_for_each (link, &http->clients) {
+        struct client *client = CONTAINER_OF(link, struct client, link);
+        if (client->phase <= AWAITING_BODY && now > client->deadline) {
+            shutdown(client->fd, SHUT_RDWR);
+        }
+    }
+    run(http);
+}
+
+static void await_request(struct client *client) {
+    client->phase = AWAITING_HEADERS;
+    client->deadline = steady_seconds() + REQUEST_SECONDS;
+}
+
+static void resume(struct client *client) {
+    client->phase = ANSWERED;
+    MHD_resume_connection(client->request.connection);
+    run_soon(client->http);
+}
+
+static void on_answered(struct exchange *exchange) {
+    resume(CONTAINER_OF(exchange, struct client, request.exchange));
+}
+
+static void end_request(struct client *client) {
+    if (client->request.url) {
+        http_request_finish(&client->request);
+    }
+}
+
+static void on_connection(void *context, struct MHD_Connection *connection, void **slot,
+                          enum MHD_ConnectionNotificationCode event) {
+    struct http *http = context;
+    struct client *client = *slot;
+    if (event == MHD_CONNECTION_NOTIFY_STARTED) {
+        *slot = client = must_alloc(sizeof *client);
+        client->http = http;
+        client->fd =
+            MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
+        await_request(client);
+        list_append(&http->clients, &client->link);
+        if (http->count++ == 0) {
+            timer_every(http->sweep, 1);
+        }
+        return;
+    }
+    int copy = client->has_unread_body ? fcntl(client->fd, F_DUPFD_CLOEXEC, 0) : -1;
+    if (copy >= 0) {
+        linger_close(http->linger, copy);
+    }
+    end_request(client);
+    list_remove(&client->link);
+    free(client);
+    if (--http->count == 0) {
+        timer_stop(http->sweep);
+    }
+}
+
+/* The one place that sees the URL before the library has decoded it and split off the query. */
+static void *on_request_line(void *context, const char *url, struct MHD_Connection *connection) {
+    struct http *http = context;
+    struct client *client =
+        MHD_get_connection_info(connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
+    end_request(client);
+    client->request = (struct http_request){
+        .api = http->api,
+        .websockets = http->websockets,
+        .connection = connection,
+        .url = must_copy_text(url ? url : ""),
+    };
+    exchange_init(&client->request.exchange, on_answered);
+    return client;
+}
+
+static enum MHD_Result take_step(struct client *client, enum http_step step) {
+    client->phase = step == HTTP_READ_BODY ? AWAITING_BODY
+                    : step == HTTP_WAIT    ? SUSPENDED
+                                           : RESPONDING;
+    client->has_unread_body = step == HTTP_RESPONDED_EARLY;
+    if (step == HTTP_WAIT) {
+        MHD_suspend_connection(client->request.connection);
+    }
+    return step == HTTP_ABORT ? MHD_NO : MHD_YES;
+}
+
+static enum MHD_Result on_request(void *context, struct MHD_Connection *connection,
+                                  const char *path, const char *method, const char *version,
+                                  const char *upload, size_t *upload_length, void **slot) {
+    (void)context;
+    (void)connection;
+    (void)path;
+    (void)version;
+    struct client *client = *slot;
+    struct http_request *request = &client->request;
+    switch (client->phase) {
+    case AWAITING_HEADERS:
+        return take_step(client, http_request_begin(request, method));
+    case AWAITING_BODY:
+        if (*upload_length == 0) {
+            return take_step(client, http_request_end(request, method));
+        }
+        http_request_add_body(request, upload, *upload_length);
+        client->deadline += request->is_too_large ? 0 : (double)*upload_length / SLOWEST_UPLOAD;
+        *upload_length = 0;
+        return MHD_YES;
+    case ANSWERED:
+        return take_step(client, http_request_respond(request));
+    default:
+        return MHD_YES;
+    }
+}
+
+static void on_completed(void *context, struct MHD_Connection *connection, void **slot,
+                         enum MHD_RequestTerminationCode reason) {
+    (void)context;
+    (void)connection;
+    (void)reason;
+    struct client *client = *slot;
+    if (client) {
+        end_request(client);
+        await_request(client);
+    }
+}
+
+struct http *http_create(struct api *api, struct websockets *websockets, struct lingerer *linger) {
+    struct http *http = must_alloc(sizeof *http);
+    http->api = api;
+    http->websockets = websockets;
+    http->linger = linger;
+    list_init(&http->clients);
+    struct MHD_OptionItem options[] = {
+        /* The listener keeps the limit. At its own, the library would leave clients hanging. */
+        {MHD_OPTION_CONNECTION_LIMIT, 2 * MAX_CONNECTIONS, NULL},
+        {MHD_OPTION_CONNECTION_TIMEOUT, SILENCE_SECONDS, NULL},
+        {MHD_OPTION_SIGPIPE_HANDLED_BY_APP, 1, NULL},
+        {MHD_OPTION_NOTIFY_CONNECTION, (intptr_t)on_connection, http},
+        {MHD_OPTION_URI_LOG_CALLBACK, (intptr_t)on_request_line, http},
+        {MHD_OPTION_NOTIFY_COMPLETED, (intptr_t)on_completed, http},
+        {MHD_OPTION_END, 0, NULL},
+    };
+    unsigned flags =
+        MHD_USE_EPOLL | MHD_ALLOW_UPGRADE | MHD_ALLOW_SUSPEND_RESUME | MHD_USE_NO_LISTEN_SOCKET;
+    http->library = MHD_start_daemon(flags, 0, NULL, NULL, on_request, http, MHD_OPTION_ARRAY,
+                                     options, MHD_OPTION_END);
+    if (!http->library) {
+        free(http);
+        return NULL;
+    }
+    uv_poll_init(api->loop, &http->poll,
+                 MHD_get_daemon_info(http->library, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd);
+    uv_idle_init(api->loop, &http->again);
+    http->poll.data = http->again.data = http;
+    uv_poll_start(&http->poll, UV_READABLE, on_poll);
+    http->sweep = timer_new(api->loop, on_sweep, http);
+    return http;
+}
+
+static void close_other_handle(uv_handle_t *handle) {
+    struct http *http = handle->data;
+    handle_close_and_free(&http->again);
+}
+
+void http_destroy(struct http *http) {
+    if (!http) {
+        return;
+    }
+    /* The library aborts if it is stopped while a connection is suspended. */
+    list_for_each (link, &http->clients) {
+        struct client *client = CONTAINER_OF(link, struct client, link);
+        if (client->phase == SUSPENDED) {
+            struct problem stopping;
+            problem_set(&stopping, PROBLEM_UNAVAILABLE, NULL, "the daemon is stopping");
+            list_remove(&client->request.exchange.link);
+            response_refuse(&client->request.exchange.response, &stopping);
+            resume(client);
+        }
+    }
+    run(http);
+    uv_idle_stop(&http->again);
+    uv_close((uv_handle_t *)&http->poll, close_other_handle);
+    MHD_stop_daemon(http->library);
+    timer_destroy(http->sweep);
+}
+
+void http_adopt(struct http *http, int fd, const struct sockaddr_storage *address) {
+    MHD_add_connection(http->library, fd, (const struct sockaddr *)address,
+                       address_length(address));
+    run_soon(http);
+}
+
+size_t http_count(const struct http *http) {
+    return http->count;
+}
+
+bool http_is_answering(const struct http *http) {
+    list_for_each (link, &http->clients) {
+        if (CONTAINER_OF(link, struct client, link)->phase > AWAITING_BODY) {
+            return true;
+        }
+    }
+    return false;
+}

@@ -1,0 +1,86 @@
+#include "daemon/tokens.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <sys/random.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "protocol/base/alloc.h"
+#include "protocol/base/buffer.h"
+
+enum {
+    TOKEN_BYTES = 16,
+    MAX_FILE_BYTES = 64 << 10
+};
+
+char *tokens_given_file(const struct settings *settings) {
+    const char *credentials = getenv("CREDENTIALS_DIRECTORY");
+    if (settings->token_file || settings->no_auth || !credentials) {
+        return must_copy_text(settings->token_file);
+    }
+    char *path = must_format("%s/tokens", credentials);
+    struct stat status;
+    /* A unit cannot make a credential optional but by giving it a default of next to nothing. */
+    if (stat(path, &status) != 0 || status.st_size <= 1) {
+        free(path);
+        return NULL;
+    }
+    return path;
+}
+
+bool tokens_load_file(struct access *access, const char *path, struct problem *problem) {
+    struct buffer text = {0};
+    FILE *file = fopen(path, "re");
+    if (file) {
+        text.length = fread(buffer_reserve(&text, MAX_FILE_BYTES), 1, MAX_FILE_BYTES, file);
+    }
+    bool loaded;
+    if (!file || ferror(file)) {
+        loaded = problem_set(problem, PROBLEM_STORAGE, NULL, "%s", strerror(errno));
+    } else if (text.length == MAX_FILE_BYTES) {
+        loaded = problem_set(problem, PROBLEM_TOO_LARGE, NULL, "it must be under %d KiB",
+                             MAX_FILE_BYTES >> 10);
+    } else {
+        loaded = access_set_tokens(access, text.data, text.length, problem);
+    }
+    if (file) {
+        fclose(file);
+    }
+    buffer_finish(&text);
+    return loaded || problem_within(problem, "cannot use the token file %s", path);
+}
+
+static void append_token(struct buffer *text, const char *role) {
+    unsigned char bytes[TOKEN_BYTES];
+    if (getentropy(bytes, sizeof bytes) != 0) {
+        abort();
+    }
+    buffer_printf(text, "%s ", role);
+    for (size_t i = 0; i < sizeof bytes; i++) {
+        buffer_printf(text, "%02x", bytes[i]);
+    }
+    buffer_append_text(text, "\n");
+}
+
+char *tokens_generate(void) {
+    struct buffer text = {0};
+    append_token(&text, "view");
+    append_token(&text, "control");
+    return buffer_take(&text);
+}
+
+bool tokens_load_own(struct access *access, const struct state_folder *folder,
+                     struct problem *problem) {
+    char *path = must_format("%s/tokens", folder->path);
+    struct stat status;
+    bool exists = stat(path, &status) == 0 || errno != ENOENT;
+    if (!exists) {
+        char *text = tokens_generate();
+        exists = state_folder_write(folder, "tokens", text, true, problem);
+        free(text);
+    }
+    bool loaded = exists && tokens_load_file(access, path, problem);
+    free(path);
+    return loaded;
+}
