@@ -193,18 +193,23 @@ CAMRIG_API void camrig_to_floats(const struct camrig_view *view, const double or
  *
  * One thread at a time uses a lockstep. A timeout of 0 only looks. */
 
-/* Joins a rig for the comma-separated `displays`, and keeps trying while that is refused. `query`
- * holds options of `views`, such as "clip=vulkan&stereo=both", or is NULL. Returns NULL if this
- * client has joined the rig already. */
+/* Joins a rig for the comma-separated `displays` (NULL is all), and keeps trying while that is
+ * refused. `query` holds options of `views`, such as "clip=vulkan&stereo=both", or is NULL. Returns
+ * NULL if this client has joined the rig already. */
 CAMRIG_API struct camrig_lockstep *camrig_join(struct camrig *client, const char *rig,
                                                const char *displays, const char *query);
 
 /* Takes NULL. */
 CAMRIG_API void camrig_leave(struct camrig_lockstep *lockstep);
 
-/* Waits for a frame that has not been taken yet, and takes the newest. `number` may be NULL. */
+struct camrig_frame {
+    uint64_t number;
+    double moment; /* its time on the daemon's clock, the same on every node: animate by it */
+};
+
+/* Waits for a frame that has not been taken yet, and takes the newest. `frame` may be NULL. */
 CAMRIG_API bool camrig_wait_frame(struct camrig_lockstep *lockstep, double timeout,
-                                  uint64_t *number);
+                                  struct camrig_frame *frame);
 
 enum camrig_eye {
     CAMRIG_EYE_ONLY, /* unless the query said stereo=both */

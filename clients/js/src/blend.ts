@@ -10,10 +10,11 @@ export interface Conventions {
 
 export function conventionsOf(path: string): Conventions {
   const query = new URLSearchParams(path.split('?')[1]);
+  const option = (name: string) => query.getAll(name).at(-1) ?? '';
   return {
-    rowMajor: query.get('order') === 'row',
-    leftHanded: query.get('axes')?.endsWith('-left') ?? false,
-    flipsY: query.get('clip') === 'vulkan',
+    rowMajor: option('order') === 'row',
+    leftHanded: option('axes').endsWith('-left'),
+    flipsY: option('clip') === 'vulkan',
   };
 }
 

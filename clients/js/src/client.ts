@@ -212,7 +212,7 @@ export class Client {
       case 'gone':
         return this.subscriptions.receive(message.path, undefined);
       case 'frame':
-        return this.members.get(message.rig)?.frame(message.frame, message.body);
+        return this.members.get(message.rig)?.frame(message.frame, message.time, message.body);
       case 'swap':
         return this.members.get(message.rig)?.swap(message.frame);
       case 'error':

@@ -24,7 +24,7 @@ export type Pushed =
   | { type: 'update'; path: string; body: unknown }
   | { type: 'gone'; path: string }
   | { type: 'error'; status: number; body: Problem }
-  | { type: 'frame'; rig: string; frame: number; body: unknown }
+  | { type: 'frame'; rig: string; frame: number; time: number; body: unknown }
   | { type: 'swap'; rig: string; frame: number };
 
 interface Reply {

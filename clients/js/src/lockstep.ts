@@ -9,17 +9,20 @@ const REJOIN_MS = 1000;
 
 export interface Frame<Each = View> extends Views<Each> {
   frame: number;
+  /** The frame's own time, the same on every node. Unlike `time`, it runs while nothing moves. */
+  moment: number;
 }
 
 export interface LockstepOptions<Each = View> {
-  displays: string[];
+  /** Default: all. */
+  displays?: string[];
   /** The options of `views`, such as `clip=webgpu&stereo=both`. */
   query?: string;
   /** Draws out of sight. The node is ready when this returns, or when its promise settles. */
   draw: (frame: Frame<Each>) => void | Promise<void>;
   /** Shows what was drawn. It follows each `draw` once, before the next. */
   swap?: (frame: Frame<Each>) => void;
-  /** Joining was refused, as when the rig is not there yet. The node keeps trying. */
+  /** Joining was refused, as when the rig lacks a display. The node keeps trying. */
   onError?: (error: CamrigError) => void;
 }
 
@@ -83,8 +86,8 @@ export class Member<Each> {
     }
   }
 
-  frame(frame: number, body: unknown): void {
-    this.next = { ...(body as Views<Each>), frame };
+  frame(frame: number, moment: number, body: unknown): void {
+    this.next = { ...(body as Views<Each>), frame, moment };
     this.swapped = Math.min(this.swapped, frame - 1);
     this.expectFrame();
     this.platform.defer(() => void this.draw());
