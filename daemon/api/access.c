@@ -26,6 +26,7 @@ struct access {
     const char *const *allowed_origins;
     const char *const *allowed_hosts;
     struct buffer tokens;
+    struct buffer member_secret; /* one token, or none */
 };
 
 static size_t token_count(const struct buffer *tokens) {
@@ -46,6 +47,7 @@ struct access *access_create(const char *const *allowed_origins, const char *con
 void access_destroy(struct access *access) {
     if (access) {
         buffer_finish(&access->tokens);
+        buffer_finish(&access->member_secret);
         free(access);
     }
 }
@@ -131,6 +133,13 @@ bool access_set_tokens(struct access *access, const char *text, size_t length,
     return valid;
 }
 
+void access_set_member_secret(struct access *access, const char *secret) {
+    struct token token = {.role = ROLE_MEMBER};
+    digest_token(secret, token.digest);
+    access->member_secret.length = 0;
+    buffer_append(&access->member_secret, &token, sizeof token);
+}
+
 bool access_requires_token(const struct access *access) {
     return access->tokens.length > 0;
 }
@@ -208,6 +217,10 @@ static bool check_origin(const struct access *access, const struct credentials *
 
 bool access_identify(const struct access *access, const struct credentials *credentials,
                      enum role *role, struct problem *problem) {
+    if (credentials->token && access->member_secret.length > 0 &&
+        (*role = role_of(&access->member_secret, credentials->token)) == ROLE_MEMBER) {
+        return true;
+    }
     if (access_requires_token(access)) {
         *role = credentials->token ? role_of(&access->tokens, credentials->token) : ROLE_NOBODY;
         return true;

@@ -10,7 +10,8 @@
 enum role {
     ROLE_NOBODY,
     ROLE_VIEW,
-    ROLE_CONTROL
+    ROLE_CONTROL,
+    ROLE_MEMBER, /* another daemon of the cluster */
 };
 
 struct access;
@@ -31,6 +32,9 @@ void access_destroy(struct access *access);
  */
 bool access_set_tokens(struct access *access, const char *text, size_t length,
                        struct problem *problem);
+
+/* The token by which the daemons of a cluster know each other, whatever else is required. */
+void access_set_member_secret(struct access *access, const char *secret);
 
 bool access_requires_token(const struct access *access);
 

@@ -93,30 +93,55 @@ static bool run_in_transaction(struct call *call, const struct request *request,
         world_rollback(call->world);
         return false;
     }
-    world_commit(call->world);
-    return true;
+    return world_commit(call->world) ||
+           problem_set(&call->problem, PROBLEM_UNAVAILABLE, NULL,
+                       "this daemon has just lost the lead; try again");
 }
 
-static bool refuse(struct api *api, struct exchange *exchange, const struct problem *problem) {
+bool api_refuse(struct api *api, struct exchange *exchange, const struct problem *problem) {
     api->metrics.refusals++;
     response_refuse(&exchange->response, problem);
     return true;
 }
 
+bool api_has_state(const struct api *api, struct problem *problem) {
+    return !api->cluster || api->cluster->has_state ||
+           problem_set(problem, PROBLEM_UNAVAILABLE, NULL,
+                       "this daemon has not joined its cluster yet: %s", api_trouble(api));
+}
+
+const char *api_trouble(const struct api *api) {
+    const char *trouble = api->cluster ? api->cluster->trouble(api->cluster) : NULL;
+    return trouble || !api->saver ? trouble : saver_trouble(api->saver);
+}
+
 bool api_submit(struct api *api, const struct request *request, struct exchange *exchange) {
-    struct response *response = &exchange->response;
-    struct call call;
+    struct problem problem;
     exchange->api = api;
     api->metrics.requests++;
-    if (!dispatch_resolve(&exchange->target, request, NULL, &call.problem)) {
-        return refuse(api, exchange, &call.problem);
+    if (!dispatch_resolve(&exchange->target, request, NULL, &problem)) {
+        return api_refuse(api, exchange, &problem);
     }
     const struct route *route = exchange->target.route;
-    bool writes = route->flags & ROUTE_WRITES;
-    dispatch_prepare(&call, api, request, &exchange->target, &response->body);
+    if (route->role != ROLE_NOBODY && !(route->flags & ROUTE_FILE) &&
+        !api_has_state(api, &problem)) {
+        return api_refuse(api, exchange, &problem);
+    }
     peer_take_name(request->peer, exchange->target.options.client);
+    if (api->cluster && route->flags & (ROUTE_WRITES | ROUTE_LOCKSTEP)) {
+        return api->cluster->submit(api->cluster, request, exchange);
+    }
+    return api_run(api, request, exchange);
+}
+
+bool api_run(struct api *api, const struct request *request, struct exchange *exchange) {
+    struct response *response = &exchange->response;
+    const struct route *route = exchange->target.route;
+    bool writes = route->flags & ROUTE_WRITES;
+    struct call call;
+    dispatch_prepare(&call, api, request, &exchange->target, &response->body);
     if (!(writes ? run_in_transaction : dispatch_run)(&call, request, route)) {
-        return refuse(api, exchange, &call.problem);
+        return api_refuse(api, exchange, &call.problem);
     }
     response->status = call.status;
     response->rev = call.rev;
@@ -139,6 +164,9 @@ void api_add_peer(struct api *api, struct peer *peer) {
 }
 
 void api_remove_peer(struct api *api, struct peer *peer) {
+    if (api->cluster) {
+        api->cluster->forget(api->cluster, peer);
+    }
     lockstep_forget(api->lockstep, peer);
     hub_forget(peer);
     api->metrics.skipped_updates += peer->skipped;

@@ -46,6 +46,23 @@ struct exchange {
     uint64_t token;
 };
 
+/* How the API reaches the cluster, if the daemon is in one. */
+struct cluster_hooks {
+    /* Gets every write and lockstep call, resolved, to run with api_run() or to pass on. */
+    bool (*submit)(struct cluster_hooks *cluster, const struct request *request,
+                   struct exchange *exchange);
+    /* A message from a peer with ROLE_MEMBER. */
+    void (*receive)(struct cluster_hooks *cluster, struct peer *peer, const char *text,
+                    size_t length);
+    /* Any peer is about to be freed. */
+    void (*forget)(struct cluster_hooks *cluster, struct peer *peer);
+    /* As api_trouble(). */
+    const char *(*trouble)(const struct cluster_hooks *cluster);
+    /* Adds `members` to an open object. */
+    void (*emit_members)(const struct cluster_hooks *cluster, struct buffer *out);
+    bool has_state;
+};
+
 /* What handlers can reach besides the world. The daemon fills in the first group and owns it. */
 struct api {
     uv_loop_t *loop;
@@ -54,7 +71,8 @@ struct api {
     double rate;
     struct access *access;
     struct pages *pages;
-    struct list inputs; /* of struct input_status */
+    struct cluster_hooks *cluster; /* or NULL */
+    struct list inputs;            /* of struct input_status */
 
     struct hub *hub;
     /* These three exist while this daemon runs the model. */
@@ -77,6 +95,9 @@ void api_resign(struct api *api, const struct problem *reason);
 /* Refuses further writes, saves what is live, and then calls `stopped`. */
 void api_stop(struct api *api, void (*stopped)(void *context, bool saved), void *context);
 
+/* Fails while a daemon in a cluster has yet to learn the state. */
+bool api_has_state(const struct api *api, struct problem *problem);
+
 /* Why the daemon cannot keep its promises just now, or NULL. */
 const char *api_trouble(const struct api *api);
 
@@ -87,6 +108,12 @@ void exchange_finish(struct exchange *exchange);
 /* True if the response is there already, as it always is for a live request. The request need not
  * outlive the call. */
 bool api_submit(struct api *api, const struct request *request, struct exchange *exchange);
+
+/* The second half of api_submit(), for an exchange whose target is resolved. */
+bool api_run(struct api *api, const struct request *request, struct exchange *exchange);
+
+/* Counts the refusal and makes it the response. Returns true, as api_submit() then does. */
+bool api_refuse(struct api *api, struct exchange *exchange, const struct problem *problem);
 
 /* Replaces the response with a problem document. */
 void response_refuse(struct response *response, const struct problem *problem);

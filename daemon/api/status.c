@@ -3,7 +3,6 @@
 #include "daemon/api/handlers.h"
 #include "daemon/api/inputs.h"
 #include "daemon/api/lockstep.h"
-#include "daemon/store/saver.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
 
@@ -14,19 +13,19 @@ bool status_time(struct call *call) {
     return true;
 }
 
-const char *api_trouble(const struct api *api) {
-    return api->saver ? saver_trouble(api->saver) : NULL;
-}
-
 bool status_health(struct call *call) {
-    const char *trouble = api_trouble(call->api);
+    const struct api *api = call->api;
+    const char *trouble = api_trouble(api);
     call->status = trouble ? 503 : 200;
     emit_object_begin(call->out, NULL);
     emit_string(call->out, "status", trouble ? "failing" : "ok");
-    emit_string(call->out, "role", "single");
+    emit_string(call->out, "role", !api->cluster ? "single" : api->saver ? "leader" : "follower");
     emit_string(call->out, "version", CAMRIG_VERSION);
     if (trouble) {
         emit_string(call->out, "detail", trouble);
+    }
+    if (api->cluster) {
+        api->cluster->emit_members(api->cluster, call->out);
     }
     emit_object_end(call->out);
     return true;
@@ -60,7 +59,10 @@ bool status_nodes(struct call *call) {
     emit_object_begin(call->out, NULL);
     emit_array_begin(call->out, "nodes");
     list_for_each (link, &call->api->peers) {
-        emit_node(call->api, CONTAINER_OF(link, struct peer, link), call->out);
+        const struct peer *peer = CONTAINER_OF(link, struct peer, link);
+        if (peer->role != ROLE_MEMBER) {
+            emit_node(call->api, peer, call->out);
+        }
     }
     emit_array_end(call->out);
     emit_array_begin(call->out, "inputs");

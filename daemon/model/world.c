@@ -1,6 +1,7 @@
 #include "daemon/model/world.h"
 
 #include <assert.h>
+#include <math.h>
 #include <stdlib.h>
 
 #include "protocol/base/alloc.h"
@@ -21,6 +22,7 @@ struct world {
     size_t counts[DOCUMENT_KINDS];
     uint64_t rev;
     double time;
+    double deadline;
     struct list observers;
 
     bool in_transaction;
@@ -31,6 +33,7 @@ struct world {
 
 struct world *world_create(void) {
     struct world *world = must_alloc(sizeof *world);
+    world->deadline = INFINITY;
     list_init(&world->observers);
     list_init(&world->touched);
     return world;
@@ -174,8 +177,17 @@ void world_commit_as(struct world *world, uint64_t rev) {
     end_transaction(world);
 }
 
-void world_commit(struct world *world) {
+void world_set_deadline(struct world *world, double deadline) {
+    world->deadline = deadline;
+}
+
+bool world_commit(struct world *world) {
+    if (world->now > world->deadline) {
+        world_rollback(world);
+        return false;
+    }
     world_commit_as(world, world->rev + !list_is_empty(&world->touched));
+    return true;
 }
 
 void world_rollback(struct world *world) {

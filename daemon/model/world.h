@@ -49,8 +49,12 @@ const struct document **world_list(const struct world *world, enum document_kind
 size_t world_count(const struct world *world, enum document_kind kind);
 
 void world_begin(struct world *world, double now);
-void world_commit(struct world *world);
+/* Rolls back instead, and returns false, if the transaction began after the deadline. */
+bool world_commit(struct world *world);
 void world_rollback(struct world *world);
+
+/* The time until which this copy of the world is the one that counts. At first that is for ever. */
+void world_set_deadline(struct world *world, double deadline);
 
 /* Takes over the caller's reference, stamps the document with the transaction's revision and time,
  * and replaces any of its name. A caller that has changed nothing must not put. */

@@ -120,6 +120,10 @@ static bool handle(struct session *session, const json_t *value, const json_t **
 }
 
 void session_receive(struct session *session, const char *text, size_t length) {
+    if (session->peer.role == ROLE_MEMBER) {
+        session->api->cluster->receive(session->api->cluster, &session->peer, text, length);
+        return;
+    }
     struct problem problem;
     const json_t *id = NULL;
     json_t *value = parse_json(text, length, NULL, &problem);
@@ -134,7 +138,7 @@ void session_receive(struct session *session, const char *text, size_t length) {
 
 bool session_admit(struct api *api, enum role role, const char *url, struct problem *problem) {
     struct peer applicant = {.role = role};
-    bool admitted = hub_admit(api->hub, &applicant, url, problem);
+    bool admitted = api_has_state(api, problem) && hub_admit(api->hub, &applicant, url, problem);
     free(applicant.name);
     return admitted;
 }

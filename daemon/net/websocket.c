@@ -106,7 +106,8 @@ static void send_message(struct peer *peer, struct message *message) {
     if (connection->is_closing) {
         return;
     }
-    if (output->unsent > MAX_UNSENT_BYTES) {
+    /* A follower gets the whole store in one message, and the leader bounds the rest itself. */
+    if (output->unsent > MAX_UNSENT_BYTES && peer->role != ROLE_MEMBER) {
         log_warning("dropping %s, which has left %d MiB unread", peer->address,
                     MAX_UNSENT_BYTES >> 20);
         /* A broadcast may stand on the connection, so it is freed when this breaks its socket. */
