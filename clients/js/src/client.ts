@@ -29,7 +29,7 @@ export interface CallOptions {
   connectTimeout?: number;
 }
 
-type AnyMember = Pick<Member<unknown>, 'join' | 'disconnected' | 'leave' | 'frame' | 'swap'>;
+type AnyMember = Pick<Member<unknown>, 'join' | 'interrupt' | 'leave' | 'frame' | 'swap'>;
 
 /** A connection that mends itself. Paths may leave out `/v1/`, and may have a query. */
 export class Client {
@@ -189,7 +189,7 @@ export class Client {
   }
 
   private disconnected(error: CamrigError): void {
-    this.members.forEach((member) => member.disconnected());
+    this.members.forEach((member) => member.interrupt());
     if (error.status === 401 || error.status === 403) {
       this.waiting.forEach((proceed) => proceed(error));
     }
@@ -210,7 +210,9 @@ export class Client {
       case 'update':
         return this.subscriptions.receive(message.path, message.body);
       case 'gone':
-        return this.subscriptions.receive(message.path, undefined);
+        return message.rig === undefined
+          ? this.subscriptions.receive(message.path, undefined)
+          : this.members.get(message.rig)?.interrupt();
       case 'frame':
         return this.members.get(message.rig)?.frame(message.frame, message.time, message.body);
       case 'swap':

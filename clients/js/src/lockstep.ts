@@ -39,7 +39,7 @@ export class Member<Each> {
   private drawing = false;
   /** The highest frame that the others have swapped. */
   private swapped = -1;
-  private connection = 0;
+  private interruptions = 0;
   private lastRefusal = '';
   private left = false;
   private timer: ReturnType<typeof setTimeout> | undefined;
@@ -68,10 +68,9 @@ export class Member<Each> {
     this.expectFrame();
   }
 
-  /** Frame numbers mean nothing on the next connection. */
-  disconnected(): void {
-    clearTimeout(this.timer);
-    this.connection++;
+  /** The link or the rig is gone: no swap will come, and frame numbers may start anew. */
+  interrupt(): void {
+    this.interruptions++;
     this.next = undefined;
     this.swapped = -1;
     this.show();
@@ -79,7 +78,8 @@ export class Member<Each> {
 
   leave(): void {
     this.left = true;
-    this.disconnected();
+    clearTimeout(this.timer);
+    this.interrupt();
     if (this.link.up) {
       // It fails only if the node had not joined.
       this.link.send({ method: 'POST', path: this.path('leave') }, () => {});
@@ -121,8 +121,10 @@ export class Member<Each> {
   }
 
   private async draw(): Promise<void> {
-    this.showIfOvertaken();
-    const { next: frame, connection } = this;
+    if (this.next) {
+      this.show();
+    }
+    const { next: frame, interruptions } = this;
     if (!frame || this.drawing) {
       return;
     }
@@ -135,21 +137,15 @@ export class Member<Each> {
       throwLater(error);
     }
     this.drawing = false;
-    const connected = connection === this.connection;
-    if (connected) {
+    const awaited = interruptions === this.interruptions;
+    if (awaited) {
       this.link.send({ method: 'POST', path: this.path('ready'), body: { frame: frame.frame } });
     }
-    if (!connected || this.swapped >= frame.frame) {
+    if (!awaited || this.swapped >= frame.frame) {
       this.show();
     }
     if (this.next) {
       this.platform.defer(() => void this.draw());
-    }
-  }
-
-  private showIfOvertaken(): void {
-    if (this.next) {
-      this.show();
     }
   }
 }

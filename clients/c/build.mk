@@ -1,0 +1,49 @@
+# libcamrig. A program of this tree links $(LIBCAMRIG_STATIC) with $(LIBCAMRIG_LIBS).
+APT_BUILD += libcurl4-gnutls-dev libgnutls28-dev libwslay-dev
+LIBCAMRIG_PACKAGES := libcurl gnutls jansson
+PACKAGES += $(LIBCAMRIG_PACKAGES)
+PROJECT_CPPFLAGS += -Iclients/c/include
+OBJCOPY ?= objcopy
+
+LIBCAMRIG_LIBS = $(call libs,$(LIBCAMRIG_PACKAGES)) -lwslay
+LIBCAMRIG_OBJECTS := $(call objects,$(wildcard clients/c/*.c))
+LIBCAMRIG_STATIC := $(BUILD)/libcamrig.a
+LIBCAMRIG_SONAME := libcamrig.so.0
+LIBCAMRIG_FILE := libcamrig.so.$(VERSION)
+ALL += $(LIBCAMRIG_STATIC) $(BUILD)/libcamrig.so $(BUILD)/camrig.pc $(BUILD)/camrig-uninstalled.pc
+
+$(BUILD)/$(LIBCAMRIG_FILE): $(LIBCAMRIG_OBJECTS) $(PROTOCOL_ARCHIVE)
+	$(call link,-shared -Xlinker -soname=$(LIBCAMRIG_SONAME) -z defs $(LIBCAMRIG_LIBS))
+
+$(BUILD)/libcamrig.so: $(BUILD)/$(LIBCAMRIG_FILE)
+	@ln -sf $(LIBCAMRIG_FILE) $(BUILD)/$(LIBCAMRIG_SONAME)
+	@ln -sf $(LIBCAMRIG_SONAME) $@
+
+# One object whose inner names are local, so that none can clash with a name of the user's. C++
+# makes some of them "unique", and those can be made local only once they are weak.
+without_lto = $(if $(findstring -flto,$(CFLAGS)),-flinker-output=nolto-rel)
+$(BUILD)/obj/libcamrig.o: $(LIBCAMRIG_OBJECTS) $(PROTOCOL_ARCHIVE)
+	@$(CC) -r -nostdlib $(without_lto) -Wl,--force-group-allocation -o $@ $^
+	@$(OBJCOPY) --wildcard --weaken-symbol='_Z*' $@
+	@$(OBJCOPY) --wildcard --keep-global-symbol='camrig_*' $@
+
+$(LIBCAMRIG_STATIC): $(BUILD)/obj/libcamrig.o
+	@echo "  ar   $@"
+	@rm -f $@ && $(AR) rcs $@ $^
+
+# $(call libcamrig_pc,INCLUDE FOLDER,LIBRARY FOLDER,MORE LINKER FLAGS) prints a pkg-config file.
+libcamrig_pc = sed -e 's|@INCLUDEDIR@|$(1)|' -e 's|@LIBDIR@|$(2)|' -e 's|@FLAGS@|$(if $(3), $(3))|' \
+	-e 's|@VERSION@|$(VERSION)|' clients/c/camrig.pc.in
+
+$(BUILD)/camrig.pc: clients/c/camrig.pc.in Makefile
+	@mkdir -p $(@D) && $(call libcamrig_pc,$(PREFIX)/include,$(PREFIX)/lib) > $@
+
+# pkg-config prefers this one, so PKG_CONFIG_PATH=build works before anything is installed.
+libcamrig_rpath := -Wl,-rpath,$${libdir}
+$(BUILD)/camrig-uninstalled.pc: clients/c/camrig.pc.in Makefile
+	@mkdir -p $(@D)
+	@$(call libcamrig_pc,$(CURDIR)/clients/c/include,$(abspath $(BUILD)),$(libcamrig_rpath)) > $@
+
+# Unit tests reach the inner names.
+UNIT_ARCHIVES += $(BUILD)/obj/libcamrig-parts.a
+$(BUILD)/obj/libcamrig-parts.a: $(LIBCAMRIG_OBJECTS)

@@ -1,0 +1,73 @@
+#include "clients/c/remote_clock.h"
+
+#include <math.h>
+#include <time.h>
+
+/* How fast two crystals may part, and how fast a correction is applied, in seconds a second. */
+static const double DRIFT = 50e-6;
+static const double SLEW = 0.05;
+/* An error beyond this would take too long to slew away. */
+static const double STEP = 0.25;
+
+static double read_clock(clockid_t id) {
+    struct timespec now;
+    clock_gettime(id, &now);
+    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
+}
+
+double local_now(void) {
+    return read_clock(CLOCK_MONOTONIC);
+}
+
+static void publish(struct remote_clock *clock, struct clock_course course) {
+    clock->courses[ring_begin(&clock->ring) % CLOCK_SLOTS] = course;
+    ring_publish(&clock->ring);
+}
+
+static struct clock_course current_course(const struct remote_clock *clock) {
+    for (;;) {
+        uint64_t newest = ring_count(&clock->ring) - 1;
+        struct clock_course course = clock->courses[newest % CLOCK_SLOTS];
+        if (ring_still_holds(&clock->ring, newest, CLOCK_SLOTS)) {
+            return course;
+        }
+    }
+}
+
+static double offset_at(struct clock_course course, double local) {
+    double most = SLEW * fmax(0, local - course.updated);
+    return course.offset + fmin(most, fmax(-most, course.target - course.offset));
+}
+
+void remote_clock_init(struct remote_clock *clock) {
+    *clock = (struct remote_clock){0};
+    remote_clock_restart(clock);
+    double guess = read_clock(CLOCK_REALTIME) - local_now();
+    publish(clock, (struct clock_course){.offset = guess, .target = guess});
+}
+
+void remote_clock_restart(struct remote_clock *clock) {
+    clock->lower = -INFINITY;
+    clock->upper = INFINITY;
+}
+
+void remote_clock_measure(struct remote_clock *clock, double sent, double answer, double received) {
+    bool first = isinf(clock->upper);
+    struct clock_course course = current_course(clock);
+    double loosening = DRIFT * (received - course.updated);
+    clock->lower = fmax(clock->lower - loosening, answer - received);
+    clock->upper = fmin(clock->upper + loosening, answer - sent);
+    if (clock->lower > clock->upper) {
+        /* One of the clocks jumped, as after a suspend: only the new call still holds. */
+        clock->lower = answer - received;
+        clock->upper = answer - sent;
+    }
+    double target = (clock->lower + clock->upper) / 2;
+    double current = offset_at(course, received);
+    double offset = first || fabs(target - current) > STEP ? target : current;
+    publish(clock, (struct clock_course){.offset = offset, .target = target, .updated = received});
+}
+
+double remote_clock_at(const struct remote_clock *clock, double local) {
+    return local + offset_at(current_course(clock), local);
+}

@@ -1,0 +1,35 @@
+/* Estimates the daemon's clock. Each `time` call bounds the offset from both sides; old bounds
+ * loosen as the clocks may drift, and the estimate is the middle of the tightest two.
+ * Any thread may call remote_clock_at(); the rest belongs to one thread. */
+#pragma once
+
+#include "clients/c/ring.h"
+
+enum {
+    CLOCK_SLOTS = 8
+};
+
+/* The offset in use at the local time `updated`, and the one that it slews toward. */
+struct clock_course {
+    double offset, target, updated;
+};
+
+struct remote_clock {
+    double lower, upper;
+    struct ring ring;
+    struct clock_course courses[CLOCK_SLOTS];
+};
+
+/* CLOCK_MONOTONIC. */
+double local_now(void);
+
+/* Until it is measured the clock reads the local Unix time. */
+void remote_clock_init(struct remote_clock *clock);
+
+/* Forgets the bounds. The clock runs on as it was, and steps at the next measurement. */
+void remote_clock_restart(struct remote_clock *clock);
+
+/* Takes a call that left at `sent`, was answered `answer` and came back at `received`. */
+void remote_clock_measure(struct remote_clock *clock, double sent, double answer, double received);
+
+double remote_clock_at(const struct remote_clock *clock, double local);
