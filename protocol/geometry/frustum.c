@@ -101,7 +101,9 @@ struct mat4 frustum_matrix(const struct frustum *frustum, const struct conventio
 }
 
 bool frustum_is_valid(const struct frustum *frustum) {
-    if (!(frustum->near < frustum->far) || !(frustum->orthographic || frustum->near > 0)) {
+    bool far_fits = frustum->far <= GEOMETRY_LARGEST || isinf(frustum->far);
+    if (!(frustum->near < frustum->far) || !(frustum->orthographic || frustum->near > 0) ||
+        !far_fits) {
         return false;
     }
     struct mat4 matrix = frustum_matrix(frustum, &(struct conventions){0});

@@ -1,0 +1,45 @@
+/* A write to a pose, in any mixture of the forms that describe one. */
+#pragma once
+
+#include "protocol/geometry/pose.h"
+
+enum pose_field {
+    POSE_EYE = 1 << 0,
+    POSE_CENTER = 1 << 1,
+    POSE_POSITION = 1 << 2,
+    POSE_UP = 1 << 3,
+    POSE_NORMAL = 1 << 4,
+    POSE_DISTANCE = 1 << 5,
+    POSE_YAW = 1 << 6,
+    POSE_PITCH = 1 << 7,
+    POSE_ROLL = 1 << 8,
+    POSE_AZIMUTH = 1 << 9,
+    POSE_ELEVATION = 1 << 10,
+    POSE_TWIST = 1 << 11,
+    POSE_QUATERNION = 1 << 12,
+    POSE_VIEW = 1 << 13,
+    POSE_FIELDS_END = 1 << 14
+};
+
+/* A member counts only if its bit is in `given`. */
+struct pose_edit {
+    unsigned given;
+    struct vec3 eye, center, position, up, normal;
+    double distance;
+    double yaw, pitch, roll;
+    double azimuth, elevation, twist;
+    struct quat quaternion; /* of unit length */
+    int view;               /* an index into named_views */
+};
+
+/* "front", "isometric" and so on, up to a NULL. */
+extern const char *const named_views[];
+
+/* Applies the fields in `given`, a part of `edit->given`, to `base`. False if they disagree. */
+bool pose_solve(const struct pose *base, const struct pose_edit *edit, unsigned given,
+                struct pose *pose);
+
+/* Applies the edit to `pose`. Where its fields disagree, those that equal `current` give way,
+ * unless that is NULL. Returns 0, or else the fewest fields that still disagree and leaves `pose`
+ * alone. The caller checks the result with pose_is_valid(). */
+unsigned pose_apply(struct pose *pose, const struct pose_edit *edit, const struct pose *current);
