@@ -1,3 +1,177 @@
-#include "daemon/codec/codec.h"
+#include "daemon/codec/rig.h"
 
-const struct codec rig_codec = {0};
+#include "daemon/codec/display.h"
+#include "daemon/codec/geometry.h"
+#include "daemon/codec/layout.h"
+#include "protocol/geometry/scalar.h"
+#include "protocol/json/emit.h"
+
+static const double longest_delay = 10;
+static const double shortest_timeout = 0.001;
+static const double longest_timeout = 60;
+
+static const char *const mode_names[] = {"latest", "timed", "lockstep", NULL};
+
+static const char *const own_fields[] = {"camera",         "scale",  "aspect",   "head",
+                                         "eye_separation", "sync",   "show",     "cut",
+                                         "displays",       "layout", "warnings", NULL};
+
+static bool read_head(const struct reader *body, struct rig *rig) {
+    struct reader head;
+    return read_object(body, "head", &head) &&
+           read_only(&head, (const char *const[]){"position", "quaternion", NULL}) &&
+           read_rig_point(&head, "position", &rig->head.position) &&
+           read_quat(&head, "quaternion", AXES_Y_UP, &rig->head.quaternion);
+}
+
+static bool read_sync(const struct reader *body, struct rig *rig) {
+    struct reader sync;
+    int mode = rig->sync.mode;
+    bool read =
+        read_object(body, "sync", &sync) &&
+        read_only(&sync, (const char *const[]){"mode", "delay", "timeout", NULL}) &&
+        read_choice(&sync, "mode", mode_names, &mode) &&
+        read_between(&sync, "delay", 0, longest_delay, &rig->sync.delay) &&
+        read_between(&sync, "timeout", shortest_timeout, longest_timeout, &rig->sync.timeout);
+    rig->sync.mode = mode;
+    return read;
+}
+
+static bool read_show(const struct reader *body, struct rig *rig) {
+    struct reader show;
+    return read_object(body, "show", &show) &&
+           read_only(&show, (const char *const[]){"pattern", "overlay", NULL}) &&
+           read_bool(&show, "pattern", &rig->show.pattern) &&
+           read_bool(&show, "overlay", &rig->show.overlay);
+}
+
+static bool read_factor(const struct reader *body, const char *key, double *factor) {
+    return read_positive(body, key, factor) &&
+           read_between(body, key, GEOMETRY_SMALLEST, GEOMETRY_LARGEST, factor);
+}
+
+static bool read_aspect(const struct reader *body, struct rig *rig) {
+    if (read_is_null(body, "aspect")) {
+        rig->aspect = 0;
+        return true;
+    }
+    return read_factor(body, "aspect", &rig->aspect);
+}
+
+static bool read_displays(const struct reader *body, struct rig *rig) {
+    struct reader displays;
+    if (!read_object(body, "displays", &displays)) {
+        return false;
+    }
+    if (!displays.object) {
+        return true;
+    }
+    struct display_set *set = displays_read(&displays, rig->displays);
+    if (set) {
+        rig_set_displays(rig, set);
+    }
+    return set != NULL;
+}
+
+/* A rig that was read, given a `layout` and written back still has its old displays and aspect.
+ * Those give way; any others that were given were meant. */
+static bool read_layout(const struct reader *body, const struct rig *current, struct rig *rig) {
+    struct reader layout;
+    if (!read_object(body, "layout", &layout)) {
+        return false;
+    }
+    if (!layout.object) {
+        return true;
+    }
+    bool has_displays = read_member(body, "displays") != NULL;
+    if (has_displays && !(current && display_set_equal(rig->displays, current->displays))) {
+        return read_refuse(body, PROBLEM_CONTRADICTION, "layout",
+                           "replaces all displays, so it cannot be given together with displays");
+    }
+    double aspect = 0;
+    struct display_set *set = layout_read(&layout, &aspect);
+    if (!set) {
+        return false;
+    }
+    rig_set_displays(rig, set);
+    if (!read_member(body, "aspect") || (has_displays && rig->aspect == current->aspect)) {
+        rig->aspect = aspect;
+    }
+    return true;
+}
+
+static bool read_cut(const struct reader *body, const struct rig *current, struct rig *rig) {
+    if (!read_bool(body, "cut", &rig->cut)) {
+        return false;
+    }
+    if (current) {
+        bool came_along = current->cut && read_member(body, "rev");
+        rig->cut = (rig->cut && !came_along) || strcmp(rig->camera, current->camera) != 0;
+    }
+    return true;
+}
+
+bool rig_read(const struct reader *body, const struct rig *current, struct rig *rig) {
+    const char *const *const known[] = {own_fields, document_header_fields, NULL};
+    return read_only_any(body, known) && read_name(body, "camera", rig->camera) &&
+           read_factor(body, "scale", &rig->scale) && read_aspect(body, rig) &&
+           read_head(body, rig) &&
+           read_between(body, "eye_separation", 0, DISPLAY_LARGEST_LENGTH, &rig->eye_separation) &&
+           read_sync(body, rig) && read_show(body, rig) && read_displays(body, rig) &&
+           read_layout(body, current, rig) && read_cut(body, current, rig);
+}
+
+bool rig_check_camera(const struct rig *rig, const struct world *world, struct problem *problem) {
+    return world_find(world, DOCUMENT_CAMERA, rig->camera) ||
+           problem_set(problem, PROBLEM_INVALID_VALUE, "camera",
+                       "there is no camera \"%s\" for the rig to ride on", rig->camera);
+}
+
+void rig_emit_settings(struct buffer *out, const struct rig *rig) {
+    emit_string(out, "camera", rig->camera);
+    emit_number(out, "scale", rig->scale);
+    if (rig->aspect > 0) {
+        emit_number(out, "aspect", rig->aspect);
+    }
+
+    emit_object_begin(out, "head");
+    emit_vec3(out, "position", rig->head.position, AXES_Y_UP);
+    emit_quat(out, "quaternion", rig->head.quaternion, AXES_Y_UP);
+    emit_object_end(out);
+    emit_number(out, "eye_separation", rig->eye_separation);
+
+    emit_object_begin(out, "sync");
+    emit_string(out, "mode", mode_names[rig->sync.mode]);
+    emit_number(out, "delay", rig->sync.delay);
+    emit_number(out, "timeout", rig->sync.timeout);
+    emit_object_end(out);
+
+    emit_object_begin(out, "show");
+    emit_bool(out, "pattern", rig->show.pattern);
+    emit_bool(out, "overlay", rig->show.overlay);
+    emit_object_end(out);
+}
+
+static void emit_record(struct buffer *out, const struct document *document,
+                        enum record_form form) {
+    const struct rig *rig = (const struct rig *)document;
+    if (form == RECORD_LIVE) {
+        emit_bool(out, "cut", rig->cut);
+    }
+    rig_emit_settings(out, rig);
+    displays_emit(out, "displays", rig->displays);
+}
+
+static struct document *read_record(const struct reader *record, const char *name,
+                                    enum record_form form, const struct world *world) {
+    struct rig *rig = rig_create(name);
+    /* A stored rig is kept even if its camera could not be read; its views wait for that. */
+    if (!rig_read(record, NULL, rig) ||
+        (form == RECORD_BACKUP && !rig_check_camera(rig, world, record->problem))) {
+        document_release(&rig->document);
+        return NULL;
+    }
+    return &rig->document;
+}
+
+const struct codec rig_codec = {emit_record, read_record};

@@ -1,0 +1,29 @@
+/* The `displays` of a rig in JSON. They are in rig space, whatever axes the caller uses. */
+#pragma once
+
+#include "daemon/model/display_set.h"
+#include "protocol/base/buffer.h"
+#include "protocol/json/read.h"
+
+/* By enum display_type, and ended by NULL. */
+extern const char *const display_type_names[];
+
+/* A new set: `base` with the members of `displays` merged in by name, and each of those field by
+ * field. null removes one. Returns NULL on a problem. */
+struct display_set *displays_read(const struct reader *displays, const struct display_set *base);
+
+void displays_emit(struct buffer *out, const char *key, const struct display_set *set);
+
+/* Whether the display is within the bounds that display.h sets. `reader` is blamed if not. */
+bool display_check(const struct reader *reader, const struct display *display);
+
+/* The member `pixels`; null gives zeros. */
+bool read_pixels(const struct reader *reader, int pixels[2]);
+/* Leaves out zeros. */
+void emit_pixels(struct buffer *out, const int pixels[2]);
+
+/* yaw, pitch, roll, left, right, down and up, into an open object. */
+void emit_channel_angles(struct buffer *out, struct angles angles, struct field_of_view field);
+
+/* A point in rig space. */
+bool read_rig_point(const struct reader *reader, const char *key, struct vec3 *point);

@@ -1,0 +1,15 @@
+/* A rig in JSON. Its numbers are in rig space, whatever axes the caller uses. */
+#pragma once
+
+#include "daemon/codec/codec.h"
+#include "daemon/model/rig.h"
+
+/* Applies a write, but for its label, to `rig`: a copy for a PATCH, a new one for a PUT. `current`
+ * is the version in the world, or NULL. After a problem `rig` is only good for releasing. */
+bool rig_read(const struct reader *body, const struct rig *current, struct rig *rig);
+
+/* Refuses a rig whose camera is not in the world. */
+bool rig_check_camera(const struct rig *rig, const struct world *world, struct problem *problem);
+
+/* Every stored member but the header and `displays`, into an open object. */
+void rig_emit_settings(struct buffer *out, const struct rig *rig);

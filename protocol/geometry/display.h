@@ -1,0 +1,92 @@
+/* One display of a rig, and what it shows. Its lengths are metres in rig space, which is the eye
+ * space of the camera that the rig rides on. */
+#pragma once
+
+#include "protocol/geometry/view.h"
+
+/* Within these bounds every display has a regular frustum, wherever the head is. */
+#define DISPLAY_LARGEST_LENGTH 1e6
+#define DISPLAY_SMALLEST_SIZE 1e-6 /* in metres, degrees or fractions of the picture */
+#define DISPLAY_WIDEST_ANGLE 89.999
+
+/* How near to a screen's plane an eye may come. */
+#define SCREEN_NEAREST_EYE 0.001
+
+enum display_type {
+    DISPLAY_TILE,
+    DISPLAY_SCREEN,
+    DISPLAY_ANGLES
+};
+
+/* A part of the camera's picture, in fractions from its top left corner. */
+struct tile {
+    double x, y, width, height;
+};
+
+/* A rectangle in the room, with its corners named as the viewer sees them. */
+struct screen {
+    struct vec3 lower_left, lower_right, upper_left;
+};
+
+/* Signed degrees from the axis of view, so that `left` and `down` are usually negative. */
+struct field_of_view {
+    double left, right, down, up;
+};
+
+/* A fixed view from a fixed place: a projector, a channel of a dome or the face of a cube. */
+struct channel {
+    struct vec3 position;
+    struct angles angles;
+    struct field_of_view field;
+};
+
+/* A rectangle at right angles to the axis of view. */
+struct window {
+    double left, right, bottom, top;
+};
+
+struct display {
+    enum display_type type;
+    union {
+        struct tile tile;
+        struct screen screen;
+        struct channel channel;
+    };
+
+    /* Derived by display_prepare(), so that a view costs no trigonometry. */
+    struct basis basis;
+    /* A tile's lies in the picture, which runs from 0 to 1 from the bottom left; a screen's in its
+     * own plane, from its lower left corner; a channel's at depth 1. */
+    struct window window;
+};
+
+/* What the displays of a rig share at one moment. */
+struct mount {
+    struct view camera;
+    double distance; /* to the camera's center, where the two eyes of a tile converge */
+    double scale;    /* world units a metre */
+    struct vec3 head;
+    struct vec3 head_right; /* the unit vector from the left eye to the right one */
+};
+
+enum view_outcome {
+    VIEW_EXACT,
+    VIEW_EYE_HELD,    /* the eye was at or behind the screen, and is held just in front */
+    VIEW_OUT_OF_RANGE /* doubles cannot hold the true frustum, so a regular one stands in */
+};
+
+/* Call it once the given members are set and within bounds, before any function below. */
+void display_prepare(struct display *display);
+
+bool display_equal(const struct display *a, const struct display *b);
+
+/* The angle at the lower left corner, in degrees: 90 for a rectangle. */
+double screen_corner_angle(const struct screen *screen);
+
+/* How far a point lies in front of a screen's plane. */
+double screen_clearance(const struct display *display, struct vec3 point);
+
+/* The view for an eye that is `eye_offset` metres right of the middle between the two. It is always
+ * finite and regular. */
+enum view_outcome display_view(const struct display *display, const struct mount *mount,
+                               double eye_offset, struct view *view);
