@@ -1,0 +1,208 @@
+#include "clients/cli/endpoint.h"
+
+#include <ctype.h>
+#include <curl/curl.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "clients/cli/files.h"
+#include "protocol/base/alloc.h"
+#include "protocol/json/utf8.h"
+
+static const char default_url[] = "http://127.0.0.1:7460";
+static const char service_folder[] = "/var/lib/camrig";
+static const char service_tokens[] = "/etc/camrig/tokens";
+
+static bool has_part(CURLU *url, CURLUPart part) {
+    char *text = NULL;
+    bool is_there = curl_url_get(url, part, &text, 0) == CURLUE_OK;
+    curl_free(text);
+    return is_there;
+}
+
+/* Takes what libcamrig takes: http, https, ws, wss or a bare HOST:PORT. */
+static bool add_url(struct endpoint *endpoint, const char *given, struct problem *problem) {
+    bool is_socket = strncmp(given, "ws://", 5) == 0 || strncmp(given, "wss://", 6) == 0;
+    char *url = is_socket ? must_format("http%s", given + 2)
+                          : must_format("%s%s", strstr(given, "://") ? "" : "http://", given);
+    for (size_t length = strlen(url); url[length - 1] == '/' && length > 1; length--) {
+        url[length - 1] = '\0';
+    }
+    endpoint->urls = must_resize(endpoint->urls, (endpoint->count + 2) * sizeof(char *));
+    endpoint->urls[endpoint->count++] = url;
+    endpoint->urls[endpoint->count] = NULL;
+
+    CURLU *parsed = must_exist(curl_url());
+    bool is_valid = (strncmp(url, "http://", 7) == 0 || strncmp(url, "https://", 8) == 0) &&
+                    curl_url_set(parsed, CURLUPART_URL, url, 0) == CURLUE_OK &&
+                    !has_part(parsed, CURLUPART_USER) && !strpbrk(url, "?#");
+    curl_url_cleanup(parsed);
+    /* What follows these in a link may be a token. */
+    return is_valid ||
+           problem_set(problem, PROBLEM_BAD_REQUEST, NULL,
+                       "a daemon's URL is like %s, not \"%.*s%s\"", default_url,
+                       (int)strcspn(given, "?#"), given, strpbrk(given, "?#") ? "..." : "");
+}
+
+static bool add_urls(struct endpoint *endpoint, const char *list, struct problem *problem) {
+    bool added = true;
+    while (added && *(list += strspn(list, ", "))) {
+        char *url = must_exist(strndup(list, strcspn(list, ", ")));
+        added = add_url(endpoint, url, problem);
+        list += strlen(url);
+        free(url);
+    }
+    return added && (endpoint->count > 0 ||
+                     problem_set(problem, PROBLEM_BAD_REQUEST, NULL, "--url names no daemon"));
+}
+
+/* A daemon that was killed leaves its address behind, and by now another program may have that
+ * port. One that runs holds a lock on the folder. */
+static bool is_in_use(const char *folder) {
+    int fd = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (fd < 0) {
+        return false;
+    }
+    bool is_locked = flock(fd, LOCK_SH | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+    close(fd);
+    return is_locked;
+}
+
+/* The address of the daemon that runs on the folder, or NULL and why not. */
+static char *read_bound_url(const char *folder, struct problem *problem) {
+    char *path = must_format("%s/url", folder);
+    struct buffer text = {0};
+    char *url = NULL;
+    if (file_read(path, &text, problem) && is_in_use(folder)) {
+        url = must_exist(strndup(buffer_text(&text), strcspn(buffer_text(&text), "\n")));
+    } else if (access(path, R_OK) == 0 || errno == ENOENT) {
+        problem_set(problem, PROBLEM_UNAVAILABLE, NULL,
+                    "no daemon is running on the state folder %s", folder);
+    }
+    buffer_finish(&text);
+    free(path);
+    return url;
+}
+
+static char *own_state_folder(void) {
+    const char *state_home = getenv("XDG_STATE_HOME");
+    const char *home = getenv("HOME");
+    return state_home && *state_home ? must_format("%s/camrig", state_home)
+                                     : must_format("%s/.local/state/camrig", home ? home : "");
+}
+
+/* A daemon that listens on every address is reached by loopback. */
+static char *reachable_url(const char *bound) {
+    const char *port = strrchr(bound, ':');
+    if (strncmp(bound, "http://0.0.0.0:", 15) == 0) {
+        return must_format("http://127.0.0.1%s", port);
+    }
+    return strncmp(bound, "http://[::]:", 12) == 0 ? must_format("http://[::1]%s", port)
+                                                   : must_copy_text(bound);
+}
+
+/* Takes the daemon on this folder, unless the user has named some other. */
+static bool adopt(struct endpoint *endpoint, const char *folder, struct problem *problem) {
+    char *bound = read_bound_url(folder, problem);
+    if (!bound) {
+        return false;
+    }
+    char *url = reachable_url(bound);
+    bool is_meant = endpoint->count == 0 ? add_url(endpoint, url, problem)
+                                         : endpoint->count == 1 && !strcmp(endpoint->urls[0], url);
+    endpoint->bound_url = is_meant ? must_copy_text(bound) : NULL;
+    free(url);
+    free(bound);
+    return is_meant;
+}
+
+static bool read_tokens(struct endpoint *endpoint, const char *path, struct problem *problem) {
+    struct buffer bytes = {0};
+    struct buffer converted = {0};
+    bool is_read = file_read(path, &bytes, problem);
+    const char *text = buffer_text(&bytes);
+    size_t length = bytes.length;
+    is_read = is_read && utf8_from_any(&text, &length, &converted, problem);
+    char *lines = must_exist(strndup(text, is_read ? length : 0));
+    char *rest = lines;
+    for (const char *line; (line = strsep(&rest, "\r\n"));) {
+        char role[16];
+        char token[1024];
+        if (sscanf(line, "%15s %1023s", role, token) != 2) {
+            continue;
+        }
+        if (strcmp(role, "control") == 0 && !endpoint->token) {
+            endpoint->token = must_copy_text(token);
+        } else if (strcmp(role, "view") == 0 && !endpoint->view_token) {
+            endpoint->view_token = must_copy_text(token);
+        }
+    }
+    if (!endpoint->token) {
+        endpoint->token = must_copy_text(endpoint->view_token);
+    }
+    free(lines);
+    buffer_finish(&converted);
+    buffer_finish(&bytes);
+    return is_read && (endpoint->token ||
+                       problem_set(problem, PROBLEM_STORAGE, NULL,
+                                   "%s has no line \"control TOKEN\" or \"view TOKEN\"", path));
+}
+
+/* There may well be none: on loopback a daemon asks for no token. */
+static void find_tokens(struct endpoint *endpoint, const char *folder) {
+    struct problem ignored;
+    char *path = must_format("%s/tokens", folder);
+    if (strcmp(folder, service_folder) != 0 || !read_tokens(endpoint, service_tokens, &ignored)) {
+        read_tokens(endpoint, path, &ignored);
+    }
+    free(path);
+}
+
+static bool check_token(const char *token, struct problem *problem) {
+    for (; token && *token; token++) {
+        if (!isgraph((unsigned char)*token)) {
+            return problem_set(problem, PROBLEM_BAD_REQUEST, NULL,
+                               "the token has a space or a character that no token has");
+        }
+    }
+    return true;
+}
+
+bool endpoint_init(struct endpoint *endpoint, const struct endpoint_wishes *wishes,
+                   struct problem *problem) {
+    *endpoint = (struct endpoint){.token = must_copy_text(wishes->token)};
+    if ((wishes->urls && !add_urls(endpoint, wishes->urls, problem)) ||
+        (!wishes->token && wishes->token_file &&
+         !read_tokens(endpoint, wishes->token_file, problem))) {
+        return false;
+    }
+    char *own = own_state_folder();
+    const char *folders[] = {wishes->state ? wishes->state : own,
+                             wishes->state ? NULL : service_folder, NULL};
+    const char **folder = folders;
+    while (*folder && !adopt(endpoint, *folder, problem)) {
+        folder++;
+    }
+    if (*folder && !endpoint->token) {
+        find_tokens(endpoint, *folder);
+    }
+    free(own);
+    if (endpoint->count == 0 && (wishes->state || !add_url(endpoint, default_url, problem))) {
+        return false;
+    }
+    return check_token(endpoint->token, problem);
+}
+
+void endpoint_finish(struct endpoint *endpoint) {
+    for (size_t i = 0; i < endpoint->count; i++) {
+        free(endpoint->urls[i]);
+    }
+    free(endpoint->urls);
+    free(endpoint->bound_url);
+    free(endpoint->token);
+    free(endpoint->view_token);
+}

@@ -1,0 +1,110 @@
+#include "clients/cli/import/formats.h"
+
+#include <stdarg.h>
+#include <stdlib.h>
+
+#include "protocol/base/alloc.h"
+#include "protocol/base/buffer.h"
+#include "protocol/json/utf8.h"
+
+enum {
+    MAX_NAMES_IN_WARNING = 40,
+    MAX_LABEL_BYTES = 1024
+};
+
+void importer_add(struct importer *importer, const char *kind, const char *name, json_t *body) {
+    char *path = must_format("%s/%s", kind, name);
+    json_object_set_new(importer->result->documents, path, must_exist(body));
+    free(path);
+}
+
+/* A warning may quote the file, and jansson takes nothing but UTF-8. */
+static void add_warning(struct importer *importer, char *text) {
+    size_t length = strlen(text);
+    for (size_t at = 0; at < length;) {
+        size_t width = utf8_character_length(text + at, length - at);
+        if (width == 0) {
+            text[at] = '?';
+        }
+        at += width;
+    }
+    json_array_append_new(importer->result->warnings, json_string(text));
+}
+
+void importer_warn(struct importer *importer, const char *format, ...) {
+    char text[400];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    add_warning(importer, text);
+}
+
+void importer_warn_of(struct importer *importer, const char *heading, const json_t *names) {
+    struct buffer text = {0};
+    size_t count = 0;
+    const char *name;
+    json_t *unused;
+    json_object_foreach ((json_t *)names, name, unused) {
+        if (count == MAX_NAMES_IN_WARNING) {
+            buffer_printf(&text, " and %zu more", json_object_size(names) - count);
+            break;
+        }
+        buffer_printf(&text, "%s %.80s", count++ ? "," : heading, name);
+    }
+    if (count > 0) {
+        add_warning(importer, buffer_text(&text));
+    }
+    buffer_finish(&text);
+}
+
+void unused_name(char name[NAME_SIZE], const char *wanted, const json_t *taken) {
+    char *valid = import_name_from(wanted, "unnamed");
+    name_copy(name, valid);
+    /* Numbered by its place in the file, so that many of one name take no longer than others. */
+    for (size_t number = json_object_size(taken) + 1; json_object_get(taken, name); number++) {
+        snprintf(name, NAME_SIZE, "%.42s-%zu", valid, number);
+    }
+    free(valid);
+}
+
+bool read_item(const struct reader *reader, const char *array, size_t index, struct item *item) {
+    snprintf(item->key, sizeof item->key, "%s[%zu]", array, index);
+    const json_t *element = json_array_get(read_member(reader, array), index);
+    item->reader = (struct reader){element, reader->problem, reader, item->key};
+    return json_is_object(element) ||
+           read_refuse(reader, PROBLEM_WRONG_TYPE, item->key, "must be an object");
+}
+
+json_t *number_to_json(double value) {
+    return isfinite(value) ? json_real(value) : json_null();
+}
+
+json_t *numbers_to_json(const double *values, size_t count) {
+    json_t *array = json_array();
+    for (size_t i = 0; i < count; i++) {
+        json_array_append_new(array, number_to_json(values[i]));
+    }
+    return array;
+}
+
+json_t *vec3_to_json(struct vec3 v) {
+    return numbers_to_json((double[]){v.x, v.y, v.z}, 3);
+}
+
+json_t *quat_to_json(struct quat q) {
+    return numbers_to_json((double[]){q.x, q.y, q.z, q.w}, 4);
+}
+
+void set_label(json_t *object, const char *text) {
+    if (*text && strlen(text) <= MAX_LABEL_BYTES) {
+        json_object_set_new(object, "label", json_string(text));
+    }
+}
+
+void display_set_pixels(json_t *display, double width, double height) {
+    double pixels[] = {round(width), round(height)};
+    if (pixels[0] >= 1 && pixels[1] >= 1) {
+        json_object_set_new(display, "pixels", numbers_to_json(pixels, 2));
+    }
+}

@@ -1,0 +1,19 @@
+/* Where each node of a glTF file lies in the world. */
+#pragma once
+
+#include "protocol/geometry/mat4.h"
+#include "protocol/json/read.h"
+
+struct gltf_node {
+    struct mat4 world;
+    bool is_animated; /* itself, or by an ancestor */
+    struct gltf_node *parent;
+    bool is_placed;
+};
+
+/* One for each of the file's `nodes`, for the caller to free. NULL and a problem unless they form
+ * trees. */
+struct gltf_node *gltf_place_nodes(const struct reader *root, size_t count);
+
+/* Whether the value is a whole number below `count`. */
+bool gltf_index(const json_t *value, size_t count, size_t *index);

@@ -1,0 +1,119 @@
+/* Every option of camrigctl. Parsing, the CAMRIG_* twins, --help and the manual all come from here.
+ */
+#pragma once
+
+#include <stdint.h>
+
+enum option_type {
+    TYPE_SWITCH,
+    TYPE_ACTION, /* a switch with no twin */
+    TYPE_TEXT,
+    TYPE_QUERY,   /* text that goes into the query, as `field` */
+    TYPE_NUMBERS, /* one, or several with "," or "x" between them */
+    TYPE_WORDS    /* with "," between them */
+};
+
+/* clang-format off */
+/* id, flag, argument, type, field (of the body, unless a query), help */
+#define OPTION_TABLE(X) \
+    X(URL, "--url", "URL[,URL]", TEXT, NULL, \
+      "The daemon, or several to try in turn (the one on this machine)") \
+    X(TOKEN, "--token", "TOKEN", TEXT, NULL, "Its token; CAMRIG_TOKEN keeps that out of ps") \
+    X(TOKEN_FILE, "--token-file", "FILE", TEXT, NULL, \
+      "Take the tokens from a file like the daemon's own") \
+    X(STATE, "--state", "DIR", TEXT, NULL, "Take the address and tokens from this state folder") \
+    X(CA_FILE, "--ca-file", "FILE", TEXT, NULL, "For https: trust these certificates") \
+    X(TIMEOUT, "--timeout", "SECONDS", NUMBERS, NULL, \
+      "How long an answer may take (60; with --wait, for ever)") \
+    X(CLIENT, "--client", "NAME", TEXT, NULL, "The name that others see (camrigctl)") \
+    X(JSON, "--json", NULL, SWITCH, NULL, "Print JSON, for scripts") \
+    X(HELP, "--help", NULL, ACTION, NULL, "Print help and exit") \
+    X(VERSION, "--version", NULL, ACTION, NULL, "Print the version and exit") \
+    X(CLIP, "--clip", "API", QUERY, "clip", "opengl (default), direct3d, metal, webgpu or vulkan") \
+    X(DEPTH, "--depth", "reversed", QUERY, "depth", "Near and far swap ends of the depth range") \
+    X(AXES, "--axes", "AXES", QUERY, "axes", "y-up (default), z-up, y-up-left or z-up-left") \
+    X(ORDER, "--order", "row", QUERY, "order", "Matrices row by row") \
+    X(ASPECT, "--aspect", "RATIO", QUERY, "aspect", "The width of your window over its height") \
+    X(FIELDS, "--fields", "A,B", QUERY, "fields", "Only these fields, with rev and time") \
+    X(STEREO, "--stereo", "EYE", QUERY, "stereo", "left or right; for all views also both") \
+    X(DISPLAYS, "--displays", "A,B", QUERY, "displays", "Of all views, only these") \
+    X(MAX_RATE, "--max-rate", "HZ", QUERY, "max_rate", "No more updates a second than this") \
+    X(KEY, "--key", "KEY", QUERY, "key", "The key of the camera's lock") \
+    X(REPLACE, "--replace", NULL, SWITCH, NULL, "Start from the defaults, not from what is there") \
+    X(IF_REV, "--if-rev", "REV", NUMBERS, NULL, \
+      "Only at this revision; 0 means only if it is new") \
+    X(TRANSITION, "--transition", "SECONDS", NUMBERS, "transition.duration", \
+      "Take this long to get there") \
+    X(EASING, "--easing", "CURVE", TEXT, NULL, \
+      "linear, ease-in, ease-out, ease-in-out (default) or X1,Y1,X2,Y2") \
+    X(WAIT, "--wait", NULL, SWITCH, NULL, \
+      "Return when the motion ends; exit 1 if it is cancelled") \
+    X(ORBIT, "--orbit", "AZ,EL", NUMBERS, "orbit", "Swing around the center, in degrees") \
+    X(TURN, "--turn", "YAW,PITCH,ROLL", NUMBERS, "turn", \
+      "Turn on the spot: left, up, and head to the left") \
+    X(TRUCK, "--truck", "RIGHT,UP,AHEAD", NUMBERS, "truck", "Move without turning") \
+    X(DOLLY, "--dolly", "FACTOR", NUMBERS, "dolly", "2 halves the distance") \
+    X(ZOOM, "--zoom", "FACTOR", NUMBERS, "zoom", "2 doubles the picture") \
+    X(FIT, "--fit", "X,Y,Z,X,Y,Z", NUMBERS, NULL, "Show the whole box between these corners") \
+    X(AT, "--at", "SECONDS", NUMBERS, "at", "Start this far into the path (0)") \
+    X(SPEED, "--speed", "FACTOR", NUMBERS, "rate", "2 plays twice as fast, 0 pauses (1)") \
+    X(SECONDS, "--seconds", "SECONDS", NUMBERS, "seconds", \
+      "How long the lock lasts unless renewed (30)") \
+    X(TAKE_OVER, "--force", NULL, SWITCH, "force", "Even if another holds the lock") \
+    X(ROWS, "--rows", "N", NUMBERS, "layout.rows", "Panels from top to bottom") \
+    X(COLUMNS, "--columns", "N", NUMBERS, "layout.columns", "Panels from left to right") \
+    X(PANEL, "--panel", "WxH", NUMBERS, "layout.panel", "A panel's outer size in metres") \
+    X(BEZEL, "--bezel", "B[xB]", NUMBERS, "layout.bezel", \
+      "The frame on each side in metres, or sideways and upright") \
+    X(DISTANCE, "--distance", "METRES", NUMBERS, "layout.distance", \
+      "Make screens this far from the viewer, not tiles") \
+    X(RING_COUNT, "--count", "N", NUMBERS, "layout.count", "How many displays") \
+    X(SPAN, "--span", "DEGREES", NUMBERS, "layout.span", \
+      "The angle that they cover together (360)") \
+    X(FOVY, "--fovy", "DEGREES", NUMBERS, "layout.fovy", "Their vertical field of view") \
+    X(SIZE, "--size", "WxHxD", NUMBERS, "layout.size", "The room in metres") \
+    X(FACES, "--faces", "A,B", WORDS, "layout.faces", \
+      "Of front, back, left, right, floor and ceiling") \
+    X(PIXELS, "--pixels", "WxH", NUMBERS, "layout.pixels", "Each display's resolution") \
+    X(CAMERA, "--camera", "NAME", TEXT, "camera", "The camera that it rides on (main)") \
+    X(RATE, "--rate", "HZ", NUMBERS, NULL, "Samples a second (60)") \
+    X(DELAY, "--delay", "SECONDS", NUMBERS, NULL, \
+      "Trail the daemon by this much (the rig's delay)") \
+    X(LINE_COUNT, "--count", "N", NUMBERS, NULL, "Exit after this many lines") \
+    X(NAME, "--name", "NAME", TEXT, NULL, "What to call it (the file's name)") \
+    X(DRY_RUN, "--dry-run", NULL, SWITCH, NULL, "Only print what would be made; needs no daemon") \
+    X(OVERWRITE, "--force", NULL, SWITCH, NULL, "Replace what has the same name")
+/* clang-format on */
+
+enum option_id {
+#define X(id, flag, argument, type, field, help) OPTION_##id,
+    OPTION_TABLE(X)
+#undef X
+    OPTION_COUNT
+};
+
+/* Sets of options. */
+typedef uint64_t option_set;
+#define WITH(id) ((option_set)1 << OPTION_##id)
+#define GLOBAL_OPTIONS (WITH(VERSION) * 2 - 1)
+
+struct option_entry {
+    const char *flag;
+    const char *argument; /* NULL for a switch */
+    enum option_type type;
+    const char *field;
+    const char *help;
+};
+
+extern const struct option_entry option_table[OPTION_COUNT];
+
+static inline int option_is_in(option_set set, enum option_id id) {
+    return (set >> id) & 1;
+}
+
+enum {
+    TWIN_SIZE = 32
+};
+
+/* "CAMRIG_TOKEN_FILE" for --token-file. */
+void option_twin(enum option_id id, char twin[TWIN_SIZE]);
