@@ -6,6 +6,7 @@
 #include "daemon/api/handlers.h"
 #include "daemon/api/pages.h"
 #include "daemon/base/log.h"
+#include "daemon/cluster/cluster.h"
 #include "daemon/net/address.h"
 #include "daemon/net/input.h"
 #include "daemon/net/server.h"
@@ -30,7 +31,10 @@ struct daemon {
     int listener; /* until the server has it */
     bool is_loopback;
     char *url;
-    struct store *store;
+    char *tokens;
+    bool tokens_are_given;
+    struct store *store;     /* on its own */
+    struct cluster *cluster; /* or else */
     struct server *server;
     struct input **inputs;
     struct timer *watchdog;
@@ -58,10 +62,11 @@ static bool load_tokens(struct daemon *daemon, struct problem *problem) {
     char *given = tokens_given_file(daemon->settings);
     bool loaded = true;
     if (given) {
-        loaded = tokens_load_file(daemon->api.access, given, problem);
+        loaded = tokens_load_file(daemon->api.access, given, &daemon->tokens, problem);
     } else if (!daemon->is_loopback && !daemon->settings->no_auth) {
-        loaded = tokens_load_own(daemon->api.access, &daemon->folder, problem);
+        loaded = tokens_load_own(daemon->api.access, &daemon->folder, &daemon->tokens, problem);
     }
+    daemon->tokens_are_given = given != NULL;
     free(given);
     return loaded;
 }
@@ -99,7 +104,8 @@ static bool open_server(struct daemon *daemon, struct problem *problem) {
     return daemon->server != NULL;
 }
 
-static void announce(struct daemon *daemon) {
+static void announce(void *context) {
+    struct daemon *daemon = context;
     struct problem problem;
     char *line = must_format("%s\n", daemon->url);
     if (!state_folder_write(&daemon->folder, "url", line, false, &problem)) {
@@ -114,6 +120,23 @@ static void announce(struct daemon *daemon) {
         log_info("a token is required; `camrigctl links` on this machine prints the links to open");
     }
     daemon->watchdog = supervisor_ready(&daemon->loop, daemon->url);
+}
+
+static bool join_cluster(struct daemon *daemon, struct problem *problem) {
+    const struct settings *settings = daemon->settings;
+    struct cluster_settings membership = {
+        .etcd = settings->etcd,
+        .url = settings->advertise ? settings->advertise : daemon->url,
+        .fill = cameras_add_first,
+        .tokens = daemon->tokens,
+        .tokens_are_given = daemon->tokens_are_given,
+        .no_auth = settings->no_auth,
+        .folder = &daemon->folder,
+        .settled = announce,
+        .context = daemon,
+    };
+    daemon->cluster = cluster_create(&daemon->api, &daemon->clock, &membership, problem);
+    return daemon->cluster != NULL;
 }
 
 static void resign(struct daemon *daemon) {
@@ -145,7 +168,11 @@ static void on_signal(uv_signal_t *handle, int number) {
     log_info("stopping on SIG%s", sigabbrev_np(number));
     supervisor_stopping();
     close_inputs(daemon);
-    api_stop(&daemon->api, on_stopped, daemon);
+    if (daemon->cluster) {
+        cluster_stop(daemon->cluster, on_stopped, daemon);
+    } else {
+        api_stop(&daemon->api, on_stopped, daemon);
+    }
 }
 
 static void daemon_init(struct daemon *daemon, const struct settings *settings) {
@@ -174,13 +201,15 @@ static bool daemon_start(struct daemon *daemon, struct problem *problem) {
            open_listener(daemon, problem) &&
            state_folder_init(&daemon->folder, daemon->settings->state, problem) &&
            load_tokens(daemon, problem) && open_inputs(daemon, problem) &&
-           open_store(daemon, problem) && open_server(daemon, problem);
+           (daemon->settings->etcd ? join_cluster : open_store)(daemon, problem) &&
+           open_server(daemon, problem);
 }
 
 static void daemon_finish(struct daemon *daemon) {
     close_inputs(daemon);
     resign(daemon);
     server_destroy(daemon->server);
+    cluster_destroy(daemon->cluster);
     api_finish(&daemon->api);
     timer_destroy(daemon->watchdog);
     for (size_t i = 0; i < ARRAY_LENGTH(stop_signals); i++) {
@@ -197,6 +226,7 @@ static void daemon_finish(struct daemon *daemon) {
     access_destroy(daemon->api.access);
     world_destroy(daemon->api.world);
     free(daemon->inputs);
+    free(daemon->tokens);
     free(daemon->url);
 }
 
@@ -213,7 +243,9 @@ static int serve(const struct settings *settings) {
     daemon_init(&daemon, settings);
     struct problem problem;
     if (daemon_start(&daemon, &problem)) {
-        announce(&daemon);
+        if (!daemon.cluster) {
+            announce(&daemon);
+        }
         uv_run(&daemon.loop, UV_RUN_DEFAULT);
     } else {
         log_error("%s", problem.detail);

@@ -2,12 +2,11 @@
 
 #include <errno.h>
 #include <stdlib.h>
-#include <sys/random.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
+#include "daemon/base/secret.h"
 #include "protocol/base/alloc.h"
-#include "protocol/base/buffer.h"
+#include "protocol/json/utf8.h"
 
 enum {
     TOKEN_BYTES = 16,
@@ -29,7 +28,18 @@ char *tokens_given_file(const struct settings *settings) {
     return path;
 }
 
-bool tokens_load_file(struct access *access, const char *path, struct problem *problem) {
+static char *as_utf8(const struct buffer *file) {
+    const char *text = file->data;
+    size_t length = file->length;
+    struct buffer converted = {0};
+    utf8_from_any(&text, &length, &converted, &(struct problem){0});
+    char *copy = must_exist(strndup(text, length));
+    buffer_finish(&converted);
+    return copy;
+}
+
+bool tokens_load_file(struct access *access, const char *path, char **contents,
+                      struct problem *problem) {
     struct buffer text = {0};
     FILE *file = fopen(path, "re");
     if (file) {
@@ -47,40 +57,33 @@ bool tokens_load_file(struct access *access, const char *path, struct problem *p
     if (file) {
         fclose(file);
     }
+    if (loaded) {
+        *contents = as_utf8(&text);
+    }
     buffer_finish(&text);
     return loaded || problem_within(problem, "cannot use the token file %s", path);
 }
 
-static void append_token(struct buffer *text, const char *role) {
-    unsigned char bytes[TOKEN_BYTES];
-    if (getentropy(bytes, sizeof bytes) != 0) {
-        abort();
-    }
-    buffer_printf(text, "%s ", role);
-    for (size_t i = 0; i < sizeof bytes; i++) {
-        buffer_printf(text, "%02x", bytes[i]);
-    }
-    buffer_append_text(text, "\n");
+static char *generate_file(void) {
+    char *view = secret_generate();
+    char *control = secret_generate();
+    char *text = must_format("view %s\ncontrol %s\n", view, control);
+    free(view);
+    free(control);
+    return text;
 }
 
-char *tokens_generate(void) {
-    struct buffer text = {0};
-    append_token(&text, "view");
-    append_token(&text, "control");
-    return buffer_take(&text);
-}
-
-bool tokens_load_own(struct access *access, const struct state_folder *folder,
+bool tokens_load_own(struct access *access, const struct state_folder *folder, char **contents,
                      struct problem *problem) {
     char *path = must_format("%s/tokens", folder->path);
     struct stat status;
     bool exists = stat(path, &status) == 0 || errno != ENOENT;
     if (!exists) {
-        char *text = tokens_generate();
+        char *text = generate_file();
         exists = state_folder_write(folder, "tokens", text, true, problem);
         free(text);
     }
-    bool loaded = exists && tokens_load_file(access, path, problem);
+    bool loaded = exists && tokens_load_file(access, path, contents, problem);
     free(path);
     return loaded;
 }

@@ -9,11 +9,10 @@
  * the caller to free; or NULL. */
 char *tokens_given_file(const struct settings *settings);
 
-bool tokens_load_file(struct access *access, const char *path, struct problem *problem);
+/* Both set `contents` to the file's text in UTF-8, for the caller to free. */
+bool tokens_load_file(struct access *access, const char *path, char **contents,
+                      struct problem *problem);
 
 /* Loads the tokens in the state folder, and makes them if this is the first time. */
-bool tokens_load_own(struct access *access, const struct state_folder *folder,
+bool tokens_load_own(struct access *access, const struct state_folder *folder, char **contents,
                      struct problem *problem);
-
-/* The text of a file with a new token for each role, for the caller to free. */
-char *tokens_generate(void);

@@ -40,3 +40,9 @@ void peer_take_name(struct peer *peer, const char *name) {
         peer->name = must_copy_text(name);
     }
 }
+
+void peer_send_buffer(struct peer *peer, struct buffer *text) {
+    struct message *message = message_from_buffer(text);
+    peer->send(peer, message);
+    message_release(message);
+}

@@ -44,3 +44,6 @@ void peer_drained(struct peer *peer);
 
 /* A peer keeps the first name that it gives. Either argument may be NULL. */
 void peer_take_name(struct peer *peer, const char *name);
+
+/* Sends the text, congested or not, and finishes the buffer. */
+void peer_send_buffer(struct peer *peer, struct buffer *text);

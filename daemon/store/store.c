@@ -3,14 +3,13 @@
 #include <stdlib.h>
 
 #include "daemon/base/clock.h"
-#include "daemon/codec/codec.h"
 #include "protocol/json/parse.h"
 
-bool store_load_record(struct world *world, enum document_kind kind, const char *text,
-                       size_t length, uint64_t floor, struct problem *problem) {
+bool store_read_record(struct world *world, enum document_kind kind, const char *text,
+                       size_t length, enum record_form form, uint64_t floor,
+                       struct problem *problem) {
     json_t *record = parse_json(text, length, NULL, problem);
-    struct document *document =
-        record ? record_read(kind, record, RECORD_STORED, world, problem) : NULL;
+    struct document *document = record ? record_read(kind, record, form, world, problem) : NULL;
     json_decref(record);
     if (!document) {
         return false;

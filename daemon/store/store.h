@@ -1,7 +1,7 @@
 /* Where documents are kept: SQLite, or etcd in a cluster. */
 #pragma once
 
-#include "daemon/model/world.h"
+#include "daemon/codec/codec.h"
 
 /* Live changes are shown before they are saved, so a crash can lose revisions that clients have
  * seen. Whoever opens a store after one skips this many, and raises every document to there. */
@@ -36,10 +36,16 @@ struct store {
     void (*abandon)(struct store *store);
 };
 
-/* Reads a stored record into the world's open transaction, at revision `floor` or later. Records
- * must come in the order of their kinds. */
-bool store_load_record(struct world *world, enum document_kind kind, const char *text,
-                       size_t length, uint64_t floor, struct problem *problem);
+/* Reads a record into the world's open transaction, at revision `floor` or later. Records must come
+ * in the order of their kinds. */
+bool store_read_record(struct world *world, enum document_kind kind, const char *text,
+                       size_t length, enum record_form form, uint64_t floor,
+                       struct problem *problem);
+
+static inline bool store_load_record(struct world *world, enum document_kind kind, const char *text,
+                                     size_t length, uint64_t floor, struct problem *problem) {
+    return store_read_record(world, kind, text, length, RECORD_STORED, floor, problem);
+}
 
 /* Fills an empty world, and lists what it then holds. The caller frees the batch's entries. */
 void store_fill(struct world *world, store_filler *fill, struct store_batch *batch);

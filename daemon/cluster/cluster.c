@@ -1,0 +1,314 @@
+#include "daemon/cluster/cluster.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "daemon/base/log.h"
+#include "daemon/base/timer.h"
+#include "daemon/cluster/election.h"
+#include "daemon/cluster/follower.h"
+#include "daemon/cluster/joins.h"
+#include "daemon/cluster/link.h"
+#include "daemon/cluster/shared_tokens.h"
+#include "daemon/cluster/term.h"
+#include "protocol/base/alloc.h"
+#include "protocol/json/emit.h"
+
+static const double settle_seconds = 5;
+static const double relink_pause = 0.05;
+static const double barred_seconds = 5;
+static const double stop_seconds = 5;
+
+struct cluster {
+    struct cluster_hooks hooks;
+    struct api *api;
+    struct clock *clock;
+    struct cluster_settings settings;
+    struct etcd *etcd;
+    struct election election;
+    struct term term;
+    struct follower *follower;
+    struct timer *relink;
+    size_t next_guess;
+    struct list joins;
+    char *adopted_tokens;
+    struct problem leaderless; /* why there is no leader to talk to */
+    bool is_cut_off;
+
+    struct timer *deadline; /* first for settling, last for stopping */
+    void (*stopped)(void *context, bool saved);
+    void *stopped_context;
+    bool is_saved;
+    bool is_leaving;
+};
+
+static bool has_leader(const struct cluster *cluster) {
+    return cluster->term.leader || (cluster->follower && follower_is_synced(cluster->follower));
+}
+
+static void settle(struct cluster *cluster) {
+    if (cluster->settings.settled && !cluster->stopped) {
+        timer_stop(cluster->deadline);
+        cluster->settings.settled(cluster->settings.context);
+        cluster->settings.settled = NULL;
+    }
+}
+
+static void gain_leader(struct cluster *cluster) {
+    cluster->hooks.has_state = cluster->election.has_state = true;
+    problem_set(&cluster->leaderless, PROBLEM_UNAVAILABLE, NULL,
+                "the cluster is electing a leader");
+    joins_repeat(&cluster->joins, cluster->api);
+    election_hurry(&cluster->election);
+    settle(cluster);
+}
+
+static void on_term_started(struct term *term) {
+    log_info("leading the cluster");
+    gain_leader(CONTAINER_OF(term, struct cluster, term));
+}
+
+static void on_term_failed(struct term *term, const struct problem *problem) {
+    struct cluster *cluster = CONTAINER_OF(term, struct cluster, term);
+    problem_set(&cluster->leaderless, PROBLEM_UNAVAILABLE, NULL,
+                "cannot take over the store in etcd, which is left as it is: %s", problem->detail);
+    log_error("%s", cluster->leaderless.detail);
+    cluster->election.barred_until = steady_seconds() + barred_seconds;
+    election_step_down(&cluster->election);
+}
+
+static void on_synced(void *context) {
+    struct cluster *cluster = context;
+    log_info("following %s", follower_leader_url(cluster->follower));
+    gain_leader(cluster);
+}
+
+static void stop_following(struct cluster *cluster) {
+    struct follower *follower = cluster->follower;
+    cluster->follower = NULL;
+    follower_destroy(follower);
+}
+
+static void on_leader_lost(void *context, const char *reason) {
+    struct cluster *cluster = context;
+    const char *url = follower_leader_url(cluster->follower);
+    problem_set(&cluster->leaderless, PROBLEM_UNAVAILABLE, NULL,
+                "the cluster has no leader in reach; %s: %s", url, reason);
+    if (follower_is_synced(cluster->follower)) {
+        log_warning("lost the leader %s: %s", url, reason);
+        election_hurry(&cluster->election);
+    }
+    stop_following(cluster);
+    timer_once(cluster->relink, cluster->is_cut_off ? 10 * relink_pause : relink_pause);
+}
+
+struct guess {
+    size_t left;
+    const char *url;
+};
+
+static void count_down(const char *url, void *member, void *context) {
+    (void)member;
+    struct guess *guess = context;
+    guess->url = guess->left-- == 0 ? url : guess->url;
+}
+
+/* Without etcd the members are tried in turn: a leader among them still has updates for our
+ * subscribers, and the others say that they do not lead. */
+static const char *guess_leader(struct cluster *cluster) {
+    const struct map *members = &cluster->election.roster.members;
+    struct guess guess = {members->count ? cluster->next_guess++ % members->count : 0, NULL};
+    map_each(members, count_down, &guess);
+    return guess.url;
+}
+
+static void follow(void *context) {
+    static const struct follower_events events = {on_synced, on_leader_lost};
+    struct cluster *cluster = context;
+    const struct roster *roster = &cluster->election.roster;
+    const char *url = roster->leader.value;
+    if (cluster->follower && !cluster->is_cut_off && url &&
+        strcmp(url, follower_leader_url(cluster->follower)) != 0) {
+        stop_following(cluster);
+    }
+    if (cluster->follower || cluster->term.number || cluster->is_leaving ||
+        timer_is_set(cluster->relink)) {
+        return;
+    }
+    url = cluster->is_cut_off ? guess_leader(cluster) : url;
+    if (url && roster->secret.value && strcmp(url, cluster->settings.url) != 0) {
+        cluster->follower = follower_create(cluster->api, cluster->clock, url, roster->secret.value,
+                                            &events, cluster);
+    }
+}
+
+static void end_term(struct cluster *cluster, const char *why) {
+    struct problem reason;
+    problem_set(&reason, PROBLEM_UNAVAILABLE, NULL,
+                "%s before it could answer, so the change may or may not last", why);
+    term_end(&cluster->term, &reason);
+}
+
+static void note_reach(struct cluster *cluster) {
+    const char *trouble = election_trouble(&cluster->election);
+    if (trouble && !cluster->is_cut_off && cluster->hooks.has_state) {
+        log_error("%s; refusing writes", trouble);
+    } else if (!trouble && cluster->is_cut_off && cluster->hooks.has_state) {
+        log_info("etcd answers again");
+    }
+    cluster->is_cut_off = trouble != NULL;
+}
+
+static void on_election(struct election *election) {
+    struct cluster *cluster = CONTAINER_OF(election, struct cluster, election);
+    note_reach(cluster);
+    shared_tokens_adopt(cluster->api, &cluster->settings, &election->roster,
+                        &cluster->adopted_tokens);
+    if (cluster->term.number != election->term) {
+        if (cluster->term.leader) {
+            log_warning("no longer leading: the lease in etcd could not be renewed");
+        }
+        end_term(cluster, "the leader lost touch with etcd");
+    }
+    if (election->term && !cluster->term.number) {
+        stop_following(cluster);
+        term_begin(&cluster->term, cluster->etcd, election->term);
+    }
+    /* Timers may be late, as after a pause. This holds whatever wakes the loop first. */
+    world_set_deadline(cluster->api->world,
+                       election->term ? election->lease.safe_until + cluster->clock->offset : 0);
+    follow(cluster);
+}
+
+static const char *trouble(const struct cluster_hooks *hooks) {
+    const struct cluster *cluster = CONTAINER_OF(hooks, struct cluster, hooks);
+    const char *etcd_trouble = election_trouble(&cluster->election);
+    return etcd_trouble || has_leader(cluster) ? etcd_trouble : cluster->leaderless.detail;
+}
+
+static bool submit(struct cluster_hooks *hooks, const struct request *request,
+                   struct exchange *exchange) {
+    struct cluster *cluster = CONTAINER_OF(hooks, struct cluster, hooks);
+    bool writes = exchange->target.route->flags & ROUTE_WRITES;
+    if (!has_leader(cluster) || (writes && trouble(hooks))) {
+        struct problem problem;
+        problem_set(&problem, PROBLEM_UNAVAILABLE, NULL, "%s", trouble(hooks));
+        return api_refuse(cluster->api, exchange, &problem);
+    }
+    joins_note(&cluster->joins, request, &exchange->target);
+    return cluster->term.leader ? api_run(cluster->api, request, exchange)
+                                : follower_forward(cluster->follower, request, exchange);
+}
+
+static void receive(struct cluster_hooks *hooks, struct peer *peer, const char *text,
+                    size_t length) {
+    struct cluster *cluster = CONTAINER_OF(hooks, struct cluster, hooks);
+    /* After a pause this can come before the timer that ends the term. */
+    bool still_leads = steady_seconds() < cluster->election.lease.safe_until;
+    leader_receive(still_leads ? cluster->term.leader : NULL, peer, text, length);
+}
+
+static void forget(struct cluster_hooks *hooks, struct peer *peer) {
+    struct cluster *cluster = CONTAINER_OF(hooks, struct cluster, hooks);
+    joins_forget(&cluster->joins, peer);
+    if (cluster->term.leader) {
+        leader_forget(cluster->term.leader, peer);
+    }
+    if (cluster->follower) {
+        follower_forget(cluster->follower, peer);
+    }
+}
+
+static void emit_members(const struct cluster_hooks *hooks, struct buffer *out) {
+    const struct cluster *cluster = CONTAINER_OF(hooks, struct cluster, hooks);
+    const char *leader = cluster->term.leader  ? cluster->settings.url
+                         : has_leader(cluster) ? follower_leader_url(cluster->follower)
+                                               : NULL;
+    roster_emit_members(&cluster->election.roster, leader, out);
+}
+
+static void on_left(void *context, const json_t *reply, const struct problem *failure) {
+    (void)reply;
+    (void)failure; /* the lease then runs out by itself */
+    struct cluster *cluster = context;
+    cluster->stopped(cluster->stopped_context, cluster->is_saved);
+}
+
+static void leave(void *context, bool saved) {
+    struct cluster *cluster = context;
+    cluster->is_saved = saved;
+    timer_once(cluster->deadline, 0);
+}
+
+static void on_deadline(void *context) {
+    struct cluster *cluster = context;
+    if (!cluster->stopped) {
+        log_warning("not in the cluster yet: %s", trouble(&cluster->hooks));
+        settle(cluster);
+        return;
+    }
+    cluster->is_leaving = true;
+    end_term(cluster, "the leader stopped");
+    stop_following(cluster);
+    election_leave(&cluster->election, on_left, cluster);
+}
+
+void cluster_stop(struct cluster *cluster, void (*stopped)(void *context, bool saved),
+                  void *context) {
+    cluster->stopped = stopped;
+    cluster->stopped_context = context;
+    cluster->election.barred_until = INFINITY;
+    timer_once(cluster->deadline, stop_seconds);
+    api_stop(cluster->api, leave, cluster);
+}
+
+struct cluster *cluster_create(struct api *api, struct clock *clock,
+                               const struct cluster_settings *settings, struct problem *problem) {
+    struct etcd *etcd = link_check_url(settings->url, problem)
+                            ? etcd_create(api->loop, settings->etcd, problem)
+                            : NULL;
+    if (!etcd) {
+        return NULL;
+    }
+    struct cluster *cluster = must_alloc(sizeof *cluster);
+    *cluster = (struct cluster){
+        .hooks = {submit, receive, forget, trouble, emit_members, false},
+        .api = api,
+        .clock = clock,
+        .settings = *settings,
+        .etcd = etcd,
+        .election = {.url = settings->url,
+                     .tokens = settings->tokens,
+                     .tokens_replace = settings->tokens_are_given,
+                     .changed = on_election},
+        .term = {.api = api,
+                 .clock = clock,
+                 .fill = settings->fill,
+                 .started = on_term_started,
+                 .failed = on_term_failed},
+        .relink = timer_new(api->loop, follow, cluster),
+        .deadline = timer_new(api->loop, on_deadline, cluster),
+    };
+    list_init(&cluster->joins);
+    problem_set(&cluster->leaderless, PROBLEM_UNAVAILABLE, NULL,
+                "the cluster is electing a leader");
+    timer_once(cluster->deadline, settle_seconds);
+    election_init(&cluster->election, etcd, api->loop);
+    api->cluster = &cluster->hooks;
+    return cluster;
+}
+
+void cluster_destroy(struct cluster *cluster) {
+    if (!cluster) {
+        return;
+    }
+    end_term(cluster, "the leader stopped");
+    stop_following(cluster);
+    election_finish(&cluster->election);
+    etcd_destroy(cluster->etcd);
+    timer_destroy(cluster->relink);
+    timer_destroy(cluster->deadline);
+    cluster->api->cluster = NULL;
+    free(cluster->adopted_tokens);
+    free(cluster);
+}

@@ -1,0 +1,183 @@
+#include "daemon/cluster/election.h"
+
+#include <stdlib.h>
+
+#include "daemon/base/secret.h"
+#include "daemon/base/timer.h"
+#include "protocol/base/alloc.h"
+
+static const double poll_pause = 0.2;
+static const double leaderless_poll_pause = 0.05;
+static const double write_pause = 0.01;
+static const double call_timeout = 0.6;
+/* Longer than a call to a hung member and the next to a sound one. */
+static const double unreachable_after = 1.5;
+/* A daemon that has never had the cluster's clock lets those that have it go first. */
+static const double newcomer_delay = 1;
+
+static void poll_soon(struct election *election) {
+    timer_once(election->timer, election->roster.leader.value ? poll_pause : leaderless_poll_pause);
+}
+
+static void on_written(void *context, const json_t *reply, const struct problem *failure) {
+    (void)reply;
+    struct election *election = context;
+    timer_once(election->timer, failure ? poll_pause : write_pause);
+    if (failure) {
+        election->failure = *failure;
+    }
+}
+
+/* Sets the key, or with a NULL value deletes it, if it is still as the roster shows it. */
+static void replace(struct election *election, const char *key, const struct roster_item *seen,
+                    const char *value, int64_t lease, etcd_callback *written) {
+    struct buffer body = {0};
+    etcd_txn_begin(&body, key, seen ? seen->created : 0);
+    if (value) {
+        etcd_txn_put(&body, key, value, strlen(value), lease);
+    } else {
+        etcd_txn_delete(&body, key, NULL);
+    }
+    etcd_txn_end(&body);
+    etcd_post(election->etcd, &election->call, "kv/txn", &body, call_timeout, written, election);
+}
+
+static bool lease_is_safe(const struct election *election) {
+    return steady_seconds() < election->lease.safe_until;
+}
+
+static void on_campaign(void *context, const json_t *reply, const struct problem *failure) {
+    struct election *election = context;
+    on_written(election, reply, failure);
+    if (etcd_txn_succeeded(reply) && election->lease.id == election->campaign_lease &&
+        lease_is_safe(election)) {
+        election->term = etcd_revision(reply);
+        election->changed(election);
+    }
+}
+
+static bool may_campaign(const struct election *election) {
+    double now = steady_seconds();
+    bool must_defer = !election->has_state && election->roster.members.count > 0 &&
+                      now < election->leader_seen + newcomer_delay;
+    return lease_is_safe(election) && !must_defer && now >= election->barred_until;
+}
+
+/* Starts the first write that the roster calls for, if there is one. */
+static bool start_write(struct election *election) {
+    const struct roster *roster = &election->roster;
+    int64_t lease = election->lease.id;
+    const struct roster_item *member = map_get(&roster->members, election->url);
+    if (!roster->secret.value) {
+        char *secret = secret_generate();
+        replace(election, ROSTER_SECRET_KEY, NULL, secret, 0, on_written);
+        free(secret);
+    } else if (election->tokens && (!roster->tokens.value || election->tokens_replace)) {
+        replace(election, ROSTER_TOKENS_KEY, &roster->tokens, election->tokens, 0, on_written);
+    } else if (lease && roster->leader.lease == lease && !election->term) {
+        /* A term is never resumed, since writes that were given up in it may still arrive. */
+        replace(election, ETCD_LEADER_KEY, &roster->leader, NULL, 0, on_written);
+    } else if (!roster->leader.value && may_campaign(election)) {
+        election->campaign_lease = lease;
+        replace(election, ETCD_LEADER_KEY, NULL, election->url, lease, on_campaign);
+    } else if (lease && election->has_state && (!member || member->lease != lease)) {
+        char *key = must_format(ROSTER_MEMBER_PREFIX "%s", election->url);
+        replace(election, key, member, CAMRIG_VERSION, lease, on_written);
+        free(key);
+    } else {
+        return false;
+    }
+    return true;
+}
+
+static void on_roster(void *context, const json_t *reply, const struct problem *failure) {
+    struct election *election = context;
+    struct roster *roster = &election->roster;
+    if (failure) {
+        election->failure = *failure;
+        timer_once(election->timer, poll_pause / 2);
+        election->changed(election);
+        return;
+    }
+    roster_read(roster, reply);
+    double now = steady_seconds();
+    if (roster->leader.value || election->heard == 0) {
+        election->leader_seen = now;
+    }
+    election->heard = now;
+    if (roster->leader.created != election->term) {
+        election->term = 0;
+    }
+    if (election->tokens && roster->tokens.value &&
+        strcmp(roster->tokens.value, election->tokens) == 0) {
+        election->tokens_replace = false;
+    }
+    election->changed(election);
+    if (!start_write(election)) {
+        poll_soon(election);
+    }
+}
+
+static void read_roster(void *context) {
+    struct election *election = context;
+    struct buffer body = {0};
+    etcd_emit_range(&body, ROSTER_PREFIX, ROSTER_END, 0);
+    etcd_post(election->etcd, &election->call, "kv/range", &body, call_timeout, on_roster,
+              election);
+}
+
+static void check_lease(void *context) {
+    struct election *election = context;
+    if (lease_is_safe(election)) {
+        timer_once(election->expiry, election->lease.safe_until - steady_seconds());
+    } else {
+        election->term = 0;
+    }
+    election->changed(election);
+}
+
+static void on_lease(struct lease *lease) {
+    check_lease(CONTAINER_OF(lease, struct election, lease));
+}
+
+void election_init(struct election *election, struct etcd *etcd, uv_loop_t *loop) {
+    election->etcd = etcd;
+    election->timer = timer_new(loop, read_roster, election);
+    election->expiry = timer_new(loop, check_lease, election);
+    problem_set(&election->failure, PROBLEM_UNAVAILABLE, NULL, "etcd has not answered");
+    lease_init(&election->lease, etcd, loop, on_lease);
+    read_roster(election);
+}
+
+void election_finish(struct election *election) {
+    lease_finish(&election->lease);
+    etcd_cancel(&election->call);
+    timer_destroy(election->timer);
+    timer_destroy(election->expiry);
+    roster_finish(&election->roster);
+}
+
+void election_hurry(struct election *election) {
+    if (timer_is_set(election->timer)) {
+        timer_once(election->timer, 0);
+    }
+}
+
+void election_step_down(struct election *election) {
+    election->term = 0;
+    election_hurry(election);
+}
+
+void election_leave(struct election *election, etcd_callback *left, void *context) {
+    election->term = 0;
+    etcd_cancel(&election->call);
+    timer_stop(election->timer);
+    timer_stop(election->expiry);
+    lease_revoke(&election->lease, left, context);
+}
+
+const char *election_trouble(const struct election *election) {
+    bool is_in_reach =
+        election->heard > 0 && steady_seconds() - election->heard < unreachable_after;
+    return is_in_reach ? NULL : election->failure.detail;
+}

@@ -1,0 +1,303 @@
+#include "daemon/cluster/follower.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "daemon/base/timer.h"
+#include "daemon/cluster/clock_sync.h"
+#include "daemon/cluster/link.h"
+#include "daemon/cluster/wire.h"
+#include "daemon/store/journal.h"
+#include "protocol/base/alloc.h"
+#include "protocol/json/emit.h"
+
+enum {
+    FIRST_CLOCK_SAMPLES = 8,
+    PART_BYTES = 1 << 20,
+    MOST_UNSENT_BYTES = 4 << 20,
+};
+
+static const double clock_pause = 0.1;
+
+struct follower {
+    struct api *api;
+    struct clock *clock;
+    char *url;
+    const struct follower_events *events;
+    void *context;
+    struct link *link;
+    struct timer *clock_timer;
+    struct clock_sync clock_sync;
+    int clock_samples;
+    bool is_synced;
+    uint64_t last_id;
+    struct list waiting; /* exchanges, with their call's id in `token` */
+    struct map nodes;    /* of struct node, by the peer's id */
+};
+
+/* A client of ours to which the leader may have something to say. */
+struct node {
+    struct peer *peer;
+    /* Apart, so that skipping never trades one kind for the other. */
+    struct outlet frames;
+    struct outlet swaps;
+};
+
+struct node_key {
+    char text[24];
+};
+
+static struct node_key key_of(uint64_t id) {
+    struct node_key key;
+    snprintf(key.text, sizeof key.text, "%" PRIu64, id);
+    return key;
+}
+
+static void destroy_node(void *value) {
+    struct node *node = value;
+    outlet_finish(&node->frames);
+    outlet_finish(&node->swaps);
+    free(node);
+}
+
+static void remember_node(struct follower *follower, struct peer *peer) {
+    struct node_key key = key_of(peer->id);
+    if (!map_get(&follower->nodes, key.text)) {
+        struct node *node = must_alloc(sizeof *node);
+        node->peer = peer;
+        outlet_init(&node->frames, peer);
+        outlet_init(&node->swaps, peer);
+        map_put(&follower->nodes, key.text, node);
+    }
+}
+
+static void send_plain(struct follower *follower, const char *type, const void *payload,
+                       size_t length) {
+    struct buffer out = {0};
+    wire_begin(&out, type);
+    wire_end(&out, payload, length);
+    link_send(follower->link, &out);
+}
+
+static void ask_time(void *context) {
+    struct follower *follower = context;
+    struct buffer out = {0};
+    wire_begin(&out, "clock");
+    emit_number(&out, "sent", steady_seconds());
+    if (follower->api->cluster->has_state) {
+        emit_number(&out, "time", clock_now(follower->clock));
+    }
+    wire_end(&out, NULL, 0);
+    link_send(follower->link, &out);
+}
+
+static void on_clock(struct follower *follower, const struct wire_message *message) {
+    clock_sync_add(&follower->clock_sync, wire_number(message, "sent"),
+                   wire_number(message, "time"), steady_seconds());
+    clock_sync_steer(&follower->clock_sync, follower->clock, follower->api->cluster->has_state);
+    if (follower->clock_samples == FIRST_CLOCK_SAMPLES) {
+        return;
+    }
+    if (++follower->clock_samples < FIRST_CLOCK_SAMPLES) {
+        ask_time(follower);
+    } else {
+        timer_every(follower->clock_timer, clock_pause);
+        send_plain(follower, "hello", NULL, 0);
+    }
+}
+
+static void on_commit(struct follower *follower, const struct wire_message *message) {
+    struct world *world = follower->api->world;
+    struct replay replay = {0};
+    struct problem problem;
+    bool is_valid = replay_read(&replay, message->payload, message->length, &problem);
+    world_begin(world, replay.header.time);
+    is_valid = is_valid && replay_apply(&replay, world, RECORD_LIVE, 0, &problem);
+    if (is_valid) {
+        world_commit_as(world, replay.header.rev);
+    } else {
+        world_rollback(world);
+    }
+    replay_finish(&replay);
+    if (!is_valid) {
+        follower->events->lost(follower->context, problem.detail);
+    } else if (!follower->is_synced) {
+        follower->is_synced = true;
+        follower->events->synced(follower->context);
+    }
+}
+
+/* The commit that it reports came before it, so a client reads its own writes here. */
+static void on_reply(struct follower *follower, const struct wire_message *message) {
+    double id = wire_number(message, "id");
+    list_for_each (link, &follower->waiting) {
+        struct exchange *exchange = CONTAINER_OF(link, struct exchange, link);
+        if ((double)exchange->token == id) {
+            struct response *response = &exchange->response;
+            response->status = (int)wire_number(message, "status");
+            response->rev = (uint64_t)wire_number(message, "rev");
+            response->is_problem = wire_flag(message, "problem");
+            buffer_append(&response->body, message->payload, message->length);
+            list_remove(link);
+            exchange->answered(exchange);
+            return;
+        }
+    }
+}
+
+static bool payload_starts(const struct wire_message *message, const char *start) {
+    return message->length >= strlen(start) && memcmp(message->payload, start, strlen(start)) == 0;
+}
+
+static void on_push(struct follower *follower, const struct wire_message *message) {
+    struct node_key key = key_of((uint64_t)wire_number(message, "node"));
+    struct node *node = map_get(&follower->nodes, key.text);
+    if (!node) {
+        return;
+    }
+    struct message *text = message_create(message->payload, message->length);
+    if (payload_starts(message, "{\"type\":\"error\"")) {
+        node->peer->send(node->peer, text);
+    } else {
+        outlet_offer(payload_starts(message, "{\"type\":\"swap\"") ? &node->swaps : &node->frames,
+                     text);
+    }
+    message_release(text);
+}
+
+static void on_message(void *context, const char *bytes, size_t length) {
+    struct follower *follower = context;
+    struct wire_message message;
+    wire_read(&message, bytes, length);
+    if (strcmp(message.type, "commit") == 0) {
+        on_commit(follower, &message);
+    } else if (strcmp(message.type, "reply") == 0) {
+        on_reply(follower, &message);
+    } else if (strcmp(message.type, "push") == 0) {
+        on_push(follower, &message);
+    } else if (strcmp(message.type, "clock") == 0) {
+        on_clock(follower, &message);
+    } else if (strcmp(message.type, "bye") == 0) {
+        follower->events->lost(follower->context, "it does not lead");
+    }
+    wire_finish(&message);
+}
+
+static void on_lost(void *context, const char *reason) {
+    struct follower *follower = context;
+    follower->events->lost(follower->context, reason);
+}
+
+struct follower *follower_create(struct api *api, struct clock *clock, const char *url,
+                                 const char *secret, const struct follower_events *events,
+                                 void *context) {
+    static const struct link_events link_events = {ask_time, on_message, on_lost};
+    struct follower *follower = must_alloc(sizeof *follower);
+    follower->api = api;
+    follower->clock = clock;
+    follower->url = must_copy_text(url);
+    follower->events = events;
+    follower->context = context;
+    follower->clock_timer = timer_new(api->loop, ask_time, follower);
+    follower->link = link_create(api->loop, url, secret, &link_events, follower);
+    list_init(&follower->waiting);
+    return follower;
+}
+
+void follower_destroy(struct follower *follower) {
+    if (!follower) {
+        return;
+    }
+    struct problem problem;
+    problem_set(
+        &problem, PROBLEM_UNAVAILABLE, NULL,
+        "the leader went away before it answered, so the change may or may not have been made");
+    for (struct list *link; (link = list_pop(&follower->waiting));) {
+        struct exchange *exchange = CONTAINER_OF(link, struct exchange, link);
+        api_refuse(follower->api, exchange, &problem);
+        exchange->answered(exchange);
+    }
+    map_finish(&follower->nodes, destroy_node);
+    link_destroy(follower->link);
+    timer_destroy(follower->clock_timer);
+    free(follower->url);
+    free(follower);
+}
+
+const char *follower_leader_url(const struct follower *follower) {
+    return follower->url;
+}
+
+bool follower_is_synced(const struct follower *follower) {
+    return follower->is_synced;
+}
+
+static void emit_if_given(struct buffer *out, const char *name, const char *text) {
+    if (text) {
+        emit_string(out, name, text);
+    }
+}
+
+static void emit_call(struct buffer *out, const struct request *request, uint64_t id) {
+    wire_begin(out, "call");
+    emit_integer(out, "id", id);
+    emit_string(out, "method", method_names[request->method]);
+    emit_string(out, "path", request->url);
+    emit_bool(out, "control", request->role >= ROLE_CONTROL);
+    emit_if_given(out, "if_match", request->if_match);
+    emit_if_given(out, "if_none_match", request->if_none_match);
+    emit_if_given(out, "client", request->client);
+    if (request->peer) {
+        emit_integer(out, "node", request->peer->id);
+        emit_string(out, "address", request->peer->address);
+    }
+}
+
+bool follower_forward(struct follower *follower, const struct request *request,
+                      struct exchange *exchange) {
+    if (link_unsent(follower->link) > MOST_UNSENT_BYTES) {
+        struct problem problem;
+        problem_set(&problem, PROBLEM_UNAVAILABLE, NULL,
+                    "the leader is behind with earlier writes; try again");
+        return api_refuse(follower->api, exchange, &problem);
+    }
+    struct buffer body = {0};
+    if (request->body) {
+        emit_json(&body, NULL, request->body);
+    }
+    /* A restore may be larger than a WebSocket message. */
+    size_t sent = 0;
+    for (; body.length - sent > PART_BYTES; sent += PART_BYTES) {
+        send_plain(follower, "part", body.data + sent, PART_BYTES);
+    }
+    struct buffer out = {0};
+    exchange->token = request->live ? 0 : ++follower->last_id;
+    emit_call(&out, request, exchange->token);
+    wire_end(&out, buffer_text(&body) + sent, body.length - sent);
+    link_send(follower->link, &out);
+    buffer_finish(&body);
+
+    if (request->peer) {
+        remember_node(follower, request->peer);
+    }
+    if (request->live) {
+        exchange->response.status = 202;
+    } else {
+        list_append(&follower->waiting, &exchange->link);
+    }
+    return request->live;
+}
+
+void follower_forget(struct follower *follower, struct peer *peer) {
+    struct node_key key = key_of(peer->id);
+    struct node *node = map_remove(&follower->nodes, key.text);
+    if (node) {
+        destroy_node(node);
+        struct buffer out = {0};
+        wire_begin(&out, "left");
+        emit_integer(&out, "node", peer->id);
+        wire_end(&out, NULL, 0);
+        link_send(follower->link, &out);
+    }
+}

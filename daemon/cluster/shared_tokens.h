@@ -1,0 +1,9 @@
+/* Makes a daemon without a token file of its own ask for the cluster's tokens. */
+#pragma once
+
+#include "daemon/cluster/cluster.h"
+#include "daemon/cluster/roster.h"
+
+/* Call it with each roster. `adopted` holds the tokens last taken over, for the caller to free. */
+void shared_tokens_adopt(struct api *api, const struct cluster_settings *settings,
+                         const struct roster *roster, char **adopted);

@@ -1,0 +1,139 @@
+#include "daemon/store/journal.h"
+
+#include <stdlib.h>
+
+#include "daemon/store/store.h"
+#include "protocol/base/alloc.h"
+#include "protocol/json/emit.h"
+#include "protocol/json/parse.h"
+
+enum {
+    JOURNAL_VERSION = 1
+};
+
+void journal_begin(struct buffer *out, const struct journal_header *header) {
+    emit_object_begin(out, NULL);
+    emit_integer(out, "version", JOURNAL_VERSION);
+    emit_integer(out, "rev", header->rev);
+    emit_number(out, "time", header->time);
+    emit_bool(out, "whole", header->is_whole);
+    emit_object_end(out);
+}
+
+void journal_add(struct buffer *out, enum document_kind kind, const char *name,
+                 const struct document *document, enum record_form form) {
+    buffer_append_text(out, "\n");
+    buffer_append_text(out, document_plural(kind));
+    buffer_append_text(out, "/");
+    buffer_append_text(out, name);
+    if (document) {
+        buffer_append_text(out, ":");
+        record_emit(out, document, form);
+    }
+}
+
+void journal_add_world(struct buffer *out, const struct world *world, enum record_form form) {
+    for (enum document_kind kind = 0; kind < DOCUMENT_KINDS; kind++) {
+        const struct document **documents = world_list(world, kind);
+        for (const struct document **document = documents; *document; document++) {
+            journal_add(out, kind, (*document)->name, *document, form);
+        }
+        free(documents);
+    }
+}
+
+void replay_finish(struct replay *replay) {
+    for (enum document_kind kind = 0; kind < DOCUMENT_KINDS; kind++) {
+        map_finish(&replay->records[kind], free);
+    }
+}
+
+static bool read_header(const char *line, struct journal_header *header, struct problem *problem) {
+    json_t *value = parse_json(line, strlen(line), NULL, problem);
+    struct reader reader;
+    int version = 0;
+    double rev = 0;
+    bool is_valid = value && reader_init(&reader, value, problem) &&
+                    read_require(&reader, "version") &&
+                    read_integer(&reader, "version", 1, INT32_MAX, &version) &&
+                    (version <= JOURNAL_VERSION ||
+                     read_refuse(&reader, PROBLEM_INVALID_VALUE, "version",
+                                 "is %d, from a newer camrig; this one reads up to %d", version,
+                                 JOURNAL_VERSION)) &&
+                    read_between(&reader, "rev", 0, 0x1p53, &rev) &&
+                    read_number(&reader, "time", &header->time) &&
+                    read_bool(&reader, "whole", &header->is_whole);
+    header->rev = (uint64_t)rev;
+    json_decref(value);
+    return is_valid;
+}
+
+static bool read_change(struct replay *replay, char *line, struct problem *problem) {
+    const char *plural = strsep(&line, "/");
+    const char *name = strsep(&line, ":");
+    enum document_kind kind;
+    if (!name || !document_kind_parse(plural, &kind)) {
+        return problem_set(problem, PROBLEM_INVALID_VALUE, NULL, "\"%.40s\" is no kind of document",
+                           plural);
+    }
+    free(map_put(&replay->records[kind], name, must_copy_text(line ? line : "")));
+    return true;
+}
+
+bool replay_read(struct replay *replay, const char *entry, size_t length, struct problem *problem) {
+    char *copy = must_exist(strndup(entry, length));
+    char *rest = copy;
+    struct journal_header header = {0};
+    bool is_valid = read_header(strsep(&rest, "\n"), &header, problem);
+    if (header.is_whole) {
+        replay_finish(replay);
+    }
+    header.is_whole |= replay->header.is_whole;
+    replay->header = header;
+    while (is_valid && rest) {
+        is_valid = read_change(replay, strsep(&rest, "\n"), problem);
+    }
+    free(copy);
+    return is_valid;
+}
+
+struct application {
+    struct world *world;
+    enum document_kind kind;
+    enum record_form form;
+    uint64_t floor;
+    struct problem *problem;
+    bool has_failed;
+};
+
+static void apply_record(const char *name, void *value, void *context) {
+    struct application *to = context;
+    const char *record = value;
+    if (!*record) {
+        world_remove(to->world, to->kind, name);
+    } else if (!to->has_failed && !store_read_record(to->world, to->kind, record, strlen(record),
+                                                     to->form, to->floor, to->problem)) {
+        problem_within(to->problem, "%s/%s", document_plural(to->kind), name);
+        to->has_failed = true;
+    }
+}
+
+static void remove_all(struct world *world, enum document_kind kind) {
+    const struct document **documents = world_list(world, kind);
+    for (const struct document **document = documents; *document; document++) {
+        world_remove(world, kind, (*document)->name);
+    }
+    free(documents);
+}
+
+bool replay_apply(const struct replay *replay, struct world *world, enum record_form form,
+                  uint64_t floor, struct problem *problem) {
+    struct application application = {world, 0, form, floor, problem, false};
+    for (; application.kind < DOCUMENT_KINDS; application.kind++) {
+        if (replay->header.is_whole) {
+            remove_all(world, application.kind);
+        }
+        map_each(&replay->records[application.kind], apply_record, &application);
+    }
+    return !application.has_failed;
+}

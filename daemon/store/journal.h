@@ -1,0 +1,37 @@
+/* A set of changes as text, for etcd and for followers:
+ *
+ *     {"version":1,"rev":7,"time":1797845000.25,"whole":false}
+ *     cameras/main:{...its record...}
+ *     rigs/lobby
+ *
+ * A key without a record is a deletion. A `whole` entry lists everything that exists. */
+#pragma once
+
+#include "daemon/codec/codec.h"
+#include "protocol/base/map.h"
+
+struct journal_header {
+    uint64_t rev;
+    double time;
+    bool is_whole;
+};
+
+void journal_begin(struct buffer *out, const struct journal_header *header);
+
+/* `document` is NULL for a deletion. */
+void journal_add(struct buffer *out, enum document_kind kind, const char *name,
+                 const struct document *document, enum record_form form);
+void journal_add_world(struct buffer *out, const struct world *world, enum record_form form);
+
+/* What some entries come to when read one after another. `struct replay replay = {0}` is empty. */
+struct replay {
+    struct journal_header header;       /* of the last; but whole if any was */
+    struct map records[DOCUMENT_KINDS]; /* by name: the text, or "" for a deletion */
+};
+
+void replay_finish(struct replay *replay);
+bool replay_read(struct replay *replay, const char *entry, size_t length, struct problem *problem);
+
+/* Makes the changes in the world's open transaction, with no document's revision below `floor`. */
+bool replay_apply(const struct replay *replay, struct world *world, enum record_form form,
+                  uint64_t floor, struct problem *problem);
