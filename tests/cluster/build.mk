@@ -1,0 +1,9 @@
+APT_TEST += etcd-server libfaketime
+TESTS += cluster-tests
+
+.PHONY: cluster cluster-tests
+cluster: all
+	@tests/cluster/run-local $(BUILD)
+
+cluster-tests: sanitized tests/node_modules/.installed
+	@node --test --test-reporter=spec $(wildcard tests/cluster/*$(T)*.test.mjs)
