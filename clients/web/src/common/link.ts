@@ -1,0 +1,56 @@
+// How both pages find their daemon and their token.
+import type { Health } from 'camrig';
+
+/** Storage throws where it is forbidden, as in some frames. The pages do without it then. */
+export function remembered(store: 'localStorage' | 'sessionStorage', key: string) {
+  return {
+    get(): string | undefined {
+      try {
+        return window[store].getItem(`camrig.${key}`) || undefined;
+      } catch {
+        return undefined;
+      }
+    },
+    set(value: string | undefined): void {
+      try {
+        window[store].setItem(`camrig.${key}`, value ?? '');
+      } catch {
+        // It is asked for again next time.
+      }
+    },
+  };
+}
+
+export const storedToken = remembered('localStorage', 'token');
+
+export function decode(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}
+
+export function tokenInLink(): string | undefined {
+  const token = /[#&]token=([^&]+)/.exec(location.hash)?.[1];
+  return token && decode(token);
+}
+
+/** The page's own daemon, then the other members of its cluster. */
+export async function daemonUrls(): Promise<string[]> {
+  try {
+    const response = await fetch('/v1/health', { signal: AbortSignal.timeout(2000) });
+    const { members = [] } = (await response.json()) as Health;
+    return [...new Set([location.origin, ...members.map(({ url }) => url)])];
+  } catch {
+    return [location.origin];
+  }
+}
+
+export function documentPath(kind: string, name: string): string {
+  return `${kind}/${encodeURIComponent(name)}`;
+}
+
+export function explain(failure: unknown): string {
+  return failure instanceof Error ? failure.message : String(failure);
+}

@@ -1,0 +1,159 @@
+// Who is connected, which displays lack a node, the live inputs, and the cluster.
+import type { ConnectedNode, Health, Input, Nodes, Rig } from 'camrig';
+import { documentPath } from '../../common/link';
+import { useLive, useSession, type Listed } from '../session';
+import { Badge, Section, titleOf } from '../ui/controls';
+import { formatAge, formatMilliseconds } from '../ui/numbers';
+import { servedDisplays } from './coverage';
+
+const MOST_NODES_LISTED = 200;
+
+function Coverage({ listed, nodes }: { listed: Listed; nodes: ConnectedNode[] }) {
+  const rig = useLive<Pick<Rig, 'displays'>>(
+    `${documentPath('rigs', listed.name)}?fields=displays`,
+  );
+  const all = Object.keys(rig?.displays ?? {});
+  const served = servedDisplays(nodes, listed.name, all);
+  const missing = all.filter((name) => !served.has(name));
+  return (
+    <li>
+      <span>{titleOf(listed)}</span>
+      <Badge tone={missing.length > 0 ? 'warn' : 'good'}>
+        {served.size} of {all.length}
+      </Badge>
+      {missing.length > 0 && <span class="detail">No node for {missing.join(', ')}</span>}
+    </li>
+  );
+}
+
+/** What a node draws or, failing that, how much it follows. */
+function occupation({ subscriptions, lockstep }: ConnectedNode): string {
+  const displays = subscriptions.flatMap((path) => {
+    const [, rig, display] = /^\/v1\/rigs\/([^/]+)\/views\/([^?]+)/.exec(path) ?? [];
+    return display ? [`${rig}/${display}`] : [];
+  });
+  const joined = lockstep.map(
+    ({ rig, displays }) => `${rig}/${displays?.join(',') || 'all'} in lockstep`,
+  );
+  const count = subscriptions.length;
+  return (
+    [...new Set(displays), ...joined].join(', ') || `${count} subscription${count === 1 ? '' : 's'}`
+  );
+}
+
+function NodeItem({ node }: { node: ConnectedNode }) {
+  const { name } = useSession();
+  const details = [
+    occupation(node),
+    node.address,
+    node.skipped > 0 && `${node.skipped} skipped`,
+    node.late_frames > 0 && `${node.late_frames} late frames`,
+  ];
+  return (
+    <li>
+      <span>
+        {node.name ?? 'unnamed'} {node.name === name && <span class="hint">this console</span>}
+      </span>
+      {node.late && <Badge tone="bad">Late</Badge>}
+      <span class="clock" title="Round trip">
+        {formatMilliseconds(node.round_trip)}
+      </span>
+      <span class="detail">{details.filter(Boolean).join(' · ')}</span>
+    </li>
+  );
+}
+
+function InputItem({ input }: { input: Input }) {
+  const { client } = useSession();
+  const { last_packet, bad_packets, last_error } = input;
+  const last =
+    last_packet === null ? 'no packet yet' : `last packet ${formatAge(client.now() - last_packet)}`;
+  return (
+    <li>
+      <span>{input.url}</span>
+      {input.silent ? (
+        <Badge tone="warn">Silent</Badge>
+      ) : (
+        <Badge tone="good">{Math.round(input.rate)} a second</Badge>
+      )}
+      <span class="detail">
+        {input.packets} packets · {bad_packets} bad · {last}
+      </span>
+      {last_error && <span class="detail warning">Last refused: {last_error}</span>}
+    </li>
+  );
+}
+
+function Daemons({ health }: { health: Health }) {
+  const members = health.members ?? [];
+  const { client } = useSession();
+  return (
+    <Section title={health.role === 'single' ? 'Daemon' : 'Cluster'}>
+      <ul class="list">
+        <li>
+          <span>{client.url}</span>
+          <Badge tone={health.status === 'ok' ? 'good' : 'bad'}>
+            {health.status === 'ok' ? 'Healthy' : 'Failing'}
+          </Badge>
+          <span class="detail">
+            {[`version ${health.version}`, health.role !== 'single' && health.role, health.detail]
+              .filter(Boolean)
+              .join(' · ')}
+          </span>
+        </li>
+      </ul>
+      {members.length > 0 && (
+        <ul class="list" aria-label="Members">
+          {members.map(({ url, role }) => (
+            <li key={url}>
+              <span>{url}</span>
+              <Badge tone={role === 'leader' ? 'good' : 'idle'}>{role}</Badge>
+            </li>
+          ))}
+        </ul>
+      )}
+    </Section>
+  );
+}
+
+export function NodesPanel({ rigs }: { rigs: Listed[] }) {
+  const { nodes = [], inputs = [] } = useLive<Nodes>('nodes') ?? {};
+  const health = useLive<Health>('health');
+  const lateFirst = [...nodes].sort(
+    (a, b) => Number(b.late) - Number(a.late) || (a.name ?? '').localeCompare(b.name ?? ''),
+  );
+  return (
+    <div class="sections">
+      {rigs.length > 0 && (
+        <Section title="Displays with a node">
+          <ul class="list">
+            {rigs.map((listed) => (
+              <Coverage key={listed.name} listed={listed} nodes={nodes} />
+            ))}
+          </ul>
+        </Section>
+      )}
+      <Section title="Connected" tools={<span class="hint">Round trip</span>}>
+        <ul class="list">
+          {lateFirst.slice(0, MOST_NODES_LISTED).map((node) => (
+            <NodeItem key={node.id} node={node} />
+          ))}
+        </ul>
+        {nodes.length > MOST_NODES_LISTED && (
+          <p class="hint">And {nodes.length - MOST_NODES_LISTED} more.</p>
+        )}
+      </Section>
+      <Section title="Inputs">
+        {inputs.length === 0 && (
+          <p class="hint">None. The daemon’s --input option adds OSC, FreeD and opentrack.</p>
+        )}
+        <ul class="list">
+          {inputs.map((input) => (
+            <InputItem key={input.url} input={input} />
+          ))}
+        </ul>
+      </Section>
+      {health && <Daemons health={health} />}
+    </div>
+  );
+}

@@ -1,0 +1,200 @@
+// The form that makes a rig, or lays an existing one out anew.
+import { CamrigError } from 'camrig';
+import { useId, useState } from 'preact/hooks';
+import { explain } from '../../common/link';
+import { ErrorText } from '../ui/action';
+import { SelectRow, Toggle } from '../ui/controls';
+import { parseNumber } from '../ui/numbers';
+
+interface LayoutField {
+  /** As the API calls it. */
+  name: string;
+  label: string;
+  unit?: string;
+  /** One for each number. A field whose numbers are all empty is left out. */
+  defaults: string[];
+  tags?: string[];
+  placeholder?: string;
+}
+
+const SIDES = ['w', 'h', 'd'];
+const PIXELS: LayoutField = { name: 'pixels', label: 'Pixels', defaults: ['', ''], tags: SIDES };
+
+const LAYOUTS: Record<string, LayoutField[]> = {
+  wall: [
+    { name: 'rows', label: 'Rows', defaults: ['2'] },
+    { name: 'columns', label: 'Columns', defaults: ['2'] },
+    { name: 'panel', label: 'Panel', unit: 'm', defaults: ['1.21', '0.68'], tags: SIDES },
+    { name: 'bezel', label: 'Bezel', unit: 'm', defaults: ['0', '0'], tags: ['x', 'y'] },
+    {
+      name: 'distance',
+      label: 'Viewer at',
+      unit: 'm',
+      defaults: [''],
+      placeholder: 'use the camera’s lens',
+    },
+    PIXELS,
+  ],
+  ring: [
+    { name: 'count', label: 'Displays', defaults: ['6'] },
+    { name: 'span', label: 'Span', unit: '°', defaults: ['360'] },
+    { name: 'fovy', label: 'Height', unit: '°', defaults: ['36'] },
+    PIXELS,
+  ],
+  cave: [
+    { name: 'size', label: 'Size', unit: 'm', defaults: ['3', '3', '3'], tags: SIDES },
+    PIXELS,
+  ],
+  cube: [PIXELS],
+};
+
+const TYPES = [
+  ['wall', 'Wall of panels'],
+  ['ring', 'Ring of projectors'],
+  ['cave', 'CAVE'],
+  ['cube', 'Cube map'],
+] as const;
+
+const FACES = ['front', 'left', 'right', 'back', 'floor', 'ceiling'];
+
+/** A failure, and the row to show it in; `undefined` is the foot of the form. */
+interface Fault {
+  field?: string;
+  text: string;
+}
+
+type Texts = Record<string, string[]>;
+
+function numbersOf(name: string, texts: string[]): number | number[] | undefined {
+  if (texts.every((text) => text.trim() === '')) {
+    return undefined;
+  }
+  const numbers = texts.map((text) => {
+    const number = parseNumber(text);
+    if (number === undefined) {
+      const detail = text.trim() ? `“${text}” is not a number` : 'Enter all of its numbers';
+      throw new CamrigError({ status: 422, code: 'wrong_type', detail, field: `layout.${name}` });
+    }
+    return number;
+  });
+  return numbers.length === 1 ? numbers[0] : numbers;
+}
+
+interface RowProps {
+  field: LayoutField;
+  texts: string[];
+  error: string | undefined;
+  edit(texts: string[]): void;
+}
+
+function FormRow({ field: { label, unit, tags, placeholder }, texts, error, edit }: RowProps) {
+  const id = useId();
+  return (
+    <div class="row">
+      <label for={`${id}-0`}>
+        {label} {unit && <span class="unit">{unit}</span>}
+      </label>
+      <div class="parts">
+        {texts.map((text, i) => (
+          <span class="part" key={i}>
+            {tags && <span aria-hidden="true">{tags[i]}</span>}
+            <input
+              id={`${id}-${i}`}
+              class="number"
+              aria-label={tags ? `${label} ${tags[i]}` : label}
+              aria-invalid={error !== undefined}
+              aria-describedby={error && `${id}-error`}
+              inputMode={label === 'Name' ? 'text' : 'decimal'}
+              autocomplete="off"
+              placeholder={placeholder}
+              value={text}
+              onInput={({ currentTarget }) =>
+                edit(texts.map((old, k) => (k === i ? currentTarget.value : old)))
+              }
+            />
+          </span>
+        ))}
+      </div>
+      <ErrorText id={`${id}-error`} error={error} />
+    </div>
+  );
+}
+
+interface Props {
+  /** Suggested for a new rig. Without it the form asks for no name. */
+  name?: string;
+  submit(layout: object, name: string): Promise<void>;
+  cancel?(): void;
+}
+
+export function RigForm({ name, submit, cancel }: Props) {
+  const [type, setType] = useState('wall');
+  const [texts, setTexts] = useState<Texts>({});
+  const [faces, setFaces] = useState(['front', 'left', 'right', 'floor']);
+  const [fault, setFault] = useState<Fault>();
+  const fields = LAYOUTS[type] ?? [];
+  const nameField: LayoutField = { name: 'name', label: 'Name', defaults: [name ?? ''] };
+  const textsOf = (field: LayoutField) => texts[field.name] ?? field.defaults;
+
+  async function onSubmit(event: Event) {
+    event.preventDefault();
+    try {
+      const values = fields.map((field) => [field.name, numbersOf(field.name, textsOf(field))]);
+      const layout = { type, ...Object.fromEntries(values), ...(type === 'cave' && { faces }) };
+      await submit(layout, textsOf(nameField).join('').trim());
+    } catch (failure) {
+      const path = failure instanceof CamrigError ? failure.field : 'name';
+      const at = /^(?:layout\.)?(\w+)/.exec(path ?? '')?.[1];
+      const shown =
+        fields.some((field) => field.name === at) || (at === 'name' && name !== undefined);
+      setFault({ field: shown ? at : undefined, text: explain(failure) });
+    }
+  }
+
+  const row = (field: LayoutField) => (
+    <FormRow
+      key={field.name}
+      field={field}
+      texts={textsOf(field)}
+      error={fault?.field === field.name ? fault.text : undefined}
+      edit={(next) => setTexts({ ...texts, [field.name]: next })}
+    />
+  );
+  const setFace = (face: string, on: boolean) =>
+    setFaces(FACES.filter((each) => (each === face ? on : faces.includes(each))));
+  return (
+    <form class="stack" onSubmit={onSubmit}>
+      {name !== undefined && row(nameField)}
+      <SelectRow label="Layout" value={type} options={TYPES} choose={setType} />
+      {fields.map(row)}
+      {type === 'cave' && (
+        <div class="faces" role="group" aria-label="Faces">
+          {FACES.map((face) => (
+            <Toggle
+              key={face}
+              label={face}
+              on={faces.includes(face)}
+              set={(on) => setFace(face, on)}
+            />
+          ))}
+        </div>
+      )}
+      {type === 'wall' && (
+        <p class="hint">
+          Measure a panel over its outer edges. The bezel is the border on each side of its picture.
+        </p>
+      )}
+      <ErrorText error={fault?.field ? undefined : fault?.text} />
+      <div class="buttons">
+        <button class="primary">
+          {name === undefined ? 'Replace the displays' : 'Create rig'}
+        </button>
+        {cancel && (
+          <button type="button" onClick={cancel}>
+            Cancel
+          </button>
+        )}
+      </div>
+    </form>
+  );
+}

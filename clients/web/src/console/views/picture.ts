@@ -1,0 +1,64 @@
+// Keeps a canvas showing the scene. It draws only on a change, and only while it can be seen.
+import type { RefObject } from 'preact';
+import { useEffect, useRef } from 'preact/hooks';
+import type { Scene } from 'three';
+import { pixelSize, type Shot } from '../../stage/painter';
+import { useSession } from '../session';
+
+export interface Composition {
+  shots: Shot[];
+  /** Drawn over the scene. */
+  guides?: Scene;
+}
+
+/** Beyond this a phone works much harder for nothing that can be seen. */
+const MAX_DENSITY = 2;
+
+/**
+ * `compose` gets the canvas's aspect, and is called again when any of `inputs` changes. `pauseMs`
+ * spaces the pictures of a view that matters less.
+ */
+export function usePicture(
+  compose: (aspect: number) => Composition | undefined,
+  inputs: unknown[],
+  pauseMs = 0,
+): RefObject<HTMLCanvasElement> {
+  const { client, painter, scenery } = useSession();
+  const canvas = useRef<HTMLCanvasElement>(null);
+  const latest = useRef({ compose, inputs, pauseMs });
+  latest.current = { compose, inputs, pauseMs };
+
+  useEffect(() => {
+    const target = canvas.current!;
+    let visible = false;
+    let drawn: unknown[] = [];
+    let drawnAt = -Infinity;
+    const watcher = new IntersectionObserver((seen) => (visible = seen.at(-1)!.isIntersecting));
+    watcher.observe(target);
+
+    let request = requestAnimationFrame(function frame(timestamp) {
+      request = requestAnimationFrame(frame);
+      const { content } = scenery;
+      const resting = timestamp - drawnAt < latest.current.pauseMs;
+      if (!visible || resting || !content || !painter.ready()) {
+        return;
+      }
+      const size = pixelSize(target, Math.min(devicePixelRatio, MAX_DENSITY));
+      const now = [content, painter.generation, ...size, ...latest.current.inputs];
+      if (!content.animate && now.every((input, i) => input === drawn[i])) {
+        return;
+      }
+      drawn = now;
+      const { shots = [], guides } = latest.current.compose(size[0] / size[1]) ?? {};
+      content.animate?.(client.now(timestamp));
+      painter.draw(guides ? [content.scene, guides] : [content.scene], shots, ...size);
+      painter.present(target, ...size);
+      drawnAt = performance.now();
+    });
+    return () => {
+      cancelAnimationFrame(request);
+      watcher.disconnect();
+    };
+  }, [client, painter, scenery]);
+  return canvas;
+}

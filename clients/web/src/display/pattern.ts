@@ -1,0 +1,124 @@
+// The test pattern. Its lines belong to the whole rig, so they run on from one display to the
+// next; its frame, colour bars and name belong to the display.
+import { MathUtils, Matrix4, Vector4 } from 'three';
+import type { Rig } from 'camrig';
+import { pictureAspect, type Matrices, type Rect } from '../stage/painter';
+import { faceOf } from '../stage/rig-shape';
+
+type Context = CanvasRenderingContext2D;
+type Size = readonly [width: number, height: number];
+
+const GRID = '#5d6b7e';
+const FIGURES = '#f2f5f9';
+const BARS = ['#fff', '#ff0', '#0ff', '#0f0', '#f0f', '#f00', '#00f', '#000'];
+
+function stroke(context: Context, color: string, trace: () => void): void {
+  context.save();
+  context.beginPath();
+  trace();
+  context.restore();
+  context.strokeStyle = color;
+  context.stroke();
+}
+
+/** Squares, circles and diagonals over a whole picture, of which this display shows `rect`. */
+function drawWallLines(context: Context, size: Size, [x, y, w, h]: Rect, aspect: number): void {
+  const half = aspect / 2;
+  const enterWall = () => {
+    context.scale(size[0] / (w * aspect), size[1] / h);
+    context.translate(half - x * aspect, 0.5 - y);
+  };
+  const line = (x0: number, y0: number, x1: number, y1: number) => {
+    context.moveTo(x0, y0);
+    context.lineTo(x1, y1);
+  };
+  stroke(context, GRID, () => {
+    enterWall();
+    const step = 1 / 16;
+    const count = Math.min(Math.ceil(Math.max(half, 0.5) / step), 1000);
+    for (let i = -count; i <= count; i++) {
+      line(i * step, -0.5, i * step, 0.5);
+      line(-half, i * step, half, i * step);
+    }
+  });
+  stroke(context, FIGURES, () => {
+    enterWall();
+    line(-half, -0.5, half, 0.5);
+    line(-half, 0.5, half, -0.5);
+    for (let radius = 3 / 16; radius < Math.min(Math.hypot(half, 0.5), 50); radius += 1 / 4) {
+      context.moveTo(radius, 0);
+      context.arc(0, 0, radius, 0, 2 * Math.PI);
+    }
+  });
+}
+
+/** Meridians and parallels about the head, the horizon, and two slanted great circles. */
+function drawSphereLines(context: Context, [width, height]: Size, toClip: Matrix4): void {
+  const circle = (turn: Matrix4, latitude: number) => {
+    const matrix = toClip.clone().multiply(turn);
+    const [level, radius] = [Math.sin(latitude), Math.cos(latitude)];
+    let joined = false;
+    for (let degrees = 0; degrees <= 360; degrees++) {
+      const angle = MathUtils.degToRad(degrees);
+      const point = new Vector4(radius * Math.sin(angle), level, radius * Math.cos(angle), 0);
+      const { x, y, w } = point.applyMatrix4(matrix);
+      const ahead = w > 0.01;
+      if (ahead) {
+        context[joined ? 'lineTo' : 'moveTo'](
+          ((1 + x / w) * width) / 2,
+          ((1 - y / w) * height) / 2,
+        );
+      }
+      joined = ahead;
+    }
+  };
+  const tilted = (roll: number, yaw: number) =>
+    new Matrix4().makeRotationY(yaw).multiply(new Matrix4().makeRotationZ(roll));
+  stroke(context, GRID, () => {
+    for (let degrees = -90; degrees < 90; degrees += 10) {
+      circle(new Matrix4(), MathUtils.degToRad(degrees));
+      circle(tilted(Math.PI / 2, MathUtils.degToRad(degrees)), 0);
+    }
+  });
+  stroke(context, FIGURES, () => {
+    [0, 0.6, -0.6].forEach((roll) => circle(tilted(roll, 0), 0));
+  });
+}
+
+function drawIdentity(context: Context, [width, height]: Size, name: string): void {
+  const unit = Math.min(width, height) / 24;
+  const [left, top, barWidth] = [width / 2 - 6 * unit, height / 2 - 2.5 * unit, 1.5 * unit];
+  context.fillStyle = '#000';
+  context.fillRect(left, top, 12 * unit, 5 * unit);
+  BARS.forEach((color, i) => {
+    context.fillStyle = color;
+    context.fillRect(left + i * barWidth, top + 3.4 * unit, barWidth, 0.8 * unit);
+    context.fillStyle = `hsl(0 0% ${(100 * i) / (BARS.length - 1)}%)`;
+    context.fillRect(left + i * barWidth, top + 4.2 * unit, barWidth, 0.8 * unit);
+  });
+  context.fillStyle = FIGURES;
+  context.font = `600 ${2.2 * unit}px system-ui, sans-serif`;
+  context.textAlign = 'center';
+  context.textBaseline = 'middle';
+  context.fillText(name, width / 2, top + 1.8 * unit, 11 * unit);
+  // A display that crops its input loses this frame.
+  context.lineWidth *= 4;
+  stroke(context, '#ffb454', () => context.rect(0, 0, width, height));
+}
+
+/** Fills `size` from the context's origin. */
+export function drawPattern(context: Context, size: Size, rig: Rig, name: string, view: Matrices) {
+  const display = rig.displays[name];
+  context.fillStyle = '#14181f';
+  context.fillRect(0, 0, ...size);
+  context.lineWidth = Math.max(1, Math.round(size[1] / 540));
+  if (display?.type === 'tile') {
+    const [, , w, h] = display.rect;
+    drawWallLines(context, size, display.rect, (pictureAspect(view) * h) / w);
+  } else if (display) {
+    const toDisplay = faceOf(display)!.basis.transpose();
+    const toClip = new Matrix4().fromArray(view.projection_matrix).multiply(toDisplay);
+    drawSphereLines(context, size, toClip);
+  }
+  drawIdentity(context, size, name);
+}

@@ -1,0 +1,143 @@
+// Draws with WebGL out of sight, and copies finished pictures to plain canvases. So one context
+// serves any number of views, a picture can wait for a lockstep's swap, and the last one stays up
+// when the context is lost.
+import { Camera, NeutralToneMapping, WebGLRenderer, type Scene } from 'three';
+
+export interface Matrices {
+  view_matrix: ArrayLike<number>;
+  projection_matrix: ArrayLike<number>;
+}
+
+/** Left, top, width and height. */
+export type Rect = readonly [number, number, number, number];
+
+export interface Shot {
+  matrices: Matrices;
+  /** As fractions of the picture. */
+  area: Rect;
+}
+
+export const WHOLE: Rect = [0, 0, 1, 1];
+
+/** How long the browser gets to restore a lost context before a new one is made. */
+const RESTORE_PATIENCE_MS = 2000;
+
+export class Painter {
+  /** Grows each time that pictures can be drawn again after a loss. */
+  generation = 0;
+  /** The browser refused the last request for a context. */
+  unavailable = false;
+  private renderer?: WebGLRenderer;
+  private lastGoodAt = -Infinity;
+  private readonly camera = new Camera();
+
+  constructor() {
+    this.camera.matrixAutoUpdate = false;
+  }
+
+  /** Call it each frame. False while there is no WebGL. */
+  ready(): boolean {
+    if (this.renderer && !this.renderer.getContext().isContextLost()) {
+      this.lastGoodAt = performance.now();
+      return true;
+    }
+    if (performance.now() - this.lastGoodAt > RESTORE_PATIENCE_MS) {
+      this.lastGoodAt = performance.now();
+      this.replaceRenderer();
+    }
+    return false;
+  }
+
+  /** Draws the scenes, each over the one before, for every shot. */
+  draw(scenes: Scene[], shots: Shot[], width: number, height: number): void {
+    const { renderer, camera } = this;
+    if (!renderer) {
+      return;
+    }
+    const canvas = renderer.domElement;
+    if (canvas.width < width || canvas.height < height) {
+      renderer.setSize(Math.max(canvas.width, width), Math.max(canvas.height, height), false);
+    }
+    const clip = ([x, y, w, h]: Rect) => {
+      const [left, right] = [Math.round(x * width), Math.round((x + w) * width)];
+      const [top, bottom] = [Math.round(y * height), Math.round((y + h) * height)];
+      renderer.setViewport(left, canvas.height - bottom, right - left, bottom - top);
+      renderer.setScissor(left, canvas.height - bottom, right - left, bottom - top);
+    };
+    clip(WHOLE);
+    renderer.setClearColor('#0b0d11');
+    renderer.clear();
+    for (const { matrices, area } of shots) {
+      clip(area);
+      camera.matrix.fromArray(matrices.view_matrix).invert();
+      camera.updateMatrixWorld(true);
+      camera.projectionMatrix.fromArray(matrices.projection_matrix);
+      camera.projectionMatrixInverse.copy(camera.projectionMatrix).invert();
+      for (const scene of scenes) {
+        renderer.clear(scene.background !== null, true);
+        renderer.render(scene, camera);
+      }
+    }
+  }
+
+  /** Returns once the graphics card has done all that was drawn. */
+  finish(): void {
+    const gl = this.renderer?.getContext();
+    gl?.readPixels(0, 0, 1, 1, gl.RGBA, gl.UNSIGNED_BYTE, new Uint8Array(4));
+  }
+
+  /** Shows what was last drawn, at that size. False, with the target untouched, if it is lost. */
+  present(target: HTMLCanvasElement, width: number, height: number): boolean {
+    if (!this.renderer || this.renderer.getContext().isContextLost()) {
+      return false;
+    }
+    const source = this.renderer.domElement;
+    sizedContext(target, width, height).drawImage(source, 0, 0, width, height, 0, 0, width, height);
+    return true;
+  }
+
+  private replaceRenderer(): void {
+    this.renderer?.dispose();
+    this.renderer = undefined;
+    try {
+      this.renderer = new WebGLRenderer({ antialias: true, preserveDrawingBuffer: true });
+    } catch {
+      this.unavailable = true;
+      return;
+    }
+    this.unavailable = false;
+    this.renderer.setSize(1, 1, false);
+    this.renderer.autoClear = false;
+    this.renderer.toneMapping = NeutralToneMapping;
+    this.renderer.setScissorTest(true);
+    this.renderer.domElement.addEventListener('webglcontextrestored', () => this.generation++);
+    this.generation++;
+  }
+}
+
+export function sizedContext(canvas: HTMLCanvasElement, width: number, height: number) {
+  if (canvas.width !== width || canvas.height !== height) {
+    canvas.width = width;
+    canvas.height = height;
+  }
+  return canvas.getContext('2d', { alpha: false })!;
+}
+
+/** The pixels that an element covers, at `density` for each CSS pixel. */
+export function pixelSize(element: Element, density: number): [number, number] {
+  const pixels = (length: number) => Math.max(1, Math.round(length * density));
+  return [pixels(element.clientWidth), pixels(element.clientHeight)];
+}
+
+export function pictureAspect({ projection_matrix }: Matrices): number {
+  return Math.abs(projection_matrix[5]! / projection_matrix[0]!);
+}
+
+/** The same view with its picture scaled about the middle. */
+export function scalePicture(matrices: Matrices, x: number, y: number): Matrices {
+  const factors = [x, y, 1, 1];
+  return {
+    view_matrix: matrices.view_matrix,
+    projection_matrix: Array.from(matrices.projection_matrix, (v, i) => v * factors[i % 4]!),
+  };
+}
