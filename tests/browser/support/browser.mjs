@@ -1,0 +1,94 @@
+import assert from 'node:assert/strict';
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { after, before } from 'node:test';
+import { chromium } from 'playwright-core';
+import { DEADLINE_MS, until } from '../../system/support/wait.mjs';
+
+const FLAGS = ['--enable-unsafe-swiftshader', '--disable-quic'];
+
+function findChromium() {
+  const candidates = ['chromium', 'chromium-browser', 'google-chrome'].flatMap((name) =>
+    process.env.PATH.split(delimiter).map((folder) => join(folder, name)),
+  );
+  const found = process.env.CHROMIUM ?? candidates.find(existsSync);
+  assert.ok(found, 'Chromium is not on the PATH: run `make deps`, or set CHROMIUM');
+  return found;
+}
+
+export function launchBrowser() {
+  return chromium.launch({ executablePath: findChromium(), args: FLAGS });
+}
+
+/**
+ * Keeps one browser for the test file, and returns `open(t, url, options)`, which gives a page in a
+ * profile of its own. The test fails if the page throws, breaks its security policy, or asks for
+ * anything from another address. `prepare` is a function that runs in the page before its scripts.
+ */
+export function useBrowser() {
+  let browser;
+  before(async () => (browser = await launchBrowser()));
+  after(() => browser?.close());
+
+  return async function open(t, url, { size = [320, 180], prepare, ...options } = {}) {
+    const [width, height] = size;
+    const context = await browser.newContext({ viewport: { width, height }, ...options });
+    context.setDefaultTimeout(DEADLINE_MS);
+    const page = await context.newPage();
+    const faults = [];
+    page.on('pageerror', (error) => faults.push(error.stack));
+    page.on('console', (message) => {
+      if (/Content.Security.Policy|Trusted|Shader Error|GL_INVALID/i.test(message.text())) {
+        faults.push(message.text());
+      }
+    });
+    page.on('request', (request) => {
+      if (/^http/.test(request.url()) && new URL(request.url()).origin !== new URL(url).origin) {
+        faults.push(`asked for ${request.url()}`);
+      }
+    });
+    t.after(async () => {
+      await context.close();
+      assert.deepEqual(faults, []);
+    });
+    if (prepare) await page.addInitScript(prepare);
+    await page.goto(url);
+    return page;
+  };
+}
+
+/** Narrow, so that only one small view is in sight and has to be drawn. */
+export const PHONE = [390, 560];
+
+export const field = (page, name) => page.getByRole('textbox', { name, exact: true });
+export const button = (page, name) => page.getByRole('button', { name, exact: true });
+export const menu = (page, name) => page.getByRole('combobox', { name, exact: true });
+
+export async function enter(page, name, text) {
+  await field(page, name).fill(text);
+  await field(page, name).press('Enter');
+}
+
+export function untilValue(page, name, text) {
+  return until(
+    async () => (await field(page, name).inputValue()) === text,
+    `${name} to read ${text}`,
+  );
+}
+
+/** The document at `path`, once `check` holds for it. */
+export function untilDocument(daemon, path, check) {
+  return until(async () => {
+    const { status, body } = await daemon.request('GET', path);
+    return status === 200 && check(body) && body;
+  }, `${path} to satisfy ${check}`);
+}
+
+/** Drags from the middle of the console's main view. */
+export async function drag(page, dx, dy, options) {
+  const { x, y, width, height } = await page.locator('canvas').first().boundingBox();
+  await page.mouse.move(x + width / 2, y + height / 2);
+  await page.mouse.down(options);
+  await page.mouse.move(x + width / 2 + dx, y + height / 2 + dy, { steps: 2 });
+  await page.mouse.up(options);
+}
