@@ -81,14 +81,17 @@ static void print_field(const json_t *value) {
 static bool refuse_field(struct cli *cli, const json_t *body, const char *field) {
     json_t *leaves = flatten(body);
     const char **known = must_alloc((json_object_size(leaves) + 1) * sizeof *known);
+    const char *inner = NULL; /* "projection.fovy" for "fovy" */
     size_t count = 0;
     for (void *at = json_object_iter(leaves); at; at = json_object_iter_next(leaves, at)) {
-        known[count++] = json_object_iter_key(at);
+        const char *leaf = known[count++] = json_object_iter_key(at);
+        const char *dot = strrchr(leaf, '.');
+        inner = dot && strcmp(dot + 1, field) == 0 ? leaf : inner;
     }
     struct problem problem;
     problem_set(&problem, PROBLEM_UNKNOWN_FIELD, NULL, "%s has no field %s",
                 cli_operand(cli, 0, ""), field);
-    problem_suggest(&problem, field, known);
+    problem_suggest(&problem, inner ? inner : field, known);
     free(known);
     json_decref(leaves);
     return cli_fail(cli, problem_code(&problem), "%s", problem.detail);

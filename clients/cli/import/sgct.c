@@ -54,10 +54,10 @@ static void note_other_keys(struct sgct *file, const struct reader *reader, cons
         while (i < ARRAY_LENGTH(notable_keys) && strcmp(notable_keys[i].key, key) != 0) {
             i++;
         }
-        if (i < ARRAY_LENGTH(notable_keys) && !is_switched_off(value)) {
-            importer_warn(file->importer, "%s: %s is not carried over", where,
-                          notable_keys[i].loss);
-        } else if (choice_index(used, key) < 0) {
+        bool is_notable = i < ARRAY_LENGTH(notable_keys);
+        if (is_notable && !is_switched_off(value)) {
+            importer_warn(file->importer, "%s: %s is not carried over", where, notable_keys[i].loss);
+        } else if (!is_notable && choice_index(used, key) < 0) {
             json_object_set_new(file->left_out, key, json_true());
         }
     }
@@ -218,8 +218,8 @@ static bool read_cluster(struct sgct *file, const struct reader *root) {
     if (json_object_size(file->displays) == 0 && first_skipped) {
         return importer_refuse(
             importer,
-            "no viewport is flat: %.80s is nothing that a matrix can express; "
-            "for a fisheye or a panorama, draw the faces of `camrigctl rig cube`",
+            "no viewport is flat, and a matrix cannot express one like %.80s; for a fisheye or a "
+            "panorama, draw the six faces of `camrigctl rig cube`",
             first_skipped);
     }
     if (json_object_size(file->displays) == 0) {
