@@ -147,6 +147,9 @@ static bool points_agree(const struct pose *pose, struct vec3 a, struct vec3 b) 
 }
 
 static bool up_agrees(const struct pose *pose, const struct basis *basis) {
+    if (directions_are_parallel(pose->up, basis->back)) {
+        return angles_agree(pose->angles.roll, 0);
+    }
     struct vec3 seen = basis_to_local(basis, vec3_normalize(pose->up));
     return fabs(seen.x) <= 2 * GEOMETRY_TOLERANCE && seen.y >= -GEOMETRY_TOLERANCE;
 }
