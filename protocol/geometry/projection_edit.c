@@ -239,9 +239,14 @@ struct projection_fault projection_apply(struct projection *projection,
     if (type != p.type) {
         p = with_type(&p, &edit->values, given, distance);
     }
-    unsigned conflict = merge(&p, &edit->values, given, repeated);
+    struct projection merged = p;
+    unsigned conflict = merge(&merged, &edit->values, given, 0);
+    if (conflict && repeated) {
+        merged = p;
+        conflict = merge(&merged, &edit->values, given, repeated);
+    }
     if (!conflict) {
-        *projection = p;
+        *projection = merged;
     }
     return (struct projection_fault){.conflict = conflict};
 }
