@@ -1,19 +1,52 @@
 #include "daemon/api/handlers.h"
+#include "daemon/codec/camera.h"
+#include "daemon/codec/preset.h"
+#include "daemon/codec/shot.h"
+#include "protocol/json/emit.h"
 
-const char *const preset_fields[] = {NULL};
+const char *const preset_fields[] = {"name", "label", "rev", "time", SHOT_EMITTED_NAMES, NULL};
+
+static bool answer(struct call *call, const struct preset *preset) {
+    call->rev = preset->document.rev;
+    emit_object_begin(call->out, NULL);
+    document_emit_header(call->out, &preset->document);
+    shot_emit(call->out, &preset->shot, call->options->conventions.axes);
+    emit_object_end(call->out);
+    return true;
+}
+
+/* Applies the body to `edited`, whose reference it takes over. `current` may be NULL. */
+static bool write_preset(struct call *call, const struct preset *current, struct preset *edited) {
+    if (!preset_read(&call->body, call->options->conventions.axes, call->world, call->now, current,
+                     edited)) {
+        document_release(&edited->document);
+        return false;
+    }
+    if (current && records_match(&current->document, &edited->document, RECORD_STORED)) {
+        document_release(&edited->document);
+        return answer(call, current);
+    }
+    return call_put(call, &edited->document) && answer(call, edited);
+}
 
 bool presets_get(struct call *call) {
-    return problem_set(&call->problem, PROBLEM_UNAVAILABLE, NULL, "not built yet");
+    const struct preset *preset = call_subject(call);
+    return preset && answer(call, preset);
 }
 
 bool presets_put(struct call *call) {
-    return problem_set(&call->problem, PROBLEM_UNAVAILABLE, NULL, "not built yet");
+    const struct document *current = world_find(call->world, DOCUMENT_PRESET, call->name);
+    struct shot shot = shot_default();
+    return write_preset(call, (const struct preset *)current, preset_create(call->name, &shot));
 }
 
 bool presets_patch(struct call *call) {
-    return problem_set(&call->problem, PROBLEM_UNAVAILABLE, NULL, "not built yet");
+    const struct preset *current = call_subject(call);
+    return current &&
+           write_preset(call, current, document_copy(&current->document, sizeof *current));
 }
 
+/* Nothing depends on it: cameras and paths hold copies of its shot. */
 bool presets_delete(struct call *call) {
-    return problem_set(&call->problem, PROBLEM_UNAVAILABLE, NULL, "not built yet");
+    return documents_delete(call);
 }

@@ -1,12 +1,199 @@
 #include "daemon/api/ticker.h"
 
-#include <stddef.h>
+#include <stdlib.h>
+
+#include "daemon/api/api.h"
+#include "daemon/base/timer.h"
+#include "daemon/model/motion.h"
+#include "protocol/base/alloc.h"
+
+/* Between ticks, ends that lie closer together than this are dealt with as one. */
+static const double event_spacing = 0.002;
+
+/* A camera that moves, or has something that will end. */
+struct entry {
+    const struct camera *camera; /* the world's present version */
+    struct list moving;          /* in no list if it stands still */
+    struct list ending;          /* in no list if nothing will end */
+};
+
+struct ticker {
+    struct api *api;
+    struct world_observer observer;
+    struct alarm *alarm;
+    double alarm_time; /* INFINITY if it is not set */
+
+    struct map entries; /* by name */
+    struct list moving, ending;
+
+    /* Tick n is due at origin + n / rate, so that no rounding adds up. */
+    bool is_ticking;
+    double origin;
+    uint64_t next_tick;
+    double last_tick_time;
+    double next_event; /* nothing ends before this */
+};
+
+static double tick_time(const struct ticker *ticker) {
+    return ticker->origin + (double)ticker->next_tick / ticker->api->rate;
+}
+
+static void start_grid(struct ticker *ticker, double origin, uint64_t next_tick) {
+    ticker->origin = origin;
+    ticker->next_tick = next_tick;
+}
+
+static void schedule(struct ticker *ticker, double now) {
+    bool moves = !list_is_empty(&ticker->moving);
+    if (moves && !ticker->is_ticking) {
+        start_grid(ticker, now, 1);
+    }
+    ticker->is_ticking = moves;
+    if (list_is_empty(&ticker->ending)) {
+        ticker->next_event = INFINITY;
+    }
+    double time = fmin(moves ? tick_time(ticker) : INFINITY, ticker->next_event);
+    if (time == ticker->alarm_time) {
+        return;
+    }
+    ticker->alarm_time = time;
+    if (isinf(time)) {
+        alarm_stop(ticker->alarm);
+    } else {
+        alarm_set(ticker->alarm, time);
+    }
+}
+
+static void set_membership(struct list *head, struct list *link, bool is_member) {
+    if (!is_member) {
+        list_remove(link);
+    } else if (list_is_empty(link)) {
+        list_append(head, link);
+    }
+}
+
+/* `camera` is NULL if it was deleted. */
+static void track(struct ticker *ticker, const char *name, const struct camera *camera) {
+    bool moves = camera && camera_is_moving(camera);
+    double event = camera ? camera_next_event(camera) : INFINITY;
+    bool is_needed = moves || isfinite(event);
+    struct entry *entry = map_get(&ticker->entries, name);
+    if (!entry && !is_needed) {
+        return;
+    }
+    if (!entry) {
+        entry = must_alloc(sizeof *entry);
+        list_init(&entry->moving);
+        list_init(&entry->ending);
+        map_put(&ticker->entries, name, entry);
+    }
+    entry->camera = camera;
+    set_membership(&ticker->moving, &entry->moving, moves);
+    set_membership(&ticker->ending, &entry->ending, isfinite(event));
+    ticker->next_event = fmin(ticker->next_event, event);
+    if (!is_needed) {
+        free(map_remove(&ticker->entries, name));
+    }
+}
+
+static void on_commit(struct world_observer *observer, const struct commit *commit) {
+    struct ticker *ticker = CONTAINER_OF(observer, struct ticker, observer);
+    for (size_t i = 0; i < commit->count; i++) {
+        const struct document *subject = change_subject(&commit->changes[i]);
+        if (subject->kind == DOCUMENT_CAMERA) {
+            track(ticker, subject->name, (const struct camera *)commit->changes[i].after);
+        }
+    }
+    schedule(ticker, commit->time);
+}
+
+/* Advances the cameras that have something to end, but not those that a tick has just advanced. */
+static void end_what_is_over(struct ticker *ticker, double now, bool has_ticked) {
+    double next = INFINITY;
+    list_for_each (link, &ticker->ending) {
+        const struct entry *entry = CONTAINER_OF(link, struct entry, ending);
+        double event = camera_next_event(entry->camera);
+        if (event <= now && !(has_ticked && camera_is_moving(entry->camera))) {
+            motion_advance(ticker->api->world, entry->camera, now);
+        }
+        next = fmin(next, event);
+    }
+    /* What was over counts too: the commit may fail, and it must then be tried again. */
+    ticker->next_event = fmax(next, now + event_spacing);
+}
+
+static void advance(struct ticker *ticker, double now, bool ticks) {
+    struct world *world = ticker->api->world;
+    /* Until the transaction ends, the world keeps the versions that the entries point to. */
+    world_begin(world, now);
+    if (ticks) {
+        ticker->api->metrics.ticks++;
+        ticker->last_tick_time = now;
+        list_for_each (link, &ticker->moving) {
+            motion_advance(world, CONTAINER_OF(link, struct entry, moving)->camera, now);
+        }
+    }
+    if (now >= ticker->next_event) {
+        end_what_is_over(ticker, now, ticks);
+    }
+    world_commit(world);
+    schedule(ticker, now);
+}
+
+static void on_alarm(void *context) {
+    struct ticker *ticker = context;
+    double now = clock_now(ticker->api->clock);
+    bool ticks = ticker->is_ticking && now >= tick_time(ticker);
+    if (ticks) {
+        uint64_t missed = (uint64_t)((now - tick_time(ticker)) * ticker->api->rate);
+        ticker->api->metrics.missed_ticks += missed;
+        ticker->next_tick += missed + 1;
+    }
+    ticker->alarm_time = INFINITY;
+    advance(ticker, now, ticks);
+}
+
+void ticker_catch_up(struct ticker *ticker) {
+    if (!ticker || !ticker->is_ticking) {
+        return;
+    }
+    double now = clock_now(ticker->api->clock);
+    if ((now - ticker->last_tick_time) * ticker->api->rate > 0.25) {
+        start_grid(ticker, now, 1);
+        advance(ticker, now, true);
+    }
+}
 
 struct ticker *ticker_create(struct api *api) {
-    (void)api;
-    return NULL;
+    struct ticker *ticker = must_alloc(sizeof *ticker);
+    ticker->api = api;
+    ticker->alarm = alarm_create(api->loop, api->clock, on_alarm, ticker);
+    ticker->alarm_time = INFINITY;
+    ticker->next_event = INFINITY;
+    list_init(&ticker->moving);
+    list_init(&ticker->ending);
+    ticker->observer.committed = on_commit;
+    world_observe(api->world, &ticker->observer);
+
+    const struct document **cameras = world_list(api->world, DOCUMENT_CAMERA);
+    for (const struct document **camera = cameras; *camera; camera++) {
+        track(ticker, (*camera)->name, (const struct camera *)*camera);
+    }
+    free(cameras);
+    /* A stored camera is not where its path has got to, so the first tick is at once. */
+    double now = clock_now(api->clock);
+    ticker->is_ticking = true;
+    start_grid(ticker, now, 0);
+    schedule(ticker, now);
+    return ticker;
 }
 
 void ticker_destroy(struct ticker *ticker) {
-    (void)ticker;
+    if (!ticker) {
+        return;
+    }
+    list_remove(&ticker->observer.link);
+    alarm_destroy(ticker->alarm);
+    map_finish(&ticker->entries, free);
+    free(ticker);
 }

@@ -1,48 +1,27 @@
 #include "daemon/codec/camera.h"
 
-#include "daemon/codec/geometry.h"
+#include "daemon/codec/limits.h"
+#include "daemon/codec/motion.h"
 #include "daemon/codec/shot.h"
 #include "protocol/json/emit.h"
 
-static const char *const own_fields[] = {"data", "cut", NULL};
-
-/* A write may hold these, since it may be a document that was read, but they say nothing. */
-static const char *const computed_fields[] = {
-    "source", "view_matrix", "projection_matrix", "view_projection_matrix", "warnings", NULL};
-
-static bool read_known_fields(const struct reader *body) {
-    return read_only_any(body, (const char *const *const[]){shot_fields, own_fields,
-                                                            document_header_fields, computed_fields,
-                                                            NULL});
-}
-
-/* Whether the write is a document that was read, edited or not. */
-static bool was_read_back(const struct reader *body) {
-    return read_member(body, "rev") || read_member(body, "view_matrix");
-}
-
-bool camera_read(const struct reader *body, enum world_axes axes, const struct camera *current,
-                 struct camera *camera) {
-    bool cut = false;
-    if (!read_known_fields(body) ||
-        !shot_read(body, axes, current ? &current->shot : NULL, &camera->shot) ||
-        !read_bool(body, "cut", &cut) || !document_read_label(body, &camera->document) ||
-        !document_read_data(body, &camera->data)) {
-        return false;
-    }
-    bool cut_came_along = cut && current && current->cut && was_read_back(body);
-    camera->cut = cut && !cut_came_along;
-    return true;
-}
+static const char *const own_fields[] = {CAMERA_FIELD_NAMES, NULL};
 
 static void emit_origin(struct buffer *out, const struct camera *camera) {
     emit_string(out, "source", camera->source);
     emit_bool(out, "cut", camera->cut);
 }
 
-static void emit_data(struct buffer *out, const struct camera *camera) {
+static void emit_settings(struct buffer *out, const struct camera *camera, enum world_axes axes) {
     if (camera->data) {
         emit_encoded(out, "data", camera->data, strlen(camera->data));
+    }
+    limits_emit(out, &camera->limits, axes);
+    if (camera->smoothing > 0) {
+        emit_number(out, "smoothing", camera->smoothing);
+    }
+    if (camera->preset[0]) {
+        emit_string(out, "preset", camera->preset);
     }
 }
 
@@ -53,7 +32,9 @@ void camera_emit(struct buffer *out, const struct camera *camera,
     shot_emit(out, &camera->shot, conventions->axes);
     struct view view = shot_view(&camera->shot, aspect);
     emit_view_matrices(out, &view, conventions);
-    emit_data(out, camera);
+    emit_settings(out, camera, conventions->axes);
+    motion_emit(out, &camera->motion);
+    lock_emit(out, &camera->lock, false);
 }
 
 /* The store keeps `source` and `cut` too, so that a revision reads the same after a restart. */
@@ -62,9 +43,14 @@ static void emit_record(struct buffer *out, const struct document *document,
     const struct camera *camera = (const struct camera *)document;
     if (form != RECORD_BACKUP) {
         emit_origin(out, camera);
+        lock_emit(out, &camera->lock, form == RECORD_STORED);
     }
-    shot_emit_record(out, &camera->shot);
-    emit_data(out, camera);
+    struct shot shot = form == RECORD_LIVE ? camera->shot : camera_stored_shot(camera);
+    shot_emit_record(out, &shot);
+    emit_settings(out, camera, AXES_Y_UP);
+    if (form == RECORD_LIVE || camera->motion.type == MOTION_PATH) {
+        motion_emit(out, &camera->motion);
+    }
 }
 
 static bool read_origin(const struct reader *record, struct camera *camera) {
@@ -73,15 +59,49 @@ static bool read_origin(const struct reader *record, struct camera *camera) {
         return false;
     }
     camera_set_source(camera, source);
-    return read_bool(record, "cut", &camera->cut);
+    return read_bool(record, "cut", &camera->cut) && lock_read(record, &camera->lock);
+}
+
+/* A camera whose path has been deleted stays at its recorded shot. */
+static bool read_motion(const struct reader *record, enum record_form form,
+                        const struct world *world, struct camera *camera) {
+    struct motion motion;
+    if (!motion_read(record, &motion)) {
+        return false;
+    }
+    if (form == RECORD_LIVE) {
+        camera->motion = motion;
+    } else if (motion.type == MOTION_PATH) {
+        const struct path *path = (const void *)world_find(world, DOCUMENT_PATH, motion.path);
+        if (path) {
+            double at = path_position(path, motion.at);
+            camera_resume(camera, &(struct playback){path, at, motion.rate, motion.start});
+        }
+    }
+    return true;
+}
+
+/* A follower shows the leader's shot even where that is outside the limits, as a receded eye is. */
+static bool read_shot_and_settings(const struct reader *record, enum record_form form,
+                                   struct camera *camera) {
+    struct shot shot;
+    if (!shot_read_record(record, form, &shot)) {
+        return false;
+    }
+    camera->shot = shot;
+    bool accepted = camera_read_settings(record, AXES_Y_UP, camera);
+    if (form != RECORD_BACKUP) {
+        camera->shot = shot;
+    }
+    return accepted && read_name(record, "preset", camera->preset);
 }
 
 static struct document *read_record(const struct reader *record, const char *name,
                                     enum record_form form, const struct world *world) {
-    (void)world;
     struct camera *camera = camera_create(name);
-    if (read_known_fields(record) && shot_read_record(record, form, &camera->shot) &&
-        document_read_data(record, &camera->data) &&
+    if (read_only_any(record, (const char *const *const[]){shot_fields, own_fields,
+                                                           document_header_fields, NULL}) &&
+        read_shot_and_settings(record, form, camera) && read_motion(record, form, world, camera) &&
         (form == RECORD_BACKUP || read_origin(record, camera))) {
         return &camera->document;
     }

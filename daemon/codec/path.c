@@ -1,3 +1,186 @@
-#include "daemon/codec/codec.h"
+#include "daemon/codec/path.h"
 
-const struct codec path_codec = {0};
+#include <stdlib.h>
+
+#include "daemon/codec/motion.h"
+#include "daemon/codec/pose.h"
+#include "daemon/codec/preset.h"
+#include "daemon/codec/shot.h"
+#include "protocol/base/alloc.h"
+#include "protocol/json/emit.h"
+
+static const char *const own_fields[] = {"keys", "loop", "even_speed", "duration", NULL};
+static const char *const key_fields[] = {"time", "preset", NULL};
+
+/* Keys closer than the clock can tell apart would only give absurd velocities. */
+static const double least_interval = 1e-6;
+
+/* A write, or a record if `is_record`. */
+struct source {
+    struct path_write write;
+    bool is_record;
+    enum record_form form;
+};
+
+/* One that was read back lacks only the members that are at their defaults, and must not inherit
+ * those. */
+static bool has_whole_projection(const struct reader *key) {
+    const json_t *projection = read_member(key, "projection");
+    return json_object_get(projection, "type") && json_object_get(projection, "near") &&
+           json_object_get(projection, "far");
+}
+
+/* `shot` starts as that of the key before. */
+static bool read_written_shot(const struct path_write *write, const struct reader *key,
+                              size_t index, struct shot *shot) {
+    const struct preset *preset = NULL;
+    if (read_member(key, "preset")) {
+        if (!preset_find(key, write->world, &preset)) {
+            return false;
+        }
+        *shot = preset->shot;
+    }
+    if (has_whole_projection(key)) {
+        shot->projection = projection_default();
+    }
+    const struct path *current = write->current;
+    bool was_read_back = current && index < current->key_count && read_member(key, "quaternion");
+    if (was_read_back && read_member(key, "eye") && read_member(key, "center")) {
+        shot->pose = current->keys[index].shot.pose;
+    }
+    return shot_read(key, write->axes, was_read_back ? &current->keys[index].shot : NULL, shot);
+}
+
+static bool read_recorded_shot(const struct reader *key, enum record_form form, struct shot *shot) {
+    struct projection inherited = shot->projection;
+    if (!shot_read_record(key, form, shot)) {
+        return false;
+    }
+    if (!read_member(key, "projection")) {
+        shot->projection = inherited;
+    }
+    return shot_is_valid(shot) ||
+           read_refuse(key, PROBLEM_INVALID_VALUE, "distance", "makes the matrices overflow");
+}
+
+static bool read_key(const struct source *source, const json_t *value, struct path_key *keys,
+                     size_t index) {
+    struct path_key *key = &keys[index];
+    struct reader reader;
+    if (!json_is_object(value)) {
+        return problem_set(source->write.body->problem, PROBLEM_WRONG_TYPE, NULL,
+                           "a key must be an object");
+    }
+    if (!reader_init(&reader, value, source->write.body->problem) ||
+        !read_only_any(&reader, (const char *const *const[]){shot_fields, key_fields, NULL}) ||
+        !read_require(&reader, "time") ||
+        !read_between(&reader, "time", 0, MOTION_LONGEST, &key->time)) {
+        return false;
+    }
+    if (index > 0 && key->time < key[-1].time + least_interval) {
+        return read_refuse(&reader, PROBLEM_INVALID_VALUE, "time",
+                           "is %g, but must be later than the key before, at %g", key->time,
+                           key[-1].time);
+    }
+    key->shot = index > 0 ? key[-1].shot : shot_default();
+    return source->is_record && !(source->form == RECORD_BACKUP && read_member(&reader, "preset"))
+               ? read_recorded_shot(&reader, source->form, &key->shot)
+               : read_written_shot(&source->write, &reader, index, &key->shot);
+}
+
+/* An array for the caller to free, or NULL. */
+static struct path_key *read_keys(const struct source *source, size_t *count) {
+    const struct reader *body = source->write.body;
+    const json_t *values = NULL;
+    if (!read_require(body, "keys") || !read_array(body, "keys", PATH_MAX_KEYS, &values)) {
+        return NULL;
+    }
+    *count = json_array_size(values);
+    if (*count < 2) {
+        read_refuse(body, PROBLEM_INVALID_VALUE, "keys", "must hold two keys at least");
+        return NULL;
+    }
+    struct path_key *keys = must_alloc(*count * sizeof *keys);
+    for (size_t i = 0; i < *count; i++) {
+        if (!read_key(source, json_array_get(values, i), keys, i)) {
+            problem_within(body->problem, "keys[%zu]", i);
+            free(keys);
+            return NULL;
+        }
+    }
+    return keys;
+}
+
+static struct path *read_path(const struct source *source, const char *name) {
+    const struct reader *body = source->write.body;
+    const struct path *base = source->write.replaces ? NULL : source->write.current;
+    bool loop = base && base->loop;
+    bool even_speed = base && base->even_speed;
+    if (!read_only_any(body,
+                       (const char *const *const[]){own_fields, document_header_fields, NULL}) ||
+        !read_bool(body, "loop", &loop) || !read_bool(body, "even_speed", &even_speed)) {
+        return NULL;
+    }
+    size_t count = base ? base->key_count : 0;
+    struct path_key *keys = base && !read_member(body, "keys")
+                                ? must_copy(base->keys, count * sizeof *keys)
+                                : read_keys(source, &count);
+    if (!keys) {
+        return NULL;
+    }
+    struct path *path = path_create(name, keys, count, loop, even_speed);
+    path->document.label = base ? must_copy_text(base->document.label) : NULL;
+    return path;
+}
+
+struct path *path_read(const struct path_write *write, const char *name) {
+    struct path *path = read_path(&(struct source){.write = *write}, name);
+    if (path && !document_read_label(write->body, &path->document)) {
+        document_release(&path->document);
+        return NULL;
+    }
+    return path;
+}
+
+/* A record leaves out a projection that repeats, which is nearly half of a long path. */
+static void emit_members(struct buffer *out, const struct path *path, enum world_axes axes,
+                         bool is_record) {
+    emit_bool(out, "loop", path->loop);
+    emit_bool(out, "even_speed", path->even_speed);
+    emit_array_begin(out, "keys");
+    for (const struct path_key *key = path->keys; key < path->keys + path->key_count; key++) {
+        emit_object_begin(out, NULL);
+        emit_number(out, "time", key->time);
+        if (!is_record) {
+            shot_emit(out, &key->shot, axes);
+        } else if (key > path->keys &&
+                   projection_equal(&key->shot.projection, &key[-1].shot.projection)) {
+            pose_emit_record(out, &key->shot.pose);
+        } else {
+            shot_emit_record(out, &key->shot);
+        }
+        emit_object_end(out);
+    }
+    emit_array_end(out);
+}
+
+void path_emit(struct buffer *out, const struct path *path, enum world_axes axes) {
+    document_emit_header(out, &path->document);
+    emit_number(out, "duration", path->duration);
+    emit_members(out, path, axes, false);
+}
+
+static void emit_record(struct buffer *out, const struct document *document,
+                        enum record_form form) {
+    (void)form;
+    emit_members(out, (const struct path *)document, AXES_Y_UP, true);
+}
+
+static struct document *read_record(const struct reader *record, const char *name,
+                                    enum record_form form, const struct world *world) {
+    struct source source = {{.body = record, .world = world, .replaces = true}, true, form};
+    struct path *path = read_path(&source, name);
+    return path ? &path->document : NULL;
+}
+
+const struct codec path_codec = {emit_record, read_record};

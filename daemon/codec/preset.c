@@ -1,3 +1,75 @@
-#include "daemon/codec/codec.h"
+#include "daemon/codec/preset.h"
 
-const struct codec preset_codec = {0};
+#include "daemon/codec/camera.h"
+#include "daemon/codec/shot.h"
+#include "daemon/model/motion.h"
+
+/* A camera's whole document can be saved as it is; what a preset does not hold is passed over. */
+static const char *const other_fields[] = {"from", CAMERA_FIELD_NAMES, NULL};
+
+static const void *find_named(const struct reader *body, const char *key, const struct world *world,
+                              enum document_kind kind) {
+    char name[NAME_SIZE] = "";
+    if (!read_name(body, key, name)) {
+        return NULL;
+    }
+    const struct document *document = world_find(world, kind, name);
+    if (!document) {
+        read_refuse(body, PROBLEM_NOT_FOUND, key, "is \"%s\", but there is no such %s", name,
+                    document_singular(kind));
+    }
+    return document;
+}
+
+bool preset_find(const struct reader *body, const struct world *world,
+                 const struct preset **preset) {
+    *preset = find_named(body, "preset", world, DOCUMENT_PRESET);
+    return *preset != NULL;
+}
+
+static bool read_from(const struct reader *body, const struct world *world, double now,
+                      struct shot *shot) {
+    const struct camera *camera = find_named(body, "from", world, DOCUMENT_CAMERA);
+    if (!camera) {
+        return false;
+    }
+    struct camera *stopped = camera_copy(camera);
+    camera_advance(stopped, now);
+    camera_stop(stopped, now);
+    *shot = stopped->shot;
+    document_release(&stopped->document);
+    return true;
+}
+
+bool preset_read(const struct reader *body, enum world_axes axes, const struct world *world,
+                 double now, const struct preset *current, struct preset *preset) {
+    bool copies = read_member(body, "from") != NULL;
+    bool is_camera = read_member(body, "view_matrix") != NULL;
+    const char *const *others = is_camera ? other_fields : (const char *const[]){"from", NULL};
+    const struct shot *seen = copies ? &preset->shot : current ? &current->shot : NULL;
+    return read_only_any(body, (const char *const *const[]){shot_fields, document_header_fields,
+                                                            others, NULL}) &&
+           (!copies || read_from(body, world, now, &preset->shot)) &&
+           shot_read(body, axes, seen, &preset->shot) &&
+           document_read_label(body, &preset->document);
+}
+
+static void emit_record(struct buffer *out, const struct document *document,
+                        enum record_form form) {
+    (void)form;
+    shot_emit_record(out, &((const struct preset *)document)->shot);
+}
+
+static struct document *read_record(const struct reader *record, const char *name,
+                                    enum record_form form, const struct world *world) {
+    (void)world;
+    struct shot shot;
+    if (!read_only_any(record,
+                       (const char *const *const[]){shot_fields, document_header_fields, NULL}) ||
+        !shot_read_record(record, form, &shot)) {
+        return NULL;
+    }
+    return &preset_create(name, &shot)->document;
+}
+
+const struct codec preset_codec = {emit_record, read_record};

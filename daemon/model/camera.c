@@ -9,6 +9,7 @@ static void camera_finish(struct document *document) {
     struct camera *camera = CONTAINER_OF(document, struct camera, document);
     free(camera->source);
     free(camera->data);
+    plan_release(camera->plan);
 }
 
 struct camera *camera_create(const char *name) {
@@ -22,6 +23,7 @@ struct camera *camera_copy(const struct camera *camera) {
     copy->cut = false;
     copy->source = must_copy_text(camera->source);
     copy->data = must_copy_text(camera->data);
+    plan_retain(copy->plan);
     return copy;
 }
 
@@ -38,5 +40,9 @@ void camera_set_source(struct camera *camera, const char *source) {
 
 bool camera_is_unchanged(const struct camera *edited, const struct camera *current) {
     return shot_equal(&edited->shot, &current->shot) && texts_match(edited->data, current->data) &&
-           document_labels_match(&edited->document, &current->document);
+           document_labels_match(&edited->document, &current->document) &&
+           limits_equal(&edited->limits, &current->limits) &&
+           edited->smoothing == current->smoothing && edited->plan == current->plan &&
+           strcmp(edited->preset, current->preset) == 0 &&
+           edited->lock.expires == current->lock.expires;
 }

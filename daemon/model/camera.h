@@ -2,7 +2,18 @@
 #pragma once
 
 #include "daemon/model/document.h"
-#include "daemon/model/shot.h"
+#include "daemon/model/lock.h"
+#include "daemon/model/plan.h"
+
+/* What a camera says about its motion. A follower in a cluster has this but no plan. */
+struct motion {
+    enum motion_type type;
+    double start;    /* for a path, the time at which it is at `at` */
+    double duration; /* of a transition, or of the whole path */
+    char path[NAME_SIZE];
+    double at, rate;
+    bool loop;
+};
 
 struct camera {
     struct document document;
@@ -10,6 +21,19 @@ struct camera {
     bool cut;     /* the pose jumped on purpose in this version, so nobody may blend into it */
     char *source; /* the last writer's name, or NULL */
     char *data;   /* encoded JSON that rides along, or NULL */
+
+    struct limits limits;
+    double smoothing;       /* seconds; 0 for none */
+    char preset[NAME_SIZE]; /* the one that it is at or on its way to, or "" */
+    struct lock lock;
+
+    /* These change only through motion.h. */
+    struct motion motion;
+    const struct plan *plan; /* or NULL */
+    bool is_paused;          /* it has a plan, but stands still until the next write */
+    /* For callers that wait: the revisions that started the latest motion, and the latest one that
+     * ran to its end. */
+    uint64_t motion_rev, completed_rev;
 };
 
 /* With the default shot. */

@@ -1,0 +1,132 @@
+#include <stdlib.h>
+
+#include "daemon/codec/camera.h"
+#include "daemon/codec/limits.h"
+#include "daemon/codec/motion.h"
+#include "daemon/codec/preset.h"
+#include "daemon/codec/shot.h"
+
+static const double most_smoothing = 60;
+
+/* Those that are computed say nothing, but a write may be a document that was read. */
+static const char *const own_fields[] = {CAMERA_FIELD_NAMES, "transition", NULL};
+
+/* Whether the write is a document that was read, edited or not. */
+static bool was_read_back(const struct reader *body) {
+    return read_member(body, "rev") || read_member(body, "view_matrix");
+}
+
+bool camera_read_settings(const struct reader *body, enum world_axes axes, struct camera *camera) {
+    struct limits limits = camera->limits;
+    if (read_is_null(body, "smoothing")) {
+        camera->smoothing = 0;
+    } else if (!read_between(body, "smoothing", 0, most_smoothing, &camera->smoothing)) {
+        return false;
+    }
+    if (!document_read_data(body, &camera->data) || !limits_read(body, axes, &limits)) {
+        return false;
+    }
+    camera_set_limits(camera, &limits);
+    return shot_is_valid(&camera->shot) ||
+           read_refuse(body, PROBLEM_INVALID_VALUE, "limits",
+                       "leave the camera no place where its matrices are usable");
+}
+
+static void reset_settings(struct camera *camera) {
+    free(camera->document.label);
+    free(camera->data);
+    camera->document.label = NULL;
+    camera->data = NULL;
+    camera->limits = (struct limits){0};
+    camera->smoothing = 0;
+}
+
+/* Whether the write is a document whose pose and lens are still the camera's. */
+static bool echoes_shot(const struct camera_write *write) {
+    if (!write->current || !was_read_back(write->body)) {
+        return false;
+    }
+    const struct shot *current = &write->current->shot;
+    struct shot shot = *current;
+    return shot_read(write->body, write->axes, current, &shot) && shot_equal(&shot, current);
+}
+
+/* Leaves `*preset` NULL if the write names none, or one that merely came along with a pose. */
+static bool find_recalled(const struct camera_write *write, bool gives_shot,
+                          const struct preset **preset) {
+    const struct reader *body = write->body;
+    char name[NAME_SIZE] = "";
+    if (!read_member(body, "preset") || read_is_null(body, "preset")) {
+        return true;
+    }
+    if (!read_name(body, "preset", name)) {
+        return false;
+    }
+    bool is_active = write->current && strcmp(name, write->current->preset) == 0;
+    bool came_along = was_read_back(body) ? is_active || gives_shot
+                                          : is_active && gives_shot && !write->replaces;
+    return came_along || preset_find(body, write->world, preset);
+}
+
+/* A write that turns the camera about its eye is clamped about the eye too. */
+static enum anchor anchor_of(const struct reader *body, const struct shot *base,
+                             const struct shot *shot) {
+    bool keeps_center =
+        read_member(body, "center") || vec3_equal(base->pose.center, shot->pose.center);
+    return keeps_center ? ANCHOR_CENTER : ANCHOR_EYE;
+}
+
+static bool read_destination(const struct camera_write *write, struct approach *approach,
+                             struct camera *camera) {
+    const struct reader *body = write->body;
+    bool is_echo = echoes_shot(write);
+    bool gives_shot = shot_is_given(body) && !is_echo;
+    const struct preset *preset = NULL;
+    if (!find_recalled(write, gives_shot, &preset)) {
+        return false;
+    }
+    if (!preset && !gives_shot && (is_echo || !write->replaces)) {
+        camera->cut |= approach->is_cut;
+        return true;
+    }
+    approach->is_cut |= preset && approach->transition.duration == 0;
+    struct shot present = camera_base_shot(camera, approach, write->now);
+    struct shot base = preset ? preset->shot : write->replaces ? shot_default() : present;
+    /* What gives way is what the writer saw, which in a motion is a tick behind. */
+    const struct shot *seen = was_read_back(body) && write->current ? &write->current->shot
+                              : write->current                      ? &present
+                                                                    : NULL;
+    struct shot shot = base;
+    if (gives_shot && !shot_read(body, write->axes, preset ? &base : seen, &shot)) {
+        return false;
+    }
+    struct shot target =
+        limits_clamp(&camera->limits, &shot, present.pose.angles, anchor_of(body, &base, &shot));
+    if (!shot_is_valid(&target)) {
+        return read_refuse(body, PROBLEM_INVALID_VALUE, "limits",
+                           "would clamp this write to where the matrices are not usable");
+    }
+    camera_go(camera, &target, approach, write->now);
+    if (preset && shot_equal(&shot, &base)) {
+        name_copy(camera->preset, preset->document.name);
+    }
+    return true;
+}
+
+bool camera_read(const struct camera_write *write, struct camera *camera) {
+    const struct reader *body = write->body;
+    struct approach approach = {.is_live = write->is_live && write->current};
+    bool cut_came_along = write->current && write->current->cut && was_read_back(body);
+    if (write->replaces) {
+        reset_settings(camera);
+    }
+    if (read_is_null(body, "preset")) {
+        camera->preset[0] = '\0';
+    }
+    return read_only_any(body, (const char *const *const[]){shot_fields, own_fields,
+                                                            document_header_fields, NULL}) &&
+           approach_read(body, cut_came_along, &approach) &&
+           document_read_label(body, &camera->document) &&
+           camera_read_settings(body, write->axes, camera) &&
+           read_destination(write, &approach, camera);
+}
