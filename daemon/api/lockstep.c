@@ -21,10 +21,9 @@ enum {
 struct lockstep {
     struct api *api;
     struct world_observer observer;
-    struct map troupes; /* by the name of the rig */
-    struct map seats;   /* by the key of a peer: a map of its seats, by the name of the rig */
-    /* Where a new troupe starts, so that no peer ever sees the frames of a rig count backwards. */
-    uint64_t highest_frame;
+    struct map troupes;     /* by the name of the rig */
+    struct map seats;       /* by the key of a peer: a map of its seats, by the name of the rig */
+    uint64_t highest_frame; /* of the troupes that have broken up */
 };
 
 static void wake_troupe(const char *rig, void *troupe, void *context) {
@@ -55,13 +54,6 @@ struct lockstep *lockstep_create(struct api *api) {
     lockstep->observer.committed = on_commit;
     world_observe(api->world, &lockstep->observer);
     return lockstep;
-}
-
-void lockstep_destroy(struct lockstep *lockstep) {
-    if (lockstep) {
-        list_remove(&lockstep->observer.link);
-        free(lockstep);
-    }
 }
 
 static char *peer_key(const struct peer *peer, char key[PEER_KEY_SIZE]) {
@@ -95,12 +87,23 @@ static void vacate(void *value) {
     }
 }
 
-void lockstep_forget(struct lockstep *lockstep, struct peer *peer) {
-    char key[PEER_KEY_SIZE];
-    struct map *seats = map_remove(&lockstep->seats, peer_key(peer, key));
+static void vacate_all(void *seats) {
     if (seats) {
         map_finish(seats, vacate);
         free(seats);
+    }
+}
+
+void lockstep_forget(struct lockstep *lockstep, struct peer *peer) {
+    char key[PEER_KEY_SIZE];
+    vacate_all(map_remove(&lockstep->seats, peer_key(peer, key)));
+}
+
+void lockstep_destroy(struct lockstep *lockstep) {
+    if (lockstep) {
+        map_finish(&lockstep->seats, vacate_all);
+        list_remove(&lockstep->observer.link);
+        free(lockstep);
     }
 }
 
@@ -116,7 +119,10 @@ static struct troupe *find_or_add_troupe(struct call *call) {
                     "there is no rig \"%s\", and too many others are being waited for", call->name);
         return NULL;
     }
-    troupe = troupe_create(call->api, call->name, lockstep->highest_frame);
+    /* Counting from the clock's milliseconds, which outrun the frames, keeps the numbers growing
+     * across a restart or a change of leader. */
+    double last_frame = fmax(call->now * 1000, (double)lockstep->highest_frame);
+    troupe = troupe_create(call->api, call->name, (uint64_t)last_frame);
     map_put(&lockstep->troupes, call->name, troupe);
     return troupe;
 }

@@ -7,7 +7,7 @@ struct api;
 struct lockstep;
 
 struct lockstep *lockstep_create(struct api *api);
-/* Every peer must have been forgotten. */
+/* Nodes that are still joined are dropped without a word. */
 void lockstep_destroy(struct lockstep *lockstep);
 
 /* The peer is about to be freed. */

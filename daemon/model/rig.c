@@ -75,12 +75,13 @@ struct mount rig_mount(const struct rig *rig, const struct camera *camera) {
 }
 
 struct view_stamp rig_stamp(const struct rig *rig, const struct camera *camera) {
-    const struct document *later =
-        rig->document.rev > camera->document.rev ? &rig->document : &camera->document;
-    /* One batch may have changed both. */
-    bool cut = (rig->cut && rig->document.rev == later->rev) ||
-               (camera->cut && camera->document.rev == later->rev);
-    return (struct view_stamp){later->rev, later->time, cut};
+    const struct document *ours = &rig->document;
+    const struct document *theirs = &camera->document;
+    uint64_t rev = ours->rev > theirs->rev ? ours->rev : theirs->rev;
+    /* Both have that revision after a batch that changed both, and after a crash. */
+    bool ours_is_later = ours->rev == theirs->rev ? ours->time > theirs->time : ours->rev == rev;
+    bool cut = (rig->cut && ours->rev == rev) || (camera->cut && theirs->rev == rev);
+    return (struct view_stamp){rev, ours_is_later ? ours->time : theirs->time, cut};
 }
 
 double rig_delay(const struct rig *rig) {
