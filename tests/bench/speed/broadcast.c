@@ -92,11 +92,9 @@ static struct comparison compare(const struct speed *speed, struct load load) {
     for (int round = 0; round < load.rounds; round++) {
         for (int turn = 0; turn < CONTENDER_COUNT; turn++) {
             int id = (turn + round) % CONTENDER_COUNT;
-            const struct contender *contender = &contenders[id];
-            bool is_variant = id != CAMRIGD && !contender_is_peer(contender);
-            if (speed_picks(speed->servers, contender->name) &&
-                (load.with_variants || !is_variant)) {
-                take_turn(speed, contender, &load, script, &records[id]);
+            bool is_variant = id == CAMRIGD_ANSWERED || id == CAMRIGD_SEND_LOOP;
+            if (contender_takes_part(id, speed) && (load.with_variants || !is_variant)) {
+                take_turn(speed, &contenders[id], &load, script, &records[id]);
             }
         }
     }

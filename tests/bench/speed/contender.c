@@ -18,6 +18,10 @@ static void start_camrigd_send_loop(struct server *server, const struct speed *s
     server_start_camrigd(server, speed->camrigd, (const char *[]){"--no-io-uring", NULL});
 }
 
+static void start_baseline(struct server *server, const struct speed *speed) {
+    server_start_camrigd(server, speed->baseline, NULL);
+}
+
 static void start_bun(struct server *server, const struct speed *speed) {
     (void)speed;
     server_start(server, (const char *[]){PEERS "/node_modules/.bin/bun", PEERS "/bun.mjs", NULL});
@@ -86,7 +90,13 @@ const struct contender contenders[CONTENDER_COUNT] = {
     [CAMRIGD] = {"camrigd", start_camrigd, WRITE_LIVE},
     [CAMRIGD_ANSWERED] = {"camrigd-answered", start_camrigd, WRITE_ANSWERED},
     [CAMRIGD_SEND_LOOP] = {"camrigd-send-loop", start_camrigd_send_loop, WRITE_LIVE},
+    [BASELINE] = {"baseline", start_baseline, WRITE_LIVE},
     [BUN] = {"bun", start_bun, RELAY_BY_TEXT},
     [NCHAN] = {"nchan", start_nchan, RELAY_BY_SOCKET},
     [NODE_WS] = {"ws", start_node_ws, RELAY_BY_TEXT},
 };
+
+bool contender_takes_part(enum contender_id id, const struct speed *speed) {
+    return id == BASELINE ? speed->baseline != NULL
+                          : speed_picks(speed->servers, contenders[id].name);
+}

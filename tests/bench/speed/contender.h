@@ -21,6 +21,7 @@ enum contender_id {
     CAMRIGD,
     CAMRIGD_ANSWERED,
     CAMRIGD_SEND_LOOP,
+    BASELINE,
     BUN,
     NCHAN,
     NODE_WS,
@@ -32,6 +33,8 @@ extern const struct contender contenders[CONTENDER_COUNT];
 static inline bool contender_is_peer(const struct contender *contender) {
     return contender->writing == RELAY_BY_TEXT || contender->writing == RELAY_BY_SOCKET;
 }
+
+bool contender_takes_part(enum contender_id id, const struct speed *speed);
 
 /* nginx without Nchan, answering every request with the JSON `body`. */
 void contender_start_fixed_nginx(struct server *server, const char *body);

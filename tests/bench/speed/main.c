@@ -50,6 +50,7 @@ static void __attribute__((noreturn)) usage(int status) {
     FILE *out = status == 0 ? stdout : stderr;
     fputs("Usage, from the top of the source tree: speed [OPTION]...\n"
           "  --camrigd FILE  the daemon (build/camrigd)\n"
+          "  --baseline FILE another build of it to run as well, to judge a change\n"
           "  --rounds N      turns that each server takes (5)\n"
           "  --seconds S     length of a turn (1)\n"
           "  --rows A,B      some of:",
@@ -85,6 +86,7 @@ static bool knows_all_names(const struct speed *speed) {
 static void read_options(struct speed *speed, int count, char **arguments) {
     static const struct option options[] = {
         {"camrigd", required_argument, NULL, 'c'},
+        {"baseline", required_argument, NULL, 'b'},
         {"rows", required_argument, NULL, 'r'},
         {"servers", required_argument, NULL, 's'},
         {"rounds", required_argument, NULL, 'n'},
@@ -96,6 +98,9 @@ static void read_options(struct speed *speed, int count, char **arguments) {
         switch (option) {
         case 'c':
             speed->camrigd = optarg;
+            break;
+        case 'b':
+            speed->baseline = optarg;
             break;
         case 'r':
             speed->rows = optarg;

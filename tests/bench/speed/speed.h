@@ -7,6 +7,7 @@
 
 struct speed {
     const char *camrigd; /* the program */
+    const char *baseline; /* another build of it, or NULL */
     const char *rows;    /* names with commas between, or NULL for all */
     const char *servers; /* likewise */
     int rounds;
