@@ -18,6 +18,7 @@ struct hub {
     struct map followers[DOCUMENT_KINDS]; /* by a key's name: a list of struct follow */
     struct list stale;                    /* topics that the current commit affects */
     struct buffer scratch;
+    size_t held_bytes; /* in the URLs and messages of all topics */
 };
 
 struct follow {
@@ -122,11 +123,22 @@ static bool messages_match(struct message *a, struct message *b) {
     return a->length == b->length && memcmp(message_text(a), message_text(b), a->length) == 0;
 }
 
+static size_t held_bytes(const struct topic *topic) {
+    return topic->message ? sizeof *topic + strlen(topic->url) + topic->message->length : 0;
+}
+
+/* Takes over the reference. NULL is for a topic that ends. */
+static void replace_message(struct topic *topic, struct message *message) {
+    topic->hub->held_bytes -= held_bytes(topic);
+    message_release(topic->message);
+    topic->message = message;
+    topic->hub->held_bytes += held_bytes(topic);
+}
+
 static void publish(struct topic *topic) {
     struct message *message = render(topic);
     bool is_news = !messages_match(message, topic->message);
-    message_release(topic->message);
-    topic->message = message;
+    replace_message(topic, message);
     if (!is_news) {
         return;
     }
@@ -192,7 +204,7 @@ static struct topic *create_topic(struct hub *hub, const char *url) {
     list_init(&topic->subscriptions);
     list_init(&topic->stale);
     target_parse(&topic->target, METHOD_GET, url, NULL, &(struct problem){0});
-    topic->message = render(topic);
+    replace_message(topic, render(topic));
     topic->published = steady_seconds();
 
     double max_rate = topic->target.options.max_rate;
@@ -219,7 +231,7 @@ static void destroy_subscription(void *value) {
     map_remove(&topic->hub->topics, topic->url);
     unfollow_all(topic);
     timer_destroy(topic->timer);
-    message_release(topic->message);
+    replace_message(topic, NULL);
     target_finish(&topic->target);
     free(topic->url);
     free(topic);
@@ -254,6 +266,13 @@ static bool is_readable(struct hub *hub, const struct target *target, struct pro
     return false;
 }
 
+static bool has_room(const struct hub *hub, const struct target *target, struct problem *problem) {
+    return hub->held_bytes < HUB_MAX_BYTES || target->route->handler == status_stream ||
+           problem_set(problem, PROBLEM_LIMIT, "path",
+                       "the URLs that are subscribed to hold %d MiB together, which is the limit",
+                       HUB_MAX_BYTES >> 20);
+}
+
 bool hub_admit(struct hub *hub, struct peer *peer, const char *url, struct problem *problem) {
     if (peer->subscriptions.count >= HUB_MAX_SUBSCRIPTIONS && !map_get(&peer->subscriptions, url)) {
         return problem_set(problem, PROBLEM_LIMIT, "path",
@@ -263,7 +282,8 @@ bool hub_admit(struct hub *hub, struct peer *peer, const char *url, struct probl
     struct request request = {.method = METHOD_GET, .url = url, .role = peer->role, .peer = peer};
     struct target target;
     bool admitted = dispatch_resolve(&target, &request, NULL, problem) &&
-                    (map_get(&hub->topics, url) || is_readable(hub, &target, problem));
+                    (map_get(&hub->topics, url) ||
+                     (has_room(hub, &target, problem) && is_readable(hub, &target, problem)));
     if (admitted) {
         peer_take_name(peer, target.options.client);
     }
@@ -302,8 +322,7 @@ void hub_subscribe(struct hub *hub, struct peer *peer, const char *url) {
     /* This one now knows something else than the rest, so the next update must go out even if it
      * equals the last. */
     if (may_be_old && !messages_match(current, topic->message)) {
-        message_release(topic->message);
-        topic->message = message_create("", 0);
+        replace_message(topic, message_create("", 0));
     }
     message_release(current);
 }

@@ -5,8 +5,10 @@
 #include "daemon/api/api.h"
 
 enum {
-    HUB_MAX_SUBSCRIPTIONS = 20000
-}; /* of one peer */
+    HUB_MAX_SUBSCRIPTIONS = 20000, /* of one peer */
+    /* Once the topics hold this much, a URL that has no subscriber yet is refused. */
+    HUB_MAX_BYTES = 128 << 20,
+};
 
 struct hub *hub_create(struct api *api);
 /* All peers must have been forgotten. */
