@@ -5,6 +5,7 @@
 #include "daemon/api/dispatch.h"
 #include "daemon/api/hub.h"
 #include "daemon/api/lockstep.h"
+#include "daemon/api/recall.h"
 #include "daemon/api/ticker.h"
 #include "daemon/api/waiting.h"
 #include "daemon/store/saver.h"
@@ -14,6 +15,7 @@
 void api_init(struct api *api) {
     list_init(&api->peers);
     list_init(&api->inputs);
+    api->recall = recall_create(api->world);
     api->hub = hub_create(api);
     api->lockstep = lockstep_create(api);
 }
@@ -21,6 +23,7 @@ void api_init(struct api *api) {
 void api_finish(struct api *api) {
     lockstep_destroy(api->lockstep);
     hub_destroy(api->hub);
+    recall_destroy(api->recall);
 }
 
 static void on_saved(void *context, uint64_t rev, const struct problem *failure) {
@@ -138,11 +141,15 @@ bool api_run(struct api *api, const struct request *request, struct exchange *ex
     struct response *response = &exchange->response;
     const struct route *route = exchange->target.route;
     bool writes = route->flags & ROUTE_WRITES;
+    if (recall_answer(api->recall, request, response)) {
+        return true;
+    }
     struct call call;
     dispatch_prepare(&call, api, request, &exchange->target, &response->body);
     if (!(writes ? run_in_transaction : dispatch_run)(&call, request, route)) {
         return api_refuse(api, exchange, &call.problem);
     }
+    recall_keep(api->recall, request, &call);
     response->status = call.status;
     response->rev = call.rev;
     response->asset = call.asset;

@@ -75,6 +75,7 @@ struct api {
     struct list inputs;            /* of struct input_status */
 
     struct hub *hub;
+    struct recall *recall;
     /* These three exist while this daemon runs the model. */
     struct saver *saver;
     struct waiting *waiting;
