@@ -161,18 +161,22 @@ static void read_subscriber(struct audience *audience, struct subscriber *subscr
     if (!websocket_read(&subscriber->websocket)) {
         run_fail("%s dropped a subscriber", audience->contender->name);
     }
-    if (!subscriber->has_update && websocket_has_message(&subscriber->websocket)) {
+    if (websocket_has_message(&subscriber->websocket) && !subscriber->has_update) {
         subscriber->has_update = true;
         audience->waiting--;
     }
 }
 
-double audience_poll(struct audience *audience) {
+static void read_subscribers(struct audience *audience) {
     struct epoll_event events[256];
     int count = epoll_wait(audience->epoll, events, ARRAY_LENGTH(events), 0);
     for (int i = 0; i < count; i++) {
         read_subscriber(audience, &audience->subscribers[events[i].data.u32]);
     }
+}
+
+double audience_poll(struct audience *audience) {
+    read_subscribers(audience);
     double taken = run_now() - audience->written;
     if (audience->waiting == 0) {
         check_updates(audience);
@@ -194,4 +198,10 @@ double audience_step(struct audience *audience) {
         taken = audience_poll(audience);
     }
     return taken;
+}
+
+void audience_rest(struct audience *audience, double time) {
+    while (run_now() < time && run_await_input(audience->epoll, time)) {
+        read_subscribers(audience);
+    }
 }

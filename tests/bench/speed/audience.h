@@ -25,3 +25,6 @@ double audience_poll(struct audience *audience);
 /* One write, polled to its end. Polling never sleeps, which keeps the time that the generator's
  * core would take to wake out of the server's figures. */
 double audience_step(struct audience *audience);
+
+/* Sleeps until `time`, but answers pings as they come, as a real client does. */
+void audience_rest(struct audience *audience, double time);

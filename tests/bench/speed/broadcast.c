@@ -47,7 +47,7 @@ static void take_turn(const struct speed *speed, const struct contender *contend
     double start = run_now();
     for (int step = 1; step <= steps; step++) {
         samples_add(&record->times, audience_step(audience));
-        run_sleep_until(start + step / load->rate);
+        audience_rest(audience, start + step / load->rate);
     }
     cpu = process_cpu_seconds(&server.process) - cpu;
     memory = process_resident_bytes(&server.process) - memory;
