@@ -10,6 +10,10 @@
 /* Leaves half of the promised second to the disk. Also the pause between tries. */
 static const double live_delay = 0.5;
 
+/* In a stream of changes the save starts this soon, right after one of them. So it falls between
+ * two frames, where the timer would fall on one at any rate that divides its delay. */
+static const double stream_delay = 0.4;
+
 /* A looping path uses up revisions and changes no record, so the counter is saved by itself. */
 static const uint64_t most_unsaved_revisions = STORE_REVISION_GAP / 100;
 
@@ -25,6 +29,7 @@ struct saver {
     struct map unsaved[DOCUMENT_KINDS]; /* sets of names */
     uint64_t needed_rev;                /* of the last change that must be saved */
     uint64_t saved_rev;
+    double unsaved_since;
     struct store_batch batch;
     bool is_saving;
     bool is_due; /* the next save starts as soon as this one ends */
@@ -44,6 +49,9 @@ static void mark_unsaved(struct saver *saver, enum document_kind kind, const cha
 static void save_soon(struct saver *saver) {
     if (!timer_is_set(saver->timer)) {
         timer_once(saver->timer, live_delay);
+        saver->unsaved_since = steady_seconds();
+    } else if (steady_seconds() - saver->unsaved_since > stream_delay) {
+        saver_hurry(saver);
     }
 }
 
