@@ -1,0 +1,208 @@
+import assert from 'node:assert/strict';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { test } from 'node:test';
+import { ROOT, startDaemon, tempFolder } from './support/daemon.mjs';
+import { assertFits, misfit, operationFor, operations, resolved, spec } from './support/openapi.mjs';
+
+const source = (file) => readFileSync(join(ROOT, file), 'utf8');
+const schema = (name) => ({ $ref: `#/components/schemas/${name}` });
+const queryOf = (operation) => operation.parameters.filter((parameter) => parameter.in === 'query');
+
+test('the operations are the route table, with its roles and needs', () => {
+  const table = source('daemon/api/routes.c');
+  const aliases = Object.fromEntries([...table.matchAll(/^ {4}(\w+) = (.*),$/gm)].map((match) => match.slice(1)));
+  const rows = [...table.matchAll(/^ +ROUTE\(([^)]*)\)/gm)].map((match) => match[1].split(/,\s+/));
+  const routes = rows.map(([method, pattern, , role, flagText, , fields]) => {
+    const flags = flagText.replace(/\w+/g, (word) => aliases[word] ?? word);
+    return {
+      route: `${method} ${JSON.parse(pattern)}`,
+      role: role === 'NOBODY' ? undefined : role.toLowerCase(),
+      needsBody: flags.includes('ROUTE_NEEDS_BODY'),
+      needsWebSocket: flags.includes('ROUTE_LOCKSTEP'),
+      takesStereo: flags.includes('ROUTE_VIEWS'),
+      takesFields: fields !== 'NULL',
+    };
+  });
+  const described = operations.map((operation) => ({
+    route: `${operation.method} ${operation.path.startsWith('/v1/') ? operation.path : operation.path.replace(/{.*/, '*')}`,
+    role: operation.security[0]?.token[0],
+    needsBody: operation.requestBody?.required ?? false,
+    needsWebSocket: operation['x-websocket-only'] ?? false,
+    takesStereo: queryOf(operation).some(({ name }) => name === 'stereo'),
+    takesFields: queryOf(operation).some(({ name }) => name === 'fields'),
+  }));
+  const keyed = (list) => Object.fromEntries(list.map(({ route, ...facts }) => [route, facts]));
+  assert.deepEqual(keyed(described), keyed(routes));
+  assert.equal(new Set(operations.map(({ operationId }) => operationId)).size, routes.length);
+});
+
+test('it lists every problem code and every query option', () => {
+  const codes = [...source('protocol/base/problem.h').matchAll(/X\(PROBLEM_\w+, \d+,[\s\\]*"(\w+)"/g)];
+  assert.deepEqual(new Set(spec.components.schemas.Problem.properties.code.enum), new Set(codes.map((match) => match[1])));
+  const options = [...source('daemon/api/options.c').matchAll(/bool parse_(\w+)\(struct options \*options, const char \*value/g)];
+  assert.deepEqual(new Set(operations.flatMap(queryOf).map(({ name }) => name)), new Set(options.map((match) => match[1])));
+});
+
+test('its schemas refuse what is wrong', () => {
+  assert.match(misfit(schema('CameraWrite'), { eye: [1, 2] }), /minItems/);
+  assert.match(misfit(schema('Seat'), { rig: 'a', frame: 1, extra: 1 }), /additionalProperties/);
+  assert.match(misfit(schema('Camera'), { name: 'main' }), /required/);
+});
+
+/** Checks each request and its reply against the description, and notes which operations succeeded. */
+class Tour {
+  succeeded = new Set();
+
+  constructor(daemon) {
+    this.daemon = daemon;
+  }
+
+  #check(operation, url, body, reply) {
+    const what = `${operation.method} ${url}`;
+    const expected = resolved(operation.responses[reply.status] ?? operation.responses.default);
+    if (reply.status < 400) {
+      assert.ok(operation.responses[reply.status], `${what}: ${reply.status} is not described`);
+      for (const option of new URLSearchParams(url.split('?')[1]).keys()) {
+        assert.ok(queryOf(operation).some(({ name }) => name === option), `${what}: ${option} is not described`);
+      }
+      if (body) assertFits(operation.requestBody.content['application/json'].schema, body, `the body of ${what}`);
+      this.succeeded.add(operation.operationId);
+    }
+    const [type, content] = Object.entries(expected.content ?? {})[0] ?? [];
+    if (reply.headers) {
+      assert.ok(type === '*/*' || reply.headers['content-type']?.split(';')[0] === type, `${what} is not ${type}`);
+      assert.ok(!expected.headers?.ETag || reply.headers.etag, `${what} has no ETag`);
+    }
+    if (content?.schema) assertFits(content.schema, reply.body, `the reply to ${what}`);
+    return reply.body;
+  }
+
+  async http(status, method, url, body, headers) {
+    const reply = await this.daemon.request(method, url, body, { headers });
+    assert.equal(reply.status, status, `${method} ${url}: ${reply.text}`);
+    return this.#check(operationFor(method, url), url, body, reply);
+  }
+
+  async call(socket, url, body) {
+    assertFits(schema('ClientMessage'), { id: 1, method: 'POST', path: url, body }, url);
+    const reply = await socket.call('POST', url, body);
+    assertFits(schema('ServerMessage'), reply, url);
+    assert.equal(reply.status, 200);
+    return this.#check(operationFor('POST', url), url, body, reply);
+  }
+
+  /** Creates a document, then lists it and writes it back, which its schemas must allow. */
+  async document(kind, name, body) {
+    const url = `/v1/${kind}/${name}`;
+    const { rev } = await this.http(201, 'PUT', url, { label: 'A label', ...body });
+    await this.http(200, 'GET', `/v1/${kind}`);
+    await this.http(304, 'GET', url, undefined, { 'if-none-match': `"${rev}"` });
+    for (const method of ['PUT', 'PATCH']) {
+      assert.equal((await this.http(200, method, url, await this.http(200, 'GET', url))).rev, rev, `${method} ${url}`);
+    }
+    return url;
+  }
+}
+
+const MAIN = '/v1/cameras/main';
+const BOX = { min: [-1, -1, -1], max: [1, 1, 1] };
+
+async function visitCameras(tour) {
+  const projections = [
+    { fovx: 2, shift: [0, 0.1], far: null },
+    { focal_length: 35, sensor: [36, 24] },
+    { type: 'frustum' },
+    { type: 'intrinsics' },
+    { type: 'orthographic', left: -1 },
+    { type: 'oblique', style: 'cabinet', angle: 30 },
+    { type: 'oblique', theta: 60, phi: 70, plane: 0 },
+  ];
+  for (const projection of projections) {
+    const url = await tour.document('cameras', 'spare', { view: 'trimetric', data: [1], projection });
+    await tour.http(200, 'GET', `${url}/geometry?axes=z-up`);
+    await tour.http(200, 'POST', `${url}/project`, { points: [[0, 0, 0], [99, 99, 99]], viewport: [4, 3] });
+    await tour.http(200, 'POST', `${url}/unproject`, { pixels: [[1, 1]], viewport: [4, 3] });
+    await tour.http(204, 'DELETE', url);
+  }
+}
+
+async function visitMotion(tour) {
+  await tour.document('presets', 'home', { from: 'main', azimuth: 10 });
+  await tour.document('paths', 'tour', { keys: [{ time: 0, preset: 'home' }, { time: 900, yaw: 50 }], loop: true });
+  const limits = { pitch: [-80, 80], yaw: [-170, 170], distance: [1, 99], fovy: [5, 120], box: BOX };
+  await tour.document('cameras', 'limited', { preset: 'home', limits, smoothing: 0.2 });
+  await tour.http(200, 'PATCH', `${MAIN}?client=tour`, { yaw: 9, transition: { duration: 900, easing: [0, 0, 1, 1] } });
+  await tour.http(200, 'POST', `${MAIN}/move?wait=true`, { orbit: [5, 5], zoom: 2, fit: BOX, transition: 0.01 });
+  await tour.http(200, 'POST', `${MAIN}/drive`, { turn: [1, 0, 0], truck: [0, 0, 1], dolly: 1.1 });
+  await tour.http(200, 'POST', `${MAIN}/play`, { path: 'tour', at: 1, rate: 0 });
+  const { key } = await tour.http(200, 'POST', `${MAIN}/lock`, { seconds: 900, holder: 'desk' });
+  await tour.http(200, 'GET', MAIN);
+  await tour.http(423, 'POST', `${MAIN}/stop`);
+  await tour.http(204, 'DELETE', `${MAIN}/lock?key=${key}`);
+}
+
+async function visitRigs(tour) {
+  const layouts = [
+    { type: 'wall', rows: 2, columns: 2, panel: [1.2, 0.7], bezel: 0.01, pixels: [1024, 1024] },
+    { type: 'ring', count: 3, span: 180, fovy: 40 },
+    { type: 'cave', size: [3, 3, 3], faces: ['front', 'floor'] },
+    { type: 'cube' },
+  ];
+  for (const layout of layouts) {
+    const url = await tour.document('rigs', layout.type, { layout, head: { position: [0, 0, -9] } });
+    const { views } = await tour.http(200, 'GET', `${url}/views`);
+    await tour.http(200, 'GET', `${url}/views?stereo=both`);
+    await tour.http(200, 'GET', `${url}/views/${Object.keys(views)[0]}?stereo=left`);
+    await tour.http(200, 'GET', `${url}/report`);
+  }
+  await tour.http(200, 'PATCH', '/v1/rigs/cube', { displays: { up: null, front: { label: 'Ahead' } } });
+}
+
+async function visitWebSocket(tour) {
+  const socket = await tour.daemon.connect('/v1/stream?client=tour');
+  tour.succeeded.add('openStream');
+  await tour.call(socket, '/v1/rigs/wall/join', { displays: ['r1c1'] });
+  const frame = await socket.next(({ type }) => type === 'frame');
+  await tour.call(socket, '/v1/rigs/wall/ready', { frame: frame.frame });
+  const swap = await socket.next(({ type }) => type === 'swap');
+  for (const path of [MAIN, '/v1/cameras/absent']) await socket.call('SUBSCRIBE', path);
+  await tour.http(200, 'GET', '/v1/nodes');
+  await tour.call(socket, '/v1/rigs/wall/leave');
+  socket.send('PATCH', MAIN, { yaw: 'left' });
+  const others = await Promise.all(['update', 'gone', 'error'].map((wanted) => socket.next(({ type }) => type === wanted)));
+  for (const message of [frame, swap, ...others]) assertFits(schema('ServerMessage'), message, message.type);
+}
+
+async function visitTheRest(tour) {
+  await tour.http(200, 'PUT', '/v1/backup', await tour.http(200, 'GET', '/v1/backup'));
+  await tour.http(200, 'POST', `${MAIN}/stop`);
+  const requests = [{ method: 'PATCH', path: MAIN, body: { yaw: 1 } }, { method: 'DELETE', path: '/v1/rigs/cube' }];
+  await tour.http(200, 'POST', '/v1/batch', { requests });
+  await tour.http(404, 'POST', '/v1/batch', { requests });
+  await tour.http(400, 'PATCH', MAIN, '{"yaw":');
+  await tour.http(422, 'PATCH', MAIN, { yaww: 1 });
+  await tour.http(426, 'GET', '/v1/stream');
+  for (const url of ['presets/home', 'paths/tour', 'rigs/ring']) await tour.http(204, 'DELETE', `/v1/${url}`);
+  const pages = ['/', '/display/wall/r1c1', '/camrig.js', '/assets/console.js', '/scene/empty.gltf'];
+  for (const url of ['/v1/time', '/v1/health', '/v1/scene', '/metrics', ...pages]) await tour.http(200, 'GET', url);
+  assert.deepEqual(await tour.http(200, 'GET', '/v1/openapi.json'), spec);
+}
+
+test('real requests and replies of every operation fit it', async (t) => {
+  const scene = join(tempFolder(), 'empty.gltf');
+  writeFileSync(scene, JSON.stringify({ asset: { version: '2.0' }, scenes: [{ nodes: [] }] }));
+  const tour = new Tour(await startDaemon(t, { args: ['--scene', scene, '--input', 'osc://127.0.0.1:0'] }));
+  for (const visit of [visitCameras, visitMotion, visitRigs, visitWebSocket, visitTheRest]) await visit(tour);
+  assert.deepEqual(tour.succeeded, new Set(operations.map(({ operationId }) => operationId)));
+});
+
+test('the daemon takes every listed value of an option', async (t) => {
+  const daemon = await startDaemon(t);
+  await daemon.put('/v1/rigs/cube', { layout: { type: 'cube' } });
+  const choices = queryOf(operationFor('GET', '/v1/rigs/cube/views')).flatMap(({ name, schema: { enum: values = [] } }) =>
+    values.map((value) => `${name}=${value}`),
+  );
+  assert.ok(choices.includes('clip=vulkan'));
+  for (const choice of choices) await daemon.get(`/v1/rigs/cube/views?${choice}`);
+});
