@@ -5,7 +5,6 @@
 
 #include "daemon/net/limits.h"
 #include "protocol/base/alloc.h"
-#include "protocol/base/buffer.h"
 
 enum {
     KEPT_CAPACITY = 16 << 10
@@ -54,6 +53,11 @@ static ssize_t collect_response(wslay_event_context_ptr wslay, const uint8_t *by
     return (ssize_t)length;
 }
 
+static void queue_close(wslay_event_context_ptr wslay, int code, const char *reason) {
+    wslay_event_queue_close(wslay, code, (const uint8_t *)reason, strlen(reason));
+    wslay_event_shutdown_read(wslay);
+}
+
 static void on_frame_start(wslay_event_context_ptr wslay,
                            const struct wslay_event_on_frame_recv_start_arg *frame, void *context) {
     enum {
@@ -66,10 +70,7 @@ static void on_frame_start(wslay_event_context_ptr wslay,
     reader->is_data_frame = !wslay_is_ctrl_frame(frame->opcode);
     reader->in_message |= reader->is_data_frame;
     if (reader->is_data_frame && length > MAX_BODY_BYTES - reader->message.length) {
-        static const char reason[] = "a message may have 16 MiB at most";
-        wslay_event_queue_close(wslay, WSLAY_CODE_MESSAGE_TOO_BIG, (const uint8_t *)reason,
-                                sizeof reason - 1);
-        wslay_event_shutdown_read(wslay);
+        queue_close(wslay, WSLAY_CODE_MESSAGE_TOO_BIG, "a message may have 16 MiB at most");
     }
 }
 
@@ -104,7 +105,7 @@ static void on_message(wslay_event_context_ptr wslay,
         /* Now, since wslay drops the pongs that are still queued when a close follows. */
         send_responses(reader);
     } else if (!wslay_is_ctrl_frame(message->opcode) && wslay_event_get_read_enabled(wslay)) {
-        reader->events->message(reader->context, reader->message.data, reader->message.length);
+        reader->events->message(reader->context, &reader->message);
         reader->in_message = false;
         reader->message.length = 0;
         if (reader->message.capacity > KEPT_CAPACITY) {
@@ -113,7 +114,7 @@ static void on_message(wslay_event_context_ptr wslay,
     }
 }
 
-struct frame_reader *frame_reader_create(const struct frame_events *events) {
+struct frame_reader *frame_reader_create(const struct frame_events *events, void *context) {
     static const struct wslay_event_callbacks callbacks = {
         .recv_callback = supply_input,
         .send_callback = collect_response,
@@ -124,6 +125,7 @@ struct frame_reader *frame_reader_create(const struct frame_events *events) {
     };
     struct frame_reader *reader = must_alloc(sizeof *reader);
     reader->events = events;
+    reader->context = context;
     wslay_event_context_server_init(&reader->wslay, &callbacks, reader);
     must_exist(reader->wslay);
     wslay_event_config_set_no_buffering(reader->wslay, 1);
@@ -139,22 +141,33 @@ void frame_reader_destroy(struct frame_reader *reader) {
     }
 }
 
-bool frame_reader_feed(struct frame_reader *reader, const char *bytes, size_t length,
-                       void *context) {
-    reader->context = context;
+void frame_reader_refuse(struct frame_reader *reader, int close_code, const char *reason) {
+    /* wslay sends only the first close that it is given. */
+    queue_close(reader->wslay, close_code, reason);
+    send_responses(reader);
+    buffer_finish(&reader->message);
+}
+
+bool frame_reader_feed(struct frame_reader *reader, const char *bytes, size_t length) {
     reader->input = bytes;
     reader->input_length = length;
-    bool is_open = wslay_event_recv(reader->wslay) == 0 && wslay_event_want_read(reader->wslay);
-    send_responses(reader);
-    if (reader->responses.length > 0) {
-        reader->events->respond(context, reader->responses.data, reader->responses.length);
-        reader->responses.length = 0;
+    if (wslay_event_recv(reader->wslay) == 0 && wslay_event_want_read(reader->wslay)) {
+        return true;
     }
-    return is_open;
+    frame_reader_refuse(reader, WSLAY_CODE_PROTOCOL_ERROR, "");
+    return false;
+}
+
+struct buffer *frame_reader_responses(struct frame_reader *reader) {
+    return &reader->responses;
 }
 
 bool frame_reader_is_idle(const struct frame_reader *reader) {
     return reader->held == 0 && !reader->in_message;
+}
+
+size_t frame_reader_collected(const struct frame_reader *reader) {
+    return reader->message.length;
 }
 
 size_t frame_reader_awaited(const struct frame_reader *reader) {

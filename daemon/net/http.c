@@ -1,6 +1,7 @@
 #include "daemon/net/http.h"
 
 #include <fcntl.h>
+#include <poll.h>
 #include <stdlib.h>
 
 #include "daemon/base/timer.h"
@@ -11,14 +12,12 @@
 
 struct http {
     uv_poll_t poll;
-    /* Runs the library on the loop's next turn, for work that its epoll descriptor does not show.
-     */
+    /* Runs the library on the next turn, for work that its epoll descriptor does not show. */
     uv_idle_t again;
     struct timer *sweep;
     struct MHD_Daemon *library;
-    struct api *api;
+    struct commons *commons;
     struct websockets *websockets;
-    struct lingerer *linger;
     struct list clients;
     size_t count;
 };
@@ -36,7 +35,7 @@ struct client {
     struct http *http;
     int fd;
     enum phase phase;
-    double deadline; /* for the two phases of waiting */
+    double deadline; /* for the request to arrive */
     bool has_unread_body;
     struct http_request request;
     struct list link;
@@ -71,13 +70,37 @@ static void on_poll(uv_poll_t *poll, int status, int events) {
 }
 
 /* The library's own timeout counts from the last byte, so a client could drip for ever. */
+static void time_out(struct client *client) {
+    if (client->request.url) {
+        struct problem problem;
+        problem_set(&problem, PROBLEM_TIMEOUT, NULL,
+                    "the request was not complete after %d s, and 1 s for each %d KiB of its body",
+                    REQUEST_SECONDS, SLOWEST_UPLOAD >> 10);
+        http_refuse_socket(client->fd, &problem);
+    }
+    shutdown(client->fd, SHUT_RDWR);
+}
+
+/* The library does not watch a suspended connection, and a wait on a looping path has no end. */
+static void withdraw_if_gone(struct client *client) {
+    setsockopt(client->fd, SOL_SOCKET, SO_KEEPALIVE, &(int){1}, sizeof(int));
+    if (poll(&(struct pollfd){client->fd, POLLRDHUP, 0}, 1, 0) > 0) {
+        struct problem problem;
+        problem_set(&problem, PROBLEM_TIMEOUT, NULL, "the client has hung up");
+        http_request_withdraw(&client->request, &problem);
+    }
+}
+
 static void on_sweep(void *context) {
     struct http *http = context;
     double now = steady_seconds();
     list_for_each (link, &http->clients) {
         struct client *client = CONTAINER_OF(link, struct client, link);
-        if (client->phase <= AWAITING_BODY && now > client->deadline) {
-            shutdown(client->fd, SHUT_RDWR);
+        if (now > client->deadline && client->phase <= AWAITING_BODY) {
+            time_out(client);
+        } else if (now > client->deadline && client->phase == SUSPENDED) {
+            client->deadline = now + PING_SECONDS;
+            withdraw_if_gone(client);
         }
     }
     run(http);
@@ -122,7 +145,7 @@ static void on_connection(void *context, struct MHD_Connection *connection, void
     }
     int copy = client->has_unread_body ? fcntl(client->fd, F_DUPFD_CLOEXEC, 0) : -1;
     if (copy >= 0) {
-        linger_close(http->linger, copy);
+        linger_close(http->commons->linger, copy);
     }
     end_request(client);
     list_remove(&client->link);
@@ -139,12 +162,12 @@ static void *on_request_line(void *context, const char *url, struct MHD_Connecti
         MHD_get_connection_info(connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
     end_request(client);
     client->request = (struct http_request){
-        .api = http->api,
+        .commons = http->commons,
         .websockets = http->websockets,
         .connection = connection,
-        .url = must_copy_text(url ? url : ""),
+        .fd = client->fd,
     };
-    exchange_init(&client->request.exchange, on_answered);
+    http_request_init(&client->request, url ? url : "", on_answered);
     return client;
 }
 
@@ -176,7 +199,9 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
             return take_step(client, http_request_end(request, method));
         }
         http_request_add_body(request, upload, *upload_length);
-        client->deadline += request->is_too_large ? 0 : (double)*upload_length / SLOWEST_UPLOAD;
+        if (request->received <= request->body_limit) {
+            client->deadline += (double)*upload_length / SLOWEST_UPLOAD;
+        }
         *upload_length = 0;
         return MHD_YES;
     case ANSWERED:
@@ -198,11 +223,11 @@ static void on_completed(void *context, struct MHD_Connection *connection, void 
     }
 }
 
-struct http *http_create(struct api *api, struct websockets *websockets, struct lingerer *linger) {
+struct http *http_create(struct commons *commons, struct websockets *websockets) {
+    uv_loop_t *loop = commons->api->loop;
     struct http *http = must_alloc(sizeof *http);
-    http->api = api;
+    http->commons = commons;
     http->websockets = websockets;
-    http->linger = linger;
     list_init(&http->clients);
     struct MHD_OptionItem options[] = {
         /* The listener keeps the limit. At its own, the library would leave clients hanging. */
@@ -222,12 +247,12 @@ struct http *http_create(struct api *api, struct websockets *websockets, struct 
         free(http);
         return NULL;
     }
-    uv_poll_init(api->loop, &http->poll,
+    uv_poll_init(loop, &http->poll,
                  MHD_get_daemon_info(http->library, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd);
-    uv_idle_init(api->loop, &http->again);
+    uv_idle_init(loop, &http->again);
     http->poll.data = http->again.data = http;
     uv_poll_start(&http->poll, UV_READABLE, on_poll);
-    http->sweep = timer_new(api->loop, on_sweep, http);
+    http->sweep = timer_new(loop, on_sweep, http);
     return http;
 }
 
@@ -246,9 +271,7 @@ void http_destroy(struct http *http) {
         if (client->phase == SUSPENDED) {
             struct problem stopping;
             problem_set(&stopping, PROBLEM_UNAVAILABLE, NULL, "the daemon is stopping");
-            list_remove(&client->request.exchange.link);
-            response_refuse(&client->request.exchange.response, &stopping);
-            resume(client);
+            http_request_withdraw(&client->request, &stopping);
         }
     }
     run(http);
@@ -262,6 +285,20 @@ void http_adopt(struct http *http, int fd, const struct sockaddr_storage *addres
     MHD_add_connection(http->library, fd, (const struct sockaddr *)address,
                        address_length(address));
     run_soon(http);
+}
+
+void http_refuse_socket(int fd, const struct problem *problem) {
+    struct response response = {0};
+    struct buffer text = {0};
+    response_refuse(&response, problem);
+    buffer_printf(&text,
+                  "HTTP/1.1 %d %s\r\nConnection: close\r\nRetry-After: 1\r\n"
+                  "Content-Type: application/problem+json\r\nContent-Length: %zu\r\n\r\n%s",
+                  response.status, MHD_get_reason_phrase_for(response.status), response.body.length,
+                  buffer_text(&response.body));
+    send(fd, text.data, text.length, MSG_NOSIGNAL | MSG_DONTWAIT);
+    buffer_finish(&text);
+    buffer_finish(&response.body);
 }
 
 size_t http_count(const struct http *http) {

@@ -6,11 +6,14 @@
 struct http;
 
 /* NULL if libmicrohttpd does not start. */
-struct http *http_create(struct api *api, struct websockets *websockets, struct lingerer *linger);
+struct http *http_create(struct commons *commons, struct websockets *websockets);
 void http_destroy(struct http *http);
 
 /* Takes over an accepted socket. */
 void http_adopt(struct http *http, int fd, const struct sockaddr_storage *address);
+
+/* Writes a whole response that ends the connection, past the library. */
+void http_refuse_socket(int fd, const struct problem *problem);
 
 size_t http_count(const struct http *http);
 

@@ -5,11 +5,13 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>
+#include <unistd.h>
 
+#include "daemon/base/log.h"
 #include "daemon/net/handshake.h"
 #include "daemon/net/limits.h"
 #include "daemon/net/session.h"
-#include "protocol/json/parse.h"
+#include "protocol/base/alloc.h"
 
 static const char *header(const struct http_request *request, const char *name) {
     return MHD_lookup_connection_value(request->connection, MHD_HEADER_KIND, name);
@@ -30,6 +32,8 @@ static void add_refusal_headers(const struct http_request *request, int status,
                                 struct MHD_Response *reply) {
     if (status == MHD_HTTP_UNAUTHORIZED) {
         MHD_add_response_header(reply, "WWW-Authenticate", "Bearer realm=\"camrig\"");
+    } else if (status == MHD_HTTP_SERVICE_UNAVAILABLE) {
+        MHD_add_response_header(reply, "Retry-After", "1");
     } else if (status == MHD_HTTP_UPGRADE_REQUIRED) {
         MHD_add_response_header(reply, "Sec-WebSocket-Version", "13");
     } else if (status == MHD_HTTP_METHOD_NOT_ALLOWED) {
@@ -40,8 +44,29 @@ static void add_refusal_headers(const struct http_request *request, int status,
     }
 }
 
+static bool refuse_busy(const char *what, struct problem *problem) {
+    return problem_set(problem, PROBLEM_UNAVAILABLE, NULL,
+                       "too many large %s are on their way; try again", what);
+}
+
+static void evict(void *context) {
+    struct http_request *request = context;
+    log_warning("dropping a client that has left %zu KiB unread while memory for output is short",
+                request->output.bytes >> 10);
+    shutdown(request->fd, SHUT_RDWR);
+}
+
 enum http_step http_request_respond(struct http_request *request) {
-    const struct response *response = &request->exchange.response;
+    struct response *response = &request->exchange.response;
+    if (!claim_insist(&request->output, response->body.length)) {
+        /* A refusal would say that a write was not made. */
+        if (request->method != METHOD_GET) {
+            return HTTP_ABORT;
+        }
+        struct problem problem;
+        refuse_busy("replies", &problem);
+        response_refuse(response, &problem);
+    }
     const struct asset *asset = &response->asset;
     /* The exchange keeps the body until libmicrohttpd says that the request is complete. */
     struct MHD_Response *reply = MHD_create_response_from_buffer(
@@ -69,10 +94,13 @@ enum http_step http_request_respond(struct http_request *request) {
     return queue(request, response->status, reply);
 }
 
+static void set_refusal(struct http_request *request, const struct problem *problem) {
+    request->commons->api->metrics.requests++;
+    api_refuse(request->commons->api, &request->exchange, problem);
+}
+
 static enum http_step refuse(struct http_request *request, const struct problem *problem) {
-    request->api->metrics.requests++;
-    request->api->metrics.refusals++;
-    response_refuse(&request->exchange.response, problem);
+    set_refusal(request, problem);
     return http_request_respond(request);
 }
 
@@ -87,7 +115,7 @@ static const char *bearer_token(const struct http_request *request) {
 
 static bool identify(struct http_request *request, const char *token, struct problem *problem) {
     struct credentials credentials = {token, header(request, "Host"), header(request, "Origin")};
-    bool identified = access_identify(request->api->access, &credentials, &request->role, problem);
+    bool identified = access_identify(request->commons->api->access, &credentials, &request->role, problem);
     request->allows_origin = identified && credentials.origin;
     return identified;
 }
@@ -102,7 +130,10 @@ static bool admit(struct http_request *request, const char *method, struct probl
            problem_set(problem, PROBLEM_METHOD, NULL, "no route takes the method %.20s", method);
 }
 
-static bool refuse_size(const struct http_request *request, struct problem *problem) {
+static bool refuse_size(const struct http_request *request, size_t size, struct problem *problem) {
+    if (size <= request->body_limit) {
+        return refuse_busy("requests", problem);
+    }
     return problem_set(problem, PROBLEM_TOO_LARGE, NULL,
                        "the body is larger than the limit of %zu MiB", request->body_limit >> 20);
 }
@@ -117,12 +148,25 @@ static bool admit_body(struct http_request *request, const char *method, const c
     target_parse(&target, request->method, request->url, NULL, problem);
     const struct route *route = target.route;
     target_finish(&target);
-    request->body_limit =
-        route && route->flags & ROUTE_LARGE_BODY ? MAX_RESTORE_BYTES : MAX_BODY_BYTES;
+    if (route && route->flags & ROUTE_LARGE_BODY) {
+        request->body_limit = MAX_RESTORE_BYTES;
+        claim_init(&request->input, &request->commons->restores, NULL, NULL);
+    }
+    size_t size = declared ? strtoull(declared, NULL, 10) : 0;
     return access_permit(request->role, route && route->role > ROLE_VIEW ? route->role : ROLE_VIEW,
                          problem) &&
-           (!declared || strtoull(declared, NULL, 10) <= request->body_limit ||
-            refuse_size(request, problem));
+           ((size <= request->body_limit && claim_fits(&request->input, size)) ||
+            refuse_size(request, size, problem));
+}
+
+void http_request_init(struct http_request *request, const char *url,
+                       void (*answered)(struct exchange *exchange)) {
+    request->url = must_copy_text(url);
+    request->body_limit = MAX_BODY_BYTES;
+    request->websocket_fd = -1;
+    claim_init(&request->input, &request->commons->input, NULL, NULL);
+    claim_init(&request->output, &request->commons->output, evict, request);
+    exchange_init(&request->exchange, answered);
 }
 
 enum http_step http_request_begin(struct http_request *request, const char *method) {
@@ -137,11 +181,14 @@ enum http_step http_request_begin(struct http_request *request, const char *meth
 }
 
 void http_request_add_body(struct http_request *request, const char *bytes, size_t length) {
-    request->is_too_large |= length > request->body_limit - request->body.length;
-    if (request->is_too_large) {
-        buffer_finish(&request->body);
-    } else {
+    bool is_whole = request->received == request->body.length;
+    request->received += length;
+    if (is_whole && request->received <= request->body_limit &&
+        claim_try(&request->input, request->received)) {
         buffer_append(&request->body, bytes, length);
+    } else {
+        buffer_finish(&request->body);
+        claim_finish(&request->input);
     }
 }
 
@@ -169,11 +216,11 @@ static void on_upgraded(void *context, struct MHD_Connection *connection, void *
                         struct MHD_UpgradeResponseHandle *handle) {
     (void)connection;
     (void)request_context;
+    (void)socket;
     struct http_request *request = context;
-    int fd = fcntl(socket, F_DUPFD_CLOEXEC, 0);
-    if (fd >= 0) {
-        websockets_adopt(request->websockets, fd, request->role, request->url, early, early_length);
-    }
+    websockets_adopt(request->websockets, request->websocket_fd, request->role, request->url, early,
+                     early_length);
+    request->websocket_fd = -1;
     MHD_upgrade_action(handle, MHD_UPGRADE_ACTION_CLOSE);
 }
 
@@ -190,7 +237,11 @@ static enum http_step upgrade(struct http_request *request) {
         !identify(request, handshake.token[0] ? handshake.token : bearer_token(request),
                   &problem) ||
         !access_permit(request->role, ROLE_VIEW, &problem) ||
-        !session_admit(request->api, request->role, request->url, &problem)) {
+        !session_admit(request->commons->api, request->role, request->url, &problem)) {
+        return refuse(request, &problem);
+    }
+    if ((request->websocket_fd = fcntl(request->fd, F_DUPFD_CLOEXEC, 0)) < 0) {
+        problem_set(&problem, PROBLEM_UNAVAILABLE, NULL, "the daemon has no file descriptors left");
         return refuse(request, &problem);
     }
     struct MHD_Response *reply = MHD_create_response_for_upgrade(on_upgraded, request);
@@ -205,7 +256,8 @@ static enum http_step upgrade(struct http_request *request) {
     return queue(request, MHD_HTTP_SWITCHING_PROTOCOLS, reply);
 }
 
-static enum http_step submit(struct http_request *request, const json_t *body) {
+/* True if the response is there already. */
+static bool submit(struct http_request *request, const json_t *body) {
     const char *encodings = header(request, "Accept-Encoding");
     struct request call = {
         .method = request->method,
@@ -216,8 +268,42 @@ static enum http_step submit(struct http_request *request, const json_t *body) {
         .role = request->role,
         .accepts_gzip = header_has_item(encodings, "gzip"),
     };
-    return api_submit(request->api, &call, &request->exchange) ? http_request_respond(request)
-                                                               : HTTP_WAIT;
+    return api_submit(request->commons->api, &call, &request->exchange);
+}
+
+static bool submit_parsed(struct http_request *request, const json_t *body,
+                          const struct problem *problem) {
+    claim_finish(&request->input);
+    if (!body) {
+        set_refusal(request, problem);
+    }
+    return !body || submit(request, body);
+}
+
+static void on_parsed(void *context, const json_t *body, const struct problem *problem) {
+    struct http_request *request = context;
+    request->job = NULL;
+    if (submit_parsed(request, body, problem)) {
+        request->exchange.answered(&request->exchange);
+    }
+}
+
+static bool parse_and_submit(struct http_request *request) {
+    struct parse_limits limits = session_limits;
+    if (request->body_limit == MAX_RESTORE_BYTES) {
+        limits = (struct parse_limits){MAX_RESTORE_DEPTH, MAX_RESTORE_VALUES};
+    }
+    if (request->body.length > LARGE_BODY_BYTES) {
+        request->job =
+            parser_submit(request->commons->parser, &request->body, limits, on_parsed, request);
+        return false;
+    }
+    struct problem problem;
+    json_t *body = parse_json_within(request->body.data, request->body.length, limits, &problem);
+    buffer_finish(&request->body);
+    bool is_answered = submit_parsed(request, body, &problem);
+    json_decref(body);
+    return is_answered;
 }
 
 enum http_step http_request_end(struct http_request *request, const char *method) {
@@ -228,23 +314,31 @@ enum http_step http_request_end(struct http_request *request, const char *method
         return upgrade(request);
     }
     struct problem problem;
-    if (!admit(request, method, &problem) ||
-        (request->is_too_large && !refuse_size(request, &problem))) {
+    if (!admit(request, method, &problem) || (request->received > request->body.length &&
+                                              !refuse_size(request, request->received, &problem))) {
         return refuse(request, &problem);
     }
-    if (request->body.length == 0) {
-        return submit(request, NULL);
-    }
-    json_t *body = parse_json(request->body.data, request->body.length, NULL, &problem);
-    buffer_finish(&request->body);
-    enum http_step step = body ? submit(request, body) : refuse(request, &problem);
-    json_decref(body);
-    return step;
+    bool is_answered = request->received > 0 ? parse_and_submit(request) : submit(request, NULL);
+    return is_answered ? http_request_respond(request) : HTTP_WAIT;
+}
+
+void http_request_withdraw(struct http_request *request, const struct problem *problem) {
+    parse_job_cancel(request->job);
+    request->job = NULL;
+    list_remove(&request->exchange.link);
+    response_refuse(&request->exchange.response, problem);
+    request->exchange.answered(&request->exchange);
 }
 
 void http_request_finish(struct http_request *request) {
+    parse_job_cancel(request->job);
     exchange_finish(&request->exchange);
+    claim_finish(&request->input);
+    claim_finish(&request->output);
     buffer_finish(&request->body);
+    if (request->websocket_fd >= 0) {
+        close(request->websocket_fd);
+    }
     free(request->url);
     request->url = NULL;
 }

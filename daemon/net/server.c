@@ -27,7 +27,7 @@ struct server {
     /* Given up for a moment when descriptors run out, to be able to say so to the client. */
     int spare_fd;
     size_t most_connections;
-    struct lingerer *linger;
+    struct commons commons;
     struct websockets *websockets;
     struct http *http;
 
@@ -59,17 +59,8 @@ int server_listen(const char *host_and_port, struct problem *problem) {
 
 static void send_busy(int fd, const char *reason) {
     struct problem problem;
-    struct response response = {0};
-    struct buffer text = {0};
     problem_set(&problem, PROBLEM_UNAVAILABLE, NULL, "%s", reason);
-    response_refuse(&response, &problem);
-    buffer_printf(&text,
-                  "HTTP/1.1 503 Service Unavailable\r\nConnection: close\r\nRetry-After: 1\r\n"
-                  "Content-Type: application/problem+json\r\nContent-Length: %zu\r\n\r\n%s",
-                  response.body.length, buffer_text(&response.body));
-    send(fd, text.data, text.length, MSG_NOSIGNAL | MSG_DONTWAIT);
-    buffer_finish(&text);
-    buffer_finish(&response.body);
+    http_refuse_socket(fd, &problem);
     log_warning("refused a connection: %s", reason);
 }
 
@@ -116,7 +107,7 @@ static void on_acceptable(uv_poll_t *poll, int status, int events) {
                 must_format("the limit of %zu connections is reached", server->most_connections);
             send_busy(fd, reason);
             free(reason);
-            linger_close(server->linger, fd);
+            linger_close(server->commons.linger, fd);
         }
     }
 }
@@ -127,7 +118,7 @@ static void on_timer(void *context) {
         uv_poll_start(&server->poll, UV_READABLE, on_acceptable);
         return;
     }
-    bool is_busy = websockets_count(server->websockets) > 0 || linger_count(server->linger) > 0 ||
+    bool is_busy = websockets_count(server->websockets) > 0 || linger_count(server->commons.linger) > 0 ||
                    http_is_answering(server->http);
     if (is_busy && steady_seconds() < server->closing_deadline) {
         timer_once(server->timer, 0.005);
@@ -162,9 +153,9 @@ struct server *server_create(struct api *api, int listener, bool use_io_uring,
     server->spare_fd = open_spare();
     server->most_connections = claim_descriptors();
     server->timer = timer_new(api->loop, on_timer, server);
-    server->linger = linger_create(api->loop);
-    server->websockets = websockets_create(api, server->linger, use_io_uring);
-    server->http = http_create(api, server->websockets, server->linger);
+    commons_init(&server->commons, api);
+    server->websockets = websockets_create(&server->commons, use_io_uring);
+    server->http = http_create(&server->commons, server->websockets);
     if (!server->http) {
         problem_set(problem, PROBLEM_UNAVAILABLE, NULL, "libmicrohttpd did not start");
         server_destroy(server);
@@ -191,7 +182,7 @@ void server_destroy(struct server *server) {
     }
     http_destroy(server->http);
     websockets_destroy(server->websockets);
-    linger_destroy(server->linger);
+    commons_finish(&server->commons);
     timer_destroy(server->timer);
     handle_close_and_free(&server->poll);
     close(server->listener);

@@ -4,14 +4,21 @@
 
 #include "daemon/api/dispatch.h"
 #include "daemon/api/hub.h"
+#include "daemon/net/limits.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
-#include "protocol/json/parse.h"
+
+enum {
+    MAX_ID_BYTES = 256
+};
+
+const struct parse_limits session_limits = {MAX_BODY_DEPTH, MAX_BODY_VALUES};
 
 struct open_call {
     struct exchange exchange;
     struct session *session;
     json_t *id; /* or NULL */
+    size_t bytes;
     struct list link;
 };
 
@@ -38,6 +45,7 @@ static void send_response(struct session *session, const json_t *id,
 
 static void close_call(struct open_call *call) {
     call->session->open_count--;
+    call->session->open_bytes -= call->bytes;
     list_remove(&call->link);
     exchange_finish(&call->exchange);
     json_decref(call->id);
@@ -65,6 +73,9 @@ static bool submit(struct session *session, const struct reader *message, const 
     session->open_count++;
     if (api_submit(session->api, &envelope.request, &call->exchange)) {
         on_answered(&call->exchange);
+    } else {
+        call->bytes = call->exchange.response.body.length;
+        session->open_bytes += call->bytes;
     }
     return true;
 }
@@ -97,6 +108,10 @@ static bool handle(struct session *session, const json_t *value, const json_t **
         return false;
     }
     const json_t *given = read_member(&message, "id");
+    if (json_string_length(given) > MAX_ID_BYTES) {
+        return read_refuse(&message, PROBLEM_LIMIT, "id", "must be %d bytes or fewer",
+                           MAX_ID_BYTES);
+    }
     if (json_is_number(given) || json_is_string(given)) {
         *id = given;
     } else if (given && !json_is_null(given)) {
@@ -119,21 +134,31 @@ static bool handle(struct session *session, const json_t *value, const json_t **
     return submit(session, &message, *id);
 }
 
+void session_receive_parsed(struct session *session, const json_t *value,
+                            const struct problem *failure) {
+    struct problem problem;
+    const json_t *id = NULL;
+    if (!value || !handle(session, value, &id, &problem)) {
+        struct response response = {0};
+        response_refuse(&response, value ? &problem : failure);
+        send_response(session, id, &response);
+        buffer_finish(&response.body);
+    }
+}
+
 void session_receive(struct session *session, const char *text, size_t length) {
     if (session->peer.role == ROLE_MEMBER) {
         session->api->cluster->receive(session->api->cluster, &session->peer, text, length);
         return;
     }
     struct problem problem;
-    const json_t *id = NULL;
-    json_t *value = parse_json(text, length, NULL, &problem);
-    if (!value || !handle(session, value, &id, &problem)) {
-        struct response response = {0};
-        response_refuse(&response, &problem);
-        send_response(session, id, &response);
-        buffer_finish(&response.body);
-    }
+    json_t *value = parse_json_within(text, length, session_limits, &problem);
+    session_receive_parsed(session, value, &problem);
     json_decref(value);
+}
+
+bool session_is_full(const struct session *session) {
+    return session->open_count >= PAUSE_OPEN_CALLS || session->open_bytes >= PAUSE_OPEN_BYTES;
 }
 
 bool session_admit(struct api *api, enum role role, const char *url, struct problem *problem) {

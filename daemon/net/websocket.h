@@ -1,12 +1,11 @@
 /* WebSocket connections, from the end of the handshake on. */
 #pragma once
 
-#include "daemon/api/api.h"
-#include "daemon/net/linger.h"
+#include "daemon/net/commons.h"
 
 struct websockets;
 
-struct websockets *websockets_create(struct api *api, struct lingerer *linger, bool use_io_uring);
+struct websockets *websockets_create(struct commons *commons, bool use_io_uring);
 void websockets_destroy(struct websockets *websockets);
 
 /* Takes over the socket. `early` is what the client sent right after its request. */

@@ -1,25 +1,48 @@
 #include "protocol/json/parse.h"
 
+#include <errno.h>
+#include <stdint.h>
+
 #include "protocol/json/utf8.h"
 
-static bool is_deeper_than(json_t *value, int depth) {
-    if (!json_is_object(value) && !json_is_array(value)) {
-        return false;
+/* The index of the quote that ends the string which starts at `at`, or one past the text. */
+static size_t skip_string(const char *text, size_t length, size_t at) {
+    at++;
+    while (at < length && text[at] != '"') {
+        at += text[at] == '\\' ? 2 : 1;
     }
-    if (depth == 0) {
-        return true;
-    }
-    for (size_t i = 0; i < json_array_size(value); i++) {
-        if (is_deeper_than(json_array_get(value, i), depth - 1)) {
-            return true;
+    return at;
+}
+
+/* Exact for JSON. What is not JSON may pass, since the parser stops at its first fault. */
+static bool check_limits(const char *text, size_t length, struct parse_limits limits,
+                         struct problem *problem) {
+    size_t values = 1;
+    int depth = 0;
+    bool has_just_opened = false;
+    for (size_t at = 0; at < length && depth >= 0; at++) {
+        char c = text[at];
+        if ((unsigned char)c <= ' ') {
+            continue;
+        }
+        bool closes = c == ']' || c == '}';
+        values += c == ',' || (has_just_opened && !closes);
+        has_just_opened = c == '[' || c == '{';
+        depth += has_just_opened - closes;
+        if (c == '"') {
+            at = skip_string(text, length, at);
+        }
+        if (depth > limits.depth) {
+            return problem_set(problem, PROBLEM_BAD_JSON, NULL,
+                               "the JSON is nested more than %d deep", limits.depth);
+        }
+        if (values > limits.values) {
+            return problem_set(problem, PROBLEM_TOO_LARGE, NULL,
+                               "the JSON has more than %zu values, which is the limit",
+                               limits.values);
         }
     }
-    for (void *at = json_object_iter(value); at; at = json_object_iter_next(value, at)) {
-        if (is_deeper_than(json_object_iter_value(at), depth - 1)) {
-            return true;
-        }
-    }
-    return false;
+    return true;
 }
 
 static const char *advice_for(const json_error_t *error) {
@@ -33,23 +56,19 @@ static const char *advice_for(const json_error_t *error) {
     }
 }
 
-static json_t *parse_utf8(const char *text, size_t length, struct text_position *position,
-                          struct problem *problem) {
+static json_t *parse_utf8(const char *text, size_t length, struct problem *problem) {
     /* JavaScript writes 1e20 as an integer, which is too large for jansson's own. */
     size_t flags = JSON_REJECT_DUPLICATES | JSON_DECODE_INT_AS_REAL | JSON_DECODE_ANY;
     json_error_t error;
+    errno = 0;
     json_t *value = json_loadb(text ? text : "", length, flags, &error);
-    if (value && !is_deeper_than(value, PARSE_MAX_DEPTH)) {
+    if (value) {
         return value;
     }
-    if (value || json_error_code(&error) == json_error_stack_overflow) {
-        json_decref(value);
-        problem_set(problem, PROBLEM_BAD_JSON, NULL, "the JSON is nested more than %d deep",
-                    PARSE_MAX_DEPTH);
+    /* jansson reports a failed allocation as a fault in the text, or not at all. */
+    if (errno == ENOMEM || !error.text[0]) {
+        problem_set(problem, PROBLEM_UNAVAILABLE, NULL, "there is no memory to parse this much");
         return NULL;
-    }
-    if (position) {
-        *position = (struct text_position){error.line, error.column};
     }
     problem_set(problem, PROBLEM_BAD_JSON, NULL, "not JSON at line %d, column %d: %s%s", error.line,
                 error.column, error.text, advice_for(&error));
@@ -58,13 +77,24 @@ static json_t *parse_utf8(const char *text, size_t length, struct text_position 
     return NULL;
 }
 
-json_t *parse_json(const char *text, size_t length, struct text_position *position,
-                   struct problem *problem) {
+json_t *parse_json_within(const char *text, size_t length, struct parse_limits limits,
+                          struct problem *problem) {
     struct buffer converted = {0};
     json_t *value = NULL;
-    if (utf8_from_any(&text, &length, &converted, problem)) {
-        value = parse_utf8(text, length, position, problem);
+    if (utf8_from_any(&text, &length, &converted, problem) &&
+        check_limits(text, length, limits, problem)) {
+        value = parse_utf8(text, length, problem);
     }
     buffer_finish(&converted);
+    return value;
+}
+
+json_t *parse_json(const char *text, size_t length, struct text_position *position,
+                   struct problem *problem) {
+    struct parse_limits limits = {PARSE_MAX_DEPTH, SIZE_MAX};
+    json_t *value = parse_json_within(text, length, limits, problem);
+    if (!value && position) {
+        *position = (struct text_position){problem->line, problem->column};
+    }
     return value;
 }

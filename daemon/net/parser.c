@@ -1,0 +1,117 @@
+#include "daemon/net/parser.h"
+
+#include <malloc.h>
+#include <stdlib.h>
+
+#include "protocol/base/alloc.h"
+#include "protocol/base/list.h"
+
+enum {
+    TRIM_AFTER_BYTES = 1 << 20
+};
+
+struct parse_job {
+    struct buffer text;
+    size_t length;
+    struct parse_limits limits;
+    parse_callback *parsed; /* NULL once cancelled */
+    void *context;
+    json_t *value;
+    struct problem problem;
+    struct list link; /* in no list once it has started */
+};
+
+struct parser {
+    uv_loop_t *loop;
+    uv_work_t work;
+    struct list queue;
+    struct parse_job *running;
+    bool is_destroyed;
+};
+
+static void start_next(struct parser *parser);
+
+static void free_on_thread(uv_work_t *work) {
+    struct parse_job *job = CONTAINER_OF(work, struct parser, work)->running;
+    json_decref(job->value);
+    /* libc would keep the millions of small blocks, and do so for each thread of the pool. */
+    if (job->length > TRIM_AFTER_BYTES) {
+        malloc_trim(0);
+    }
+}
+
+static void on_freed(uv_work_t *work, int status) {
+    (void)status;
+    struct parser *parser = CONTAINER_OF(work, struct parser, work);
+    free(parser->running);
+    parser->running = NULL;
+    if (parser->is_destroyed) {
+        free(parser);
+    } else {
+        start_next(parser);
+    }
+}
+
+static void parse_on_thread(uv_work_t *work) {
+    struct parse_job *job = CONTAINER_OF(work, struct parser, work)->running;
+    job->value = parse_json_within(job->text.data, job->length, job->limits, &job->problem);
+    buffer_finish(&job->text);
+}
+
+static void on_parsed(uv_work_t *work, int status) {
+    (void)status;
+    struct parser *parser = CONTAINER_OF(work, struct parser, work);
+    struct parse_job *job = parser->running;
+    if (job->parsed) {
+        job->parsed(job->context, job->value, &job->problem);
+    }
+    uv_queue_work(parser->loop, work, free_on_thread, on_freed);
+}
+
+static void start_next(struct parser *parser) {
+    if (!parser->running && !list_is_empty(&parser->queue)) {
+        parser->running = CONTAINER_OF(list_pop(&parser->queue), struct parse_job, link);
+        uv_queue_work(parser->loop, &parser->work, parse_on_thread, on_parsed);
+    }
+}
+
+struct parser *parser_create(uv_loop_t *loop) {
+    struct parser *parser = must_alloc(sizeof *parser);
+    parser->loop = loop;
+    list_init(&parser->queue);
+    return parser;
+}
+
+void parser_destroy(struct parser *parser) {
+    if (parser && parser->running) {
+        parser->is_destroyed = true;
+    } else {
+        free(parser);
+    }
+}
+
+struct parse_job *parser_submit(struct parser *parser, struct buffer *text,
+                                struct parse_limits limits, parse_callback *parsed, void *context) {
+    struct parse_job *job = must_alloc(sizeof *job);
+    job->text = *text;
+    job->length = text->length;
+    job->limits = limits;
+    job->parsed = parsed;
+    job->context = context;
+    *text = (struct buffer){0};
+    list_append(&parser->queue, &job->link);
+    start_next(parser);
+    return job;
+}
+
+void parse_job_cancel(struct parse_job *job) {
+    if (!job) {
+        return;
+    }
+    job->parsed = NULL;
+    if (!list_is_empty(&job->link)) {
+        list_remove(&job->link);
+        buffer_finish(&job->text);
+        free(job);
+    }
+}
