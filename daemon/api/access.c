@@ -120,6 +120,10 @@ bool access_set_tokens(struct access *access, const char *text, size_t length,
     struct buffer lines = {0};
     struct buffer tokens = {0};
     bool valid = utf8_from_any(&text, &length, &converted, problem);
+    /* It would hide the lines after it. */
+    if (valid && length > 0 && memchr(text, 0, length)) {
+        valid = problem_set(problem, PROBLEM_INVALID_VALUE, NULL, "it has a zero byte");
+    }
     if (valid) {
         buffer_append(&lines, text, length);
         valid = read_tokens(&tokens, buffer_text(&lines), problem);

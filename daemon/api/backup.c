@@ -2,6 +2,7 @@
 
 #include "daemon/api/handlers.h"
 #include "daemon/codec/codec.h"
+#include "daemon/model/capacity.h"
 #include "protocol/base/map.h"
 #include "protocol/json/emit.h"
 
@@ -59,12 +60,13 @@ static bool may_replace(struct call *call, const struct document *document) {
 }
 
 static bool restore_record(struct call *call, enum document_kind kind, const json_t *record,
-                           struct map *restored) {
+                           struct map *restored, size_t *parts) {
     struct document *document =
         record_read(kind, record, RECORD_BACKUP, call->world, &call->problem);
     if (!document) {
         return false;
     }
+    *parts += document_parts(document);
     const struct document *present = world_find(call->world, kind, document->name);
     bool is_unchanged = present && records_match(present, document, RECORD_BACKUP);
     bool accepted = map_put(restored, document->name, restored)
@@ -99,8 +101,10 @@ static bool restore_kind(struct call *call, enum document_kind kind) {
     bool done = read_require(&call->body, plural) &&
                 read_array(&call->body, plural, document_limit(kind), &records);
     struct map restored = {0};
+    size_t parts = 0;
     for (size_t i = 0; done && i < json_array_size(records); i++) {
-        done = restore_record(call, kind, json_array_get(records, i), &restored) ||
+        done = (restore_record(call, kind, json_array_get(records, i), &restored, &parts) &&
+                capacity_admit(kind, parts, &call->problem)) ||
                problem_within(&call->problem, "%s[%zu]", plural, i);
     }
     done = done && remove_others(call, kind, &restored);

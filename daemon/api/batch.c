@@ -1,11 +1,21 @@
 #include "daemon/api/dispatch.h"
 #include "daemon/api/handlers.h"
+#include "daemon/model/capacity.h"
 #include "protocol/json/emit.h"
 
 enum {
     MAX_REQUESTS = 20000,
-    MAX_REPLY_BYTES = 64 << 20
+    MAX_REPLY_BYTES = 64 << 20,
+    MAX_PARTS = 100000,
 };
+
+/* A short request can cost as much as the whole of a path or a rig, and a batch has the loop to
+ * itself. */
+static size_t parts_touched(const struct world *world, const struct target *target) {
+    enum document_kind kind = target->route->kind;
+    bool is_costly = (kind == DOCUMENT_PATH || kind == DOCUMENT_RIG) && !*target->part;
+    return is_costly ? document_parts(world_find(world, kind, target->name)) : 0;
+}
 
 static bool run_resolved(struct call *batch, const struct request *request,
                          const struct target *target) {
@@ -37,7 +47,7 @@ static bool run_resolved(struct call *batch, const struct request *request,
     return done;
 }
 
-static bool run_request(struct call *batch, const json_t *item) {
+static bool run_request(struct call *batch, const json_t *item, size_t *parts) {
     struct envelope envelope = {.request = {.client = batch->client,
                                             .role = batch->role,
                                             .peer = batch->peer,
@@ -50,7 +60,14 @@ static bool run_request(struct call *batch, const json_t *item) {
     struct target target;
     bool done = dispatch_resolve(&target, &envelope.request, batch->options, &batch->problem) &&
                 run_resolved(batch, &envelope.request, &target);
+    *parts += done ? parts_touched(batch->world, &target) : 0;
     target_finish(&target);
+    if (*parts > MAX_PARTS) {
+        return problem_set(&batch->problem, PROBLEM_LIMIT, NULL,
+                           "the paths and rigs in the requests so far have over %d keys and "
+                           "displays; split the batch",
+                           MAX_PARTS);
+    }
     if (done && batch->out->length > MAX_REPLY_BYTES) {
         return problem_set(
             &batch->problem, PROBLEM_LIMIT, NULL,
@@ -70,8 +87,9 @@ bool batch_post(struct call *call) {
     emit_object_begin(call->out, NULL);
     emit_number(call->out, "time", call->now);
     emit_array_begin(call->out, "responses");
+    size_t parts = 0;
     for (size_t i = 0; i < json_array_size(requests); i++) {
-        if (!run_request(call, json_array_get(requests, i))) {
+        if (!run_request(call, json_array_get(requests, i), &parts)) {
             struct problem *problem = &call->problem;
             problem_set(problem, problem->kind, problem->field, "requests[%zu]: %s", i,
                         problem->detail);

@@ -74,7 +74,7 @@ void call_follow(struct call *call, enum document_kind kind, const char *name);
 /* The document that the path names. */
 const void *call_subject(struct call *call);
 
-/* world_put(), or a problem if there are too many of the kind. Takes over the reference either way.
+/* world_put(), or a problem if the world has no room for it. Takes over the reference either way.
  * A new name makes the status 201. */
 bool call_put(struct call *call, struct document *document);
 

@@ -4,6 +4,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "daemon/model/capacity.h"
 #include "protocol/base/alloc.h"
 #include "protocol/base/buffer.h"
 #include "protocol/base/map.h"
@@ -20,6 +21,7 @@ struct slot {
 struct world {
     struct map slots[DOCUMENT_KINDS];
     size_t counts[DOCUMENT_KINDS];
+    size_t parts[DOCUMENT_KINDS];
     uint64_t rev;
     double time;
     double deadline;
@@ -79,6 +81,10 @@ size_t world_count(const struct world *world, enum document_kind kind) {
     return world->counts[kind];
 }
 
+size_t world_parts(const struct world *world, enum document_kind kind) {
+    return world->parts[kind];
+}
+
 static void collect_document(const char *name, void *value, void *context) {
     (void)name;
     const struct slot *slot = value;
@@ -104,6 +110,7 @@ void world_begin(struct world *world, double now) {
 /* Takes over the reference to `document`, which may be NULL. */
 static void fill_slot(struct world *world, struct slot *slot, const struct document *document) {
     world->counts[slot->kind] += (document != NULL) - (slot->document != NULL);
+    world->parts[slot->kind] += document_parts(document) - document_parts(slot->document);
     document_release(slot->document);
     slot->document = document;
 }

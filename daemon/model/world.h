@@ -47,6 +47,8 @@ const struct document *world_find(const struct world *world, enum document_kind 
 /* Sorted by name and ended by NULL. The caller frees the array. */
 const struct document **world_list(const struct world *world, enum document_kind kind);
 size_t world_count(const struct world *world, enum document_kind kind);
+/* The sum of document_parts() over the kind. */
+size_t world_parts(const struct world *world, enum document_kind kind);
 
 void world_begin(struct world *world, double now);
 /* Rolls back instead, and returns false, if the transaction began after the deadline. */

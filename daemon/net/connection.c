@@ -252,7 +252,26 @@ struct connection *connection_create(struct connections *all, int fd, enum role 
     return connection;
 }
 
+static struct message *whole_frame(const unsigned char *bytes, size_t length) {
+    struct message *message = message_create(bytes, length);
+    message->is_framed = true;
+    return message;
+}
+
+static void begin_closing(struct connection *connection, int code) {
+    const unsigned char frame[] = {0x88, 2, code >> 8, code & 0xff};
+    struct message *message = whole_frame(frame, sizeof frame);
+    send_message(&connection->session.peer, message);
+    message_release(message);
+    connection->is_closing = true;
+    update_polling(connection);
+}
+
 void connection_check(struct connection *connection, double now) {
+    /* Tokens have come to be required since it connected. */
+    if (connection->session.peer.role == ROLE_NOBODY) {
+        begin_closing(connection, CLOSE_POLICY);
+    }
     /* It is we who are not listening. */
     if (!(connection->events & (UV_READABLE | UV_WRITABLE)) && !connection->is_closing) {
         connection->heard = now;
@@ -273,20 +292,9 @@ void connection_check(struct connection *connection, double now) {
     }
 }
 
-static struct message *whole_frame(const unsigned char *bytes, size_t length) {
-    struct message *message = message_create(bytes, length);
-    message->is_framed = true;
-    return message;
-}
-
 void connection_say_goodbye(struct connection *connection) {
-    static const unsigned char going_away[] = {0x88, 2, 1001 >> 8, 1001 & 0xff};
-    struct message *message = whole_frame(going_away, sizeof going_away);
     peer_drained(&connection->session.peer);
-    send_message(&connection->session.peer, message);
-    message_release(message);
-    connection->is_closing = true;
-    update_polling(connection);
+    begin_closing(connection, CLOSE_GOING_AWAY);
 }
 
 struct connections *connections_create(struct commons *commons, bool use_io_uring) {

@@ -21,7 +21,7 @@ struct connection {
     struct session session;
     struct output output;
     int events;
-    bool is_closing;       /* our close frame is queued, and nothing may follow it */
+    bool is_closing; /* our close frame is queued, and nothing may follow it */
     bool is_evicted;
     size_t own_bytes;      /* of the queued messages that it was the first to hold */
     struct claim *claim;   /* on those, only while it is behind */

@@ -71,6 +71,8 @@ static void on_frame_start(wslay_event_context_ptr wslay,
     reader->in_message |= reader->is_data_frame;
     if (reader->is_data_frame && length > MAX_BODY_BYTES - reader->message.length) {
         queue_close(wslay, WSLAY_CODE_MESSAGE_TOO_BIG, "a message may have 16 MiB at most");
+    } else if (frame->opcode == WSLAY_CONNECTION_CLOSE && length == 1) {
+        queue_close(wslay, WSLAY_CODE_PROTOCOL_ERROR, "a close code has two bytes");
     }
 }
 
@@ -148,6 +150,18 @@ void frame_reader_refuse(struct frame_reader *reader, int close_code, const char
     buffer_finish(&reader->message);
 }
 
+/* wslay answers a malformed frame with a close that has no code, as if nothing were wrong. */
+static void explain_close(struct frame_reader *reader) {
+    static const unsigned char code[] = {WSLAY_CODE_PROTOCOL_ERROR >> 8,
+                                         WSLAY_CODE_PROTOCOL_ERROR & 0xff};
+    struct buffer *responses = &reader->responses;
+    if (!wslay_event_get_close_received(reader->wslay) && responses->length > 0 &&
+        responses->data[responses->length - 1] == 0) {
+        responses->data[responses->length - 1] = sizeof code;
+        buffer_append(responses, code, sizeof code);
+    }
+}
+
 bool frame_reader_feed(struct frame_reader *reader, const char *bytes, size_t length) {
     reader->input = bytes;
     reader->input_length = length;
@@ -155,6 +169,7 @@ bool frame_reader_feed(struct frame_reader *reader, const char *bytes, size_t le
         return true;
     }
     frame_reader_refuse(reader, WSLAY_CODE_PROTOCOL_ERROR, "");
+    explain_close(reader);
     return false;
 }
 

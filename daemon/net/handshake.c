@@ -51,6 +51,10 @@ bool handshake_read(const struct handshake_request *request, struct handshake *h
                     struct problem *problem) {
     static const char bearer[] = "bearer.";
     *handshake = (struct handshake){.offers_camrig = header_has_item(request->protocols, "camrig")};
+    if (strcmp(request->http_version, "HTTP/1.0") == 0) {
+        return problem_set(problem, PROBLEM_BAD_REQUEST, NULL,
+                           "a WebSocket needs HTTP/1.1; nginx needs \"proxy_http_version 1.1\"");
+    }
     if (!header_has_item(request->connection, "upgrade")) {
         return problem_set(
             problem, PROBLEM_BAD_REQUEST, NULL,

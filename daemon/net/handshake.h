@@ -5,6 +5,7 @@
 
 /* The request's headers; NULL for those that it lacks. */
 struct handshake_request {
+    const char *http_version;
     const char *connection;
     const char *version;
     const char *key;

@@ -73,7 +73,7 @@ static void on_poll(uv_poll_t *poll, int status, int events) {
 static void time_out(struct client *client) {
     if (client->request.url) {
         struct problem problem;
-        problem_set(&problem, PROBLEM_BAD_REQUEST, NULL,
+        problem_set(&problem, PROBLEM_TIMEOUT, NULL,
                     "the request was not complete after %d s, and 1 s for each %d KiB of its body",
                     REQUEST_SECONDS, SLOWEST_UPLOAD >> 10);
         http_refuse_socket(client->fd, &problem);
@@ -86,7 +86,7 @@ static void withdraw_if_gone(struct client *client) {
     setsockopt(client->fd, SOL_SOCKET, SO_KEEPALIVE, &(int){1}, sizeof(int));
     if (poll(&(struct pollfd){client->fd, POLLRDHUP, 0}, 1, 0) > 0) {
         struct problem problem;
-        problem_set(&problem, PROBLEM_BAD_REQUEST, NULL, "the client has hung up");
+        problem_set(&problem, PROBLEM_TIMEOUT, NULL, "the client has hung up");
         http_request_withdraw(&client->request, &problem);
     }
 }
@@ -188,7 +188,6 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
     (void)context;
     (void)connection;
     (void)path;
-    (void)version;
     struct client *client = *slot;
     struct http_request *request = &client->request;
     switch (client->phase) {
@@ -196,7 +195,7 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
         return take_step(client, http_request_begin(request, method));
     case AWAITING_BODY:
         if (*upload_length == 0) {
-            return take_step(client, http_request_end(request, method));
+            return take_step(client, http_request_end(request, method, version));
         }
         http_request_add_body(request, upload, *upload_length);
         if (request->received <= request->body_limit) {

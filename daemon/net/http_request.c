@@ -115,7 +115,8 @@ static const char *bearer_token(const struct http_request *request) {
 
 static bool identify(struct http_request *request, const char *token, struct problem *problem) {
     struct credentials credentials = {token, header(request, "Host"), header(request, "Origin")};
-    bool identified = access_identify(request->commons->api->access, &credentials, &request->role, problem);
+    bool identified =
+        access_identify(request->commons->api->access, &credentials, &request->role, problem);
     request->allows_origin = identified && credentials.origin;
     return identified;
 }
@@ -224,8 +225,9 @@ static void on_upgraded(void *context, struct MHD_Connection *connection, void *
     MHD_upgrade_action(handle, MHD_UPGRADE_ACTION_CLOSE);
 }
 
-static enum http_step upgrade(struct http_request *request) {
+static enum http_step upgrade(struct http_request *request, const char *version) {
     struct handshake_request headers = {
+        .http_version = version,
         .connection = header(request, "Connection"),
         .version = header(request, "Sec-WebSocket-Version"),
         .key = header(request, "Sec-WebSocket-Key"),
@@ -306,12 +308,13 @@ static bool parse_and_submit(struct http_request *request) {
     return is_answered;
 }
 
-enum http_step http_request_end(struct http_request *request, const char *method) {
+enum http_step http_request_end(struct http_request *request, const char *method,
+                                const char *version) {
     if (strcmp(method, "OPTIONS") == 0) {
         return answer_preflight(request);
     }
     if (strcmp(method, "GET") == 0 && header_has_item(header(request, "Upgrade"), "websocket")) {
-        return upgrade(request);
+        return upgrade(request, version);
     }
     struct problem problem;
     if (!admit(request, method, &problem) || (request->received > request->body.length &&

@@ -41,7 +41,8 @@ void http_request_init(struct http_request *request, const char *url,
 enum http_step http_request_begin(struct http_request *request, const char *method);
 void http_request_add_body(struct http_request *request, const char *bytes, size_t length);
 /* The body is there. */
-enum http_step http_request_end(struct http_request *request, const char *method);
+enum http_step http_request_end(struct http_request *request, const char *method,
+                                const char *version);
 
 /* Queues the exchange's response. */
 enum http_step http_request_respond(struct http_request *request);

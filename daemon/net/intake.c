@@ -6,11 +6,6 @@
 #include "daemon/net/limits.h"
 #include "protocol/base/alloc.h"
 
-enum {
-    CLOSE_POLICY = 1008,
-    CLOSE_TRY_LATER = 1013
-};
-
 static const double share_seconds = 0.0005;
 
 struct waiting_call {

@@ -9,6 +9,12 @@
 
 struct intake;
 
+enum close_code {
+    CLOSE_GOING_AWAY = 1001,
+    CLOSE_POLICY = 1008,
+    CLOSE_TRY_LATER = 1013
+};
+
 enum intake_state {
     INTAKE_IDLE,
     INTAKE_READING, /* in mid-message */

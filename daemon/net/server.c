@@ -118,8 +118,8 @@ static void on_timer(void *context) {
         uv_poll_start(&server->poll, UV_READABLE, on_acceptable);
         return;
     }
-    bool is_busy = websockets_count(server->websockets) > 0 || linger_count(server->commons.linger) > 0 ||
-                   http_is_answering(server->http);
+    bool is_busy = websockets_count(server->websockets) > 0 ||
+                   linger_count(server->commons.linger) > 0 || http_is_answering(server->http);
     if (is_busy && steady_seconds() < server->closing_deadline) {
         timer_once(server->timer, 0.005);
     } else {

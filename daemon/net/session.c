@@ -38,9 +38,7 @@ static void send_response(struct session *session, const json_t *id,
         emit_encoded(&out, "body", response->body.data, response->body.length);
     }
     emit_object_end(&out);
-    struct message *message = message_from_buffer(&out);
-    session->peer.send(&session->peer, message);
-    message_release(message);
+    peer_send_buffer(&session->peer, &out);
 }
 
 static void close_call(struct open_call *call) {

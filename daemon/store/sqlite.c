@@ -79,6 +79,13 @@ static bool write_entry(struct sqlite_store *sqlite, const struct store_entry *e
     return run(statement);
 }
 
+/* SQLite calls a quota, a read-only mount and a dying disk all "disk I/O error". */
+static void refuse_write(sqlite3 *database, struct problem *problem) {
+    int error = sqlite3_errcode(database) == SQLITE_IOERR ? sqlite3_system_errno(database) : 0;
+    problem_set(problem, PROBLEM_STORAGE, NULL, "cannot write the store: %s",
+                error ? strerror(error) : sqlite3_errmsg(database));
+}
+
 static bool write_batch(struct sqlite_store *sqlite, const struct store_batch *batch,
                         struct problem *problem) {
     sqlite3_stmt *counter = sqlite->statements[SET_COUNTER];
@@ -94,8 +101,7 @@ static bool write_batch(struct sqlite_store *sqlite, const struct store_batch *b
     written = written && run(counter) && run(sqlite->statements[COMMIT]);
     buffer_finish(&record);
     if (!written) {
-        problem_set(problem, PROBLEM_STORAGE, NULL, "cannot write the store: %s",
-                    sqlite3_errmsg(sqlite->database));
+        refuse_write(sqlite->database, problem);
         execute(sqlite->database, "ROLLBACK");
         /* Lets the next try write over the log, where the disk has no room for a longer one. */
         sqlite3_wal_checkpoint(sqlite->database, NULL);
@@ -250,8 +256,8 @@ static bool load_kind(struct sqlite_store *sqlite, struct world *world, enum doc
         const char *record = (const char *)sqlite3_column_text(rows, 1);
         if (result != SQLITE_ROW) {
             loaded = refuse_unreadable(sqlite, problem);
-        } else if (!store_load_record(world, kind, record, sqlite3_column_bytes(rows, 1),
-                                      sqlite->floor, problem)) {
+        } else if (!store_read_record(world, kind, record, sqlite3_column_bytes(rows, 1),
+                                      RECORD_STORED, sqlite->floor, problem)) {
             problem_within(problem, "%s/%s", document_plural(kind),
                            (const char *)sqlite3_column_text(rows, 0));
             loaded = refuse_damaged(sqlite, problem->detail, problem);

@@ -11,6 +11,7 @@
     X(PROBLEM_FORBIDDEN, 403, "forbidden", "The caller may not do this")                     \
     X(PROBLEM_NOT_FOUND, 404, "not_found", "There is no such thing")                         \
     X(PROBLEM_METHOD, 405, "method_not_allowed", "The path does not take this method")       \
+    X(PROBLEM_TIMEOUT, 408, "timeout", "The request did not arrive in time")                 \
     X(PROBLEM_CONFLICT, 409, "conflict", "The present state does not allow this")            \
     X(PROBLEM_IN_USE, 409, "in_use", "The document is in use")                               \
     X(PROBLEM_PRECONDITION, 412, "precondition_failed", "The document has another revision") \

@@ -35,8 +35,8 @@ const VIOLATIONS = {
   'a character past U+10FFFF': [1007, frame(text, bytes(0xf4, 0x90, 0x80, 0x80))],
   'text that ends in mid-character': [1007, frame(text, bytes(0x22, 0xe2, 0x82))],
   'bad UTF-8 in a first fragment, at once': [1007, frame(text, bytes(0xff), open)],
-  'a header that claims too much, at once': [1009, frame(text, '', { length: 2 ** 24 + 1 })],
-  'fragments that add up to too much': [1009, frame(text, ' ', open), frame(continuation, '', { length: 2 ** 24 })],
+  'a header that claims too much, at once': [1009, frame(text, ' ', { length: 2 ** 24 + 1 })],
+  'fragments that add up to too much': [1009, frame(text, ' ', open), frame(continuation, ' ', { length: 2 ** 24 })],
 };
 
 const CLOSE_CODES = {

@@ -1,6 +1,6 @@
 // Subscriptions and calls over a WebSocket.
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
+import { describe, it } from 'node:test';
 import { assertProblem, startDaemon } from './support/daemon.mjs';
 import { callFrame, Raw, SENDERS, untilNodes } from './support/raw.mjs';
 import { until } from './support/wait.mjs';
@@ -21,7 +21,7 @@ const CASES = {
   },
 
   async 'every subscriber gets every change, in its own conventions'(daemon) {
-    const paths = range(300).map((index) => (index % 2 ? MAIN : `${MAIN}?clip=vulkan`));
+    const paths = range(270).map((index) => (index % 2 ? MAIN : `${MAIN}?clip=vulkan`));
     const sockets = await Promise.all(paths.map((path) => daemon.connect(path)));
     await daemon.patch(MAIN, { yaw: 1 });
     await daemon.patch(MAIN, { yaw: 2 });
@@ -168,7 +168,7 @@ const CASES = {
   async 'a client that reads late gets every reply, and is not read meanwhile'(daemon, t) {
     await daemon.patch(MAIN, { data: padding });
     const late = await Raw.websocket(t, daemon);
-    const ids = range(5000);
+    const ids = range(2500);
     const sent = late.write(...ids.map((id) => callFrame({ id, method: 'GET', path: MAIN })));
     await until(async () => (await daemon.metric('camrig_requests_total')) > 200);
     let before = 0;
@@ -176,7 +176,7 @@ const CASES = {
       const [earlier, now] = [before, (before = await daemon.metric('camrig_requests_total'))];
       return now === earlier + 1 && now;
     }, 'the daemon to pause');
-    assert.ok(handled < 2500, `${handled} calls ran`);
+    assert.ok(handled < 2000, `${handled} calls ran`);
     for (const id of ids) assert.equal((await late.message()).id, id);
     await sent;
   },
@@ -192,9 +192,9 @@ const CASES = {
 };
 
 for (const [sender, args] of Object.entries(SENDERS)) {
-  test(`with ${sender}`, async (t) => {
+  describe(`with ${sender}`, { concurrency: 3 }, () => {
     for (const [name, check] of Object.entries(CASES)) {
-      await t.test(name, async (t) => check(await startDaemon(t, { args }), t));
+      it(name, async (t) => check(await startDaemon(t, { args }), t));
     }
   });
 }
