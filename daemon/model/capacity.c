@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "daemon/model/path.h"
 #include "daemon/model/rig.h"
 
 static const struct {
@@ -15,6 +16,8 @@ static const struct {
 
 size_t document_parts(const struct document *document) {
     switch (document ? document->kind : DOCUMENT_KINDS) {
+    case DOCUMENT_PATH:
+        return ((const struct path *)document)->key_count;
     case DOCUMENT_CAMERA: {
         const char *data = ((const struct camera *)document)->data;
         return data ? strlen(data) : 0;
