@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "daemon/api/api.h"
+#include "daemon/api/ticker.h"
 #include "daemon/api/views.h"
 #include "daemon/base/timer.h"
 #include "protocol/base/alloc.h"
@@ -91,6 +92,8 @@ static bool send_frames(struct troupe *troupe, double now) {
 
 static void begin_frame(struct troupe *troupe) {
     struct api *api = troupe->api;
+    /* Motion that ticked at a phase of its own would judder against the frames. */
+    ticker_catch_up(api->ticker);
     double now = clock_now(api->clock);
     troupe->resting = !send_frames(troupe, now);
     if (!troupe->resting) {
