@@ -9,6 +9,10 @@ static const double facing_enough = 0.5;
 /* Edges that share less of their length than this only touch at a corner. */
 static const double least_shared_length = 0.05;
 
+/* As shares of the smaller display. An overlap of all of it joins its two far edges. */
+static const double widest_gap = 0.5;
+static const double widest_overlap = 0.9;
+
 /* From the plane of the display's window to the space of its outline. */
 static struct vec3 place(const struct display *display, struct vec3 point) {
     if (display->type == DISPLAY_ANGLES) {
@@ -115,6 +119,7 @@ bool edges_meet(enum display_type type, const struct edge *a, const struct edge 
         return false;
     }
     double shared_length = (a->length + b->length) / 2 - fabs(slip);
+    double share = *gap / fmin(a->breadth, b->breadth);
     return shared_length > least_shared_length * fmin(a->length, b->length) &&
-           fabs(*gap) <= fmin(a->breadth, b->breadth) / 2 * (1 + GEOMETRY_TOLERANCE);
+           share <= widest_gap + GEOMETRY_TOLERANCE && share >= -widest_overlap;
 }

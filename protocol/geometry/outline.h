@@ -30,6 +30,6 @@ struct outline display_outline(const struct display *display);
 /* A quick test that rules out most pairs, and all that differ in type. */
 bool outlines_may_meet(const struct outline *a, const struct outline *b);
 
-/* Whether two edges face each other, no further apart than half the smaller display. If so `gap` is
+/* Whether two edges face each other, and are near enough to be a seam. If so `gap` is
  * the distance between them, negative for an overlap. */
 bool edges_meet(enum display_type type, const struct edge *a, const struct edge *b, double *gap);

@@ -121,6 +121,10 @@ test('the report measures overlaps and gaps, and warns', async (t) => {
   const daemon = await startDaemon(t);
   await daemon.put(RIG, { displays: { a: { ...ANGLES, yaw: 35 }, b: ANGLES, c: { ...ANGLES, yaw: -42 } } });
   assert.deepEqual(gaps(await daemon.get(`${RIG}/report`)), { 'a b': -5, 'b c': 2 });
+  const at = (x, y) => ({ type: 'tile', rect: [x, y, 0.8, 0.6] });
+  await daemon.put(RIG, { displays: { a: at(0, 0), b: at(0.2, 0), c: at(0, 0.4) } });
+  const overlaps = gaps(await daemon.get(`${RIG}/report`));
+  assert.deepEqual([overlaps['a b'], overlaps['a c']], [-0.6, -0.2]);
 
   await daemon.put(RIG, { displays: { s: { ...SCREEN, pixels: [1920, 1080] } } });
   assert.match((await daemon.get(`${RIG}/report`)).warnings.join(), /^s has 1920x1080 pixels.*stretched$/);
