@@ -43,7 +43,7 @@ const struct command commands[] = {
     {"preset recall", "NAME [CAMERA]", run_preset_recall, MOVING, 0, "Go to a saved view", NULL,
      "preset recall stage --transition 0.5 --wait"},
     {"preset list", "", run_preset_list, 0, 0, "List the saved views", NULL, "preset list"},
-    {"play", "PATH [CAMERA]", run_play, WITH(AT) | WITH(SPEED) | WITH(WAIT) | WITH(KEY), 0,
+    {"play", "PATH [CAMERA]", run_play, WITH(AT) | WITH(SPEED) | MOVING, 0,
      "Fly a camera along a path", "Make the path with set: camrigctl set paths/tour tour.json",
      "play tour --speed 2"},
     {"stop", "[CAMERA]", run_stop, WITH(KEY), 0, "Stop a camera where it is", NULL, "stop"},

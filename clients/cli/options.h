@@ -55,7 +55,7 @@ enum option_type {
     X(DOLLY, "--dolly", "FACTOR", NUMBERS, "dolly", "2 halves the distance") \
     X(ZOOM, "--zoom", "FACTOR", NUMBERS, "zoom", "2 doubles the picture") \
     X(FIT, "--fit", "X,Y,Z,X,Y,Z", NUMBERS, NULL, "Show the whole box between these corners") \
-    X(AT, "--at", "SECONDS", NUMBERS, "at", "Start this far into the path (0)") \
+    X(AT, "--at", "SECONDS", NUMBERS, "at", "Start this far into the path (0, or where it is now)") \
     X(SPEED, "--speed", "FACTOR", NUMBERS, "rate", "2 plays twice as fast, 0 pauses (1)") \
     X(SECONDS, "--seconds", "SECONDS", NUMBERS, "seconds", \
       "How long the lock lasts unless renewed (30)") \

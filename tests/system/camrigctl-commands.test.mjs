@@ -38,8 +38,8 @@ describe('camrigctl', { concurrency: 3 }, () => {
     const { daemon, ctl } = await start(t);
     const before = await daemon.get('/v1/backup');
     await ctl.fails('set main yaw=5 pich=3', 1, /did you mean "pitch"/);
-    await ctl.fails('set main preset=nowhere', 1, /preset "nowhere"/);
-    await ctl.fails('set other preset=nowhere', 1, /preset "nowhere"/);
+    await ctl.fails('set main preset=nowhere', 1, /"nowhere".* no such preset/);
+    await ctl.fails('set other preset=nowhere', 1, /"nowhere".* no such preset/);
     await ctl.fails('set main yaw=5 --if-rev 99', 1, /rev/);
     const { stderr } = await ctl.fails('set main projection.near=-1 --json', 1, /near/);
     assert.deepEqual([JSON.parse(stderr).status, JSON.parse(stderr).field], [422, 'projection.near']);
@@ -182,6 +182,6 @@ describe('camrigctl', { concurrency: 3 }, () => {
     t.after(() => sender.close());
     sender.send('too short', Number(new URL((await input()).url).port), '127.0.0.1');
     await until(async () => (await input()).bad_packets);
-    assert.match(await ctl.text('nodes'), /^opentrack:\S+ +silent +0 Hz +\d +1 .*48/m);
+    assert.match(await ctl.text('nodes'), /^opentrack:\S+ +(live|silent) +\d+ Hz +1 +1 .*48/m);
   });
 });

@@ -131,6 +131,8 @@ describe('under systemd', { concurrency: 3 }, () => {
 
     const calls = new Set(log.match(/(?<=^\d+ +)\w+(?=\()/gm));
     assert.ok(['io_uring_setup', 'accept4', 'connect', 'flock'].every((name) => calls.has(name)), [...calls].join());
+    // SQLite does this only as root, which the service never is.
+    if (process.getuid() === 0) calls.delete('fchown');
     const allowed = await allowedCalls();
     assert.deepEqual([...calls, 'io_uring_enter', 'io_uring_register'].filter((name) => !allowed.has(name)), []);
     const families = new Set(log.match(/(?<= socket(pair)?\()AF_\w+/g));

@@ -184,7 +184,10 @@ static void assert_every_cut_is_refused(struct buffer whole) {
     for (size_t length = 0; length < whole.length; length += 7) {
         struct buffer part = {0};
         buffer_append(&part, whole.data, length);
-        assert_says(part, true, length == 0 ? "empty" : *whole.data == '{' ? "not JSON at" : "cut off");
+        assert_says(part, true,
+                    length == 0          ? "empty"
+                    : *whole.data == '{' ? "not JSON at"
+                                         : "cut off");
     }
     buffer_finish(&whole);
 }

@@ -123,17 +123,6 @@ bool run_lock(struct cli *cli) {
 }
 
 bool run_unlock(struct cli *cli) {
-    /* Only a holder may release a lock, so by force it is taken over first. */
-    json_t *lock = NULL;
-    if (cli_option(cli, OPTION_TAKE_OVER)) {
-        if (!(lock = ask_camera(cli, "POST", "/lock", body_from_options(cli)))) {
-            return false;
-        }
-        cli->arguments.options[OPTION_KEY].text = member_text(lock, "key");
-    }
-    char *path = path_of(cli, "cameras", camera_operand(cli), "/lock");
-    bool done = result_tell(cli, request_json(cli, "DELETE", path, NULL), "unlocked %s",
-                            camera_operand(cli));
-    json_decref(lock);
-    return done;
+    return result_tell(cli, ask_camera(cli, "DELETE", "/lock", body_from_options(cli)),
+                       "unlocked %s", camera_operand(cli));
 }

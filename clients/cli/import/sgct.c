@@ -56,7 +56,8 @@ static void note_other_keys(struct sgct *file, const struct reader *reader, cons
         }
         bool is_notable = i < ARRAY_LENGTH(notable_keys);
         if (is_notable && !is_switched_off(value)) {
-            importer_warn(file->importer, "%s: %s is not carried over", where, notable_keys[i].loss);
+            importer_warn(file->importer, "%s: %s is not carried over", where,
+                          notable_keys[i].loss);
         } else if (!is_notable && choice_index(used, key) < 0) {
             json_object_set_new(file->left_out, key, json_true());
         }
