@@ -135,6 +135,7 @@ static bool join_cluster(struct daemon *daemon, struct problem *problem) {
         .settled = announce,
         .context = daemon,
     };
+    pages_allow_failover(daemon->api.pages);
     daemon->cluster = cluster_create(&daemon->api, &daemon->clock, &membership, problem);
     return daemon->cluster != NULL;
 }

@@ -5,30 +5,23 @@
 #include <sys/param.h>
 
 #include "daemon/api/lockstep.h"
-
-/* Puts the stored documents in an open transaction. */
-static bool load_stored(struct term *term, struct world *world, uint64_t floor,
-                        struct problem *problem) {
-    world_begin(world, clock_now(term->clock));
-    return replay_apply(&term->stored, world, RECORD_STORED, floor, problem);
-}
+#include "daemon/model/motion.h"
 
 static void on_claimed(void *context, const struct problem *failure) {
     struct term *term = context;
     struct world *world = term->api->world;
-    struct problem problem;
     if (failure) {
         term->failed(term, failure);
         return;
     }
     /* Counting from just below the claim stamps what is put now with the claimed revision. */
-    world_begin(world, 0);
+    double now = clock_now(term->clock);
+    world_begin(world, now);
     world_commit_as(world, term->claim.rev - 1);
-    if (!load_stored(term, world, term->claim.rev, &problem)) {
-        world_rollback(world);
-        term->failed(term, &problem);
-        return;
-    }
+    world_begin(world, now);
+    /* This cannot fail, since the trial did not. */
+    replay_apply(&term->stored, world, RECORD_STORED, term->claim.rev, &(struct problem){0});
+    motion_advance_all(world, now);
     world_commit_as(world, term->claim.rev);
     replay_finish(&term->stored);
     term->leader = leader_create(term->api, term->clock);
@@ -60,7 +53,8 @@ static void on_loaded(void *context, struct replay *stored, const struct problem
     /* A trial in a world of its own, so that nothing is written to a store that cannot be read. */
     struct world *trial = world_create();
     struct problem problem;
-    bool is_sound = load_stored(term, trial, 0, &problem);
+    world_begin(trial, 0);
+    bool is_sound = replay_apply(&term->stored, trial, RECORD_STORED, 0, &problem);
     world_rollback(trial);
     if (is_sound) {
         if (term->stored.header.rev == 0) {

@@ -1,4 +1,5 @@
-APT_TEST += etcd-server libfaketime
+APT_CLUSTER := etcd-server
+APT_TEST += $(APT_CLUSTER) libfaketime liblo-tools
 TESTS += cluster-tests
 
 .PHONY: cluster cluster-tests
