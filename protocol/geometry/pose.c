@@ -16,10 +16,9 @@ static struct vec3 orient(struct pose *pose, struct angles angles, double distan
                                    wrap_degrees(angles.roll)};
     struct basis basis = pose_basis(pose);
     bool level = fabs(pose->angles.roll) < level_roll;
-    bool vertical = directions_are_parallel(basis.back, WORLD_UP);
-    bool upright = fabs(pose->angles.pitch) < 90;
-    pose->up = level && upright && !vertical ? WORLD_UP : basis.up;
-    pose->up_is_provisional = level && vertical;
+    bool upright = fabs(pose->angles.pitch) < 90 && !directions_are_parallel(basis.back, WORLD_UP);
+    pose->up = level && upright ? WORLD_UP : basis.up;
+    pose->up_is_provisional = level && !upright;
     return vec3_scale(basis.back, distance);
 }
 

@@ -12,15 +12,15 @@ struct pose {
     /* What matrices are made from. Each is in (-180, 180]: a pitch that was written beyond ±90
      * stays so, since folding it would make the same write turn the camera again. */
     struct angles angles;
-    /* `up` was derived for a level, vertical camera; the next look-at returns to WORLD_UP. */
+    /* `up` was derived for a level camera at or past a pole; a look-at returns to WORLD_UP. */
     bool up_is_provisional;
 };
 
 /* At (0,0,10), looking at the origin. */
 struct pose pose_default(void);
 
-/* From angles, which are wrapped. `up` is the world's if the camera is level and not vertical,
- * else its own. */
+/* From angles, which are wrapped. `up` is the world's if the camera is level and its pitch is
+ * between -90 and 90, else its own. */
 struct pose pose_at_eye(struct vec3 eye, struct angles angles, double distance);
 struct pose pose_around_center(struct vec3 center, struct angles angles, double distance);
 

@@ -48,6 +48,7 @@ const poses = {
   'what equals the document gives way': [[{ yaw: 90, quaternion: [0, 0, 0, 1], center: [0, 0, 0] }], { eye: [10, 0, 0] }],
   'yaw and roll wrap': [[{ yaw: -180, roll: 370 }], { yaw: 180, roll: 10 }],
   'a pitch past the pole stays': [[{ pitch: 135 }], { yaw: 0, pitch: 135, roll: 0, up: [0, -HALF, HALF] }],
+  'and leaves no roll behind': [[{ elevation: 100, azimuth: 30 }, { eye: [5, 5, 5] }], { roll: 0, up: [0, 1, 0] }],
   'level angles restore the world’s up': [[{ up: [1, 1, 0] }, { roll: 0, pitch: 20 }], { up: [0, 1, 0] }],
   'a rolled camera has its own up': [[{ roll: 90 }], { up: [-1, 0, 0] }],
   'angles at a pole read back': [[{ yaw: 30, pitch: -90, roll: 20 }], { yaw: 30, pitch: -90, roll: 20 }],
