@@ -9,7 +9,7 @@
 #include "protocol/base/alloc.h"
 
 enum {
-    BATCH_SIZE = 256,
+    BATCH_SIZE = 1024,
     MAX_FRAMES_A_SEND = 256,
     FIRST_CAPACITY = 2,
     KEPT_CAPACITY = 64,

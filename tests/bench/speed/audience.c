@@ -90,6 +90,7 @@ void audience_grow(struct audience *audience, int count) {
         if (!contender_is_peer(audience->contender)) {
             websocket_await(websocket, PATIENCE_SECONDS); /* the current state */
         }
+        /* One read for each event is enough, since an update is smaller than a read. */
         struct epoll_event event = {.events = EPOLLIN | EPOLLET, .data.u32 = (uint32_t)i};
         if (epoll_ctl(audience->epoll, EPOLL_CTL_ADD, websocket->fd, &event) != 0) {
             run_fail("cannot watch a subscriber: %s", strerror(errno));

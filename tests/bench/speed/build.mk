@@ -3,6 +3,7 @@ SPEED_PEERS := tests/bench/speed/peers
 APT_BENCH += nginx-light libnginx-mod-nchan wrk
 NPM_BENCH += $(SPEED_PEERS)
 BENCHES += bench-speed
+test-programs: $(BUILD)/bench/speed
 
 $(BUILD)/bench/speed: $(call objects,$(wildcard tests/bench/speed/*.c)) $(BENCH_KIT)
 	$(call link,)

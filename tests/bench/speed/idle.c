@@ -6,10 +6,11 @@
 #include "protocol/base/alloc.h"
 #include "tests/bench/kit/http.h"
 #include "tests/bench/kit/samples.h"
-#include "tests/bench/speed/contender.h"
+#include "tests/bench/speed/audience.h"
 
 enum {
-    CAMERAS = 1000
+    CAMERAS = 1000,
+    SUBSCRIBERS = 16,
 };
 
 static void call_camera(int port, const char *method, int number, const char *body) {
@@ -25,6 +26,22 @@ static double time_restart(struct server *server, const struct speed *speed) {
     contenders[CAMRIGD].start(server, speed);
     call_camera(server->port, "GET", CAMERAS, NULL);
     return run_now() - start;
+}
+
+/* The daemon still has to ping them. */
+static double share_with_subscribers(struct server *server, const struct speed *speed,
+                                     double seconds) {
+    const double until_saved = 1;
+    struct script *script = script_create(speed, false);
+    struct audience *audience = audience_create(&contenders[CAMRIGD], server->port, script);
+    audience_grow(audience, SUBSCRIBERS);
+    audience_rest(audience, run_now() + until_saved);
+    double cpu = process_cpu_seconds(&server->process);
+    audience_rest(audience, run_now() + seconds);
+    cpu = process_cpu_seconds(&server->process) - cpu;
+    audience_destroy(audience);
+    script_destroy(script);
+    return cpu / seconds;
 }
 
 void row_idle(struct speed *speed) {
@@ -48,6 +65,8 @@ void row_idle(struct speed *speed) {
     speed_judge_at_most(speed, "Idle with 1,000 cameras: MB resident",
                         process_resident_bytes(&server.process) / 1e6, 15);
     speed_judge_at_most(speed, "Idle with 1,000 cameras: % of a core", 100 * cpu / seconds, 0.1);
+    speed_judge_at_most(speed, "Idle with 16 subscribers as well: % of a core",
+                        100 * share_with_subscribers(&server, speed, seconds), 0.1);
     speed_judge_at_most(speed, "Start with 1,000 cameras: ms until the first answer",
                         samples_median(&starts) * 1e3, 100);
     samples_finish(&starts);

@@ -85,14 +85,10 @@ static bool knows_all_names(const struct speed *speed) {
 
 static void read_options(struct speed *speed, int count, char **arguments) {
     static const struct option options[] = {
-        {"camrigd", required_argument, NULL, 'c'},
-        {"baseline", required_argument, NULL, 'b'},
-        {"rows", required_argument, NULL, 'r'},
-        {"servers", required_argument, NULL, 's'},
-        {"rounds", required_argument, NULL, 'n'},
-        {"seconds", required_argument, NULL, 't'},
-        {"help", no_argument, NULL, 'h'},
-        {0},
+        {"camrigd", required_argument, NULL, 'c'}, {"baseline", required_argument, NULL, 'b'},
+        {"rows", required_argument, NULL, 'r'},    {"servers", required_argument, NULL, 's'},
+        {"rounds", required_argument, NULL, 'n'},  {"seconds", required_argument, NULL, 't'},
+        {"help", no_argument, NULL, 'h'},          {0},
     };
     for (int option; (option = getopt_long(count, arguments, "", options, NULL)) != -1;) {
         switch (option) {

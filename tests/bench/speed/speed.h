@@ -6,10 +6,10 @@
 #include "protocol/base/buffer.h"
 
 struct speed {
-    const char *camrigd; /* the program */
+    const char *camrigd;  /* the program */
     const char *baseline; /* another build of it, or NULL */
-    const char *rows;    /* names with commas between, or NULL for all */
-    const char *servers; /* likewise */
+    const char *rows;     /* names with commas between, or NULL for all */
+    const char *servers;  /* likewise */
     int rounds;
     double seconds;        /* of one server's turn in a round */
     struct buffer summary; /* a line for each target */
