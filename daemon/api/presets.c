@@ -4,13 +4,16 @@
 #include "daemon/codec/shot.h"
 #include "protocol/json/emit.h"
 
-const char *const preset_fields[] = {"name", "label", "rev", "time", SHOT_EMITTED_NAMES, NULL};
+const char *const preset_fields[] = {"name", "label", "rev", "time", SHOT_EMITTED_NAMES, "warnings", NULL};
 
 static bool answer(struct call *call, const struct preset *preset) {
     call->rev = preset->document.rev;
     emit_object_begin(call->out, NULL);
     document_emit_header(call->out, &preset->document);
     shot_emit(call->out, &preset->shot, call->options->conventions.axes);
+    if (shot_is_given(&call->body)) {
+        shot_emit_warnings(call->out, &preset->shot);
+    }
     emit_object_end(call->out);
     return true;
 }

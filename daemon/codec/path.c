@@ -22,12 +22,13 @@ struct source {
     enum record_form form;
 };
 
-/* One that was read back lacks only the members that are at their defaults, and must not inherit
- * those. */
-static bool has_whole_projection(const struct reader *key) {
+/* Whether the key is one that GET gave, edited or not. Its projection then lacks only the members
+ * that are at their defaults, and must not inherit those. */
+static bool was_read_back(const struct reader *key) {
     const json_t *projection = read_member(key, "projection");
-    return json_object_get(projection, "type") && json_object_get(projection, "near") &&
-           json_object_get(projection, "far");
+    return read_member(key, "eye") && read_member(key, "center") && read_member(key, "distance") &&
+           read_member(key, "quaternion") && json_object_get(projection, "type") &&
+           json_object_get(projection, "near");
 }
 
 /* `shot` starts as that of the key before. */
@@ -40,15 +41,13 @@ static bool read_written_shot(const struct path_write *write, const struct reade
         }
         *shot = preset->shot;
     }
-    if (has_whole_projection(key)) {
-        shot->projection = projection_default();
+    const struct shot *seen = NULL;
+    if (was_read_back(key)) {
+        const struct path *current = write->current;
+        seen = current && index < current->key_count ? &current->keys[index].shot : NULL;
+        *shot = (struct shot){seen ? seen->pose : shot->pose, projection_default()};
     }
-    const struct path *current = write->current;
-    bool was_read_back = current && index < current->key_count && read_member(key, "quaternion");
-    if (was_read_back && read_member(key, "eye") && read_member(key, "center")) {
-        shot->pose = current->keys[index].shot.pose;
-    }
-    return shot_read(key, write->axes, was_read_back ? &current->keys[index].shot : NULL, shot);
+    return shot_read(key, write->axes, seen, shot);
 }
 
 static bool read_recorded_shot(const struct reader *key, enum record_form form, struct shot *shot) {

@@ -27,7 +27,7 @@ static struct demand measure(const struct view *view, const struct box *box, dou
         struct vec3 off_line = vec3_step(local, line, local.z);
         double scale = margin * fmax(fabs(off_line.x) / half_width, fabs(off_line.y) / half_height);
         demand.scale = fmax(demand.scale, frustum->orthographic ? scale : scale + local.z);
-        demand.depth = fmax(demand.depth, margin * local.z);
+        demand.depth = fmax(demand.depth, local.z);
     }
     return demand;
 }
@@ -42,7 +42,8 @@ struct shot shot_fitted(const struct shot *shot, const struct box *box, double a
     } else if (demand.scale > 0) {
         distance = demand.scale;
     }
-    distance = fmax(distance, demand.depth + margin * fmax(view.frustum.near, 0));
+    double clearance = view.frustum.orthographic ? (margin - 1) * demand.depth : 0;
+    distance = fmax(distance, demand.depth + clearance + margin * fmax(view.frustum.near, 0));
     if (fitted.projection.far < margin * (distance + demand.depth)) {
         fitted.projection.far = 2 * (distance + demand.depth);
     }

@@ -6,6 +6,8 @@
 static const double negligible = 0.05;
 /* The share of its speed that a motion carries round a corner. It overshoots by 5% at most. */
 static const double cornering = 1.0 / 3;
+/* The length of the sum of two unit vectors below which they count as turning back: 151 degrees. */
+static const double reversal = 0.5;
 
 /* The two segments that meet at a knot. */
 struct joint {
@@ -50,7 +52,9 @@ static struct vec3 through(const struct joint *joint, struct vec3 before, struct
         return vec3(0, 0, 0);
     }
     double speed = (3 + 3 * ratio) / ((2 + ratio) / first + (1 + 2 * ratio) / second);
-    return vec3_scale(vec3_add(vec3_normalize(before), vec3_normalize(after)), speed / 2);
+    /* A bend is taken at full speed, which keeps it round. Only a reversal slows to a stop. */
+    struct vec3 direction = vec3_add(vec3_normalize(before), vec3_normalize(after));
+    return vec3_scale(direction, speed / fmax(vec3_length(direction), reversal));
 }
 
 static double slope_through(const struct joint *joint, double before, double after) {
@@ -121,16 +125,20 @@ static double activity(const struct knot *knot, const struct velocity *velocity)
     return vec3_length(velocity->eye) / knot->shot->pose.distance + vec3_length(velocity->spin);
 }
 
-/* A loop that has rolled on its way may come back with its pitch spelled from the other side. */
+/* A loop that has rolled on its way may come back to its first key with the angles spelled another
+ * way. Its pitch then runs backward or, at a pole, about another axis, where it cannot carry on. */
 static double pitch_sense(const struct knot *a, const struct knot *b) {
-    return fabs(wrap_degrees(a->angles.y - b->angles.y)) < 1e-6 ? 1 : -1;
+    double apart = fabs(wrap_degrees(a->angles.x - b->angles.x));
+    return apart < 0.01 ? 1 : apart > 179.99 ? -1 : 0;
 }
 
 static void join(struct knot *knot, const struct knot *previous) {
     struct joint joint = {previous->span, knot->span, false};
     struct velocity before = mean_velocity(previous);
     struct velocity after = mean_velocity(knot);
-    before.angles.y *= pitch_sense(previous + 1, knot);
+    double sense = pitch_sense(previous + 1, knot);
+    before.angles.y *= sense;
+    after.angles.y *= fabs(sense);
     set_velocity(knot, &joint, previous, &before, &after);
 
     double least = fmin(activity(knot, &before), activity(knot, &after));

@@ -28,23 +28,33 @@ double pacing_estimate(const struct shot *from, const struct shot *to) {
     return length > 1e-9 * from->pose.distance ? length : 0;
 }
 
+/* The eye's way over a short stretch of the parameter. One chord falls short of it by four times as
+ * much as two half chords do, which gives the correction. */
+static double way_between(const struct spline *spline, size_t segment, struct vec3 start,
+                          double from, double to) {
+    struct vec3 middle = spline_eye(spline, segment, (from + to) / 2);
+    struct vec3 end = spline_eye(spline, segment, to);
+    double halves = vec3_distance(start, middle) + vec3_distance(middle, end);
+    return halves + (halves - vec3_distance(start, end)) / 3;
+}
+
 void pacing_measure(struct pacing *pacing, const struct spline *spline, size_t segment) {
     const struct knot *from = &spline->knots[segment];
     *pacing = (struct pacing){from->span, eye_travels(from->shot, from[1].shot), {0}};
     if (!pacing->follows_eye) {
         return;
     }
-    struct vec3 previous = spline_eye(spline, segment, 0);
-    for (int chord = 1; chord <= PACING_CHORDS; chord++) {
-        struct vec3 eye = spline_eye(spline, segment, (double)chord / PACING_CHORDS);
-        pacing->reached[chord] = pacing->reached[chord - 1] + vec3_distance(previous, eye);
-        previous = eye;
+    for (int stretch = 0; stretch < PACING_STRETCHES; stretch++) {
+        double share = (double)stretch / PACING_STRETCHES;
+        pacing->reached[stretch + 1] =
+            pacing->reached[stretch] + way_between(spline, segment, spline_eye(spline, segment, share),
+                                                   share, share + 1.0 / PACING_STRETCHES);
     }
-    pacing->length = pacing->reached[PACING_CHORDS];
+    pacing->length = pacing->reached[PACING_STRETCHES];
 }
 
-/* Within a chord it solves for the point at the right distance from the chord's start, by false
- * position with the Illinois rule. Interpolating the table instead would be uneven in tight bends,
+/* Within a stretch it solves for the parameter, by false position with the Illinois rule.
+ * Interpolating the table instead would be uneven in tight bends,
  * where the parameter's own speed changes quickly. */
 double pacing_parameter(const struct pacing *pacing, const struct spline *spline, size_t segment,
                         double share) {
@@ -52,19 +62,20 @@ double pacing_parameter(const struct pacing *pacing, const struct spline *spline
         return share;
     }
     double way = share * pacing->length;
-    int chord = 0;
-    while (chord < PACING_CHORDS - 1 && pacing->reached[chord + 1] <= way) {
-        chord++;
+    int stretch = 0;
+    while (stretch < PACING_STRETCHES - 1 && pacing->reached[stretch + 1] <= way) {
+        stretch++;
     }
-    double wanted = way - pacing->reached[chord];
-    double ends[2] = {(double)chord / PACING_CHORDS, (chord + 1.0) / PACING_CHORDS};
-    double errors[2] = {-wanted, pacing->reached[chord + 1] - way};
-    struct vec3 start = spline_eye(spline, segment, ends[0]);
-    double parameter = ends[0];
+    double wanted = way - pacing->reached[stretch];
+    double ends[2] = {(double)stretch / PACING_STRETCHES, (stretch + 1.0) / PACING_STRETCHES};
+    double errors[2] = {-wanted, pacing->reached[stretch + 1] - way};
+    double first = ends[0];
+    struct vec3 start = spline_eye(spline, segment, first);
+    double parameter = first;
     int last_side = -1;
     for (int round = 0; round < 16 && errors[1] > errors[0]; round++) {
         parameter = ends[0] - errors[0] * (ends[1] - ends[0]) / (errors[1] - errors[0]);
-        double error = vec3_distance(start, spline_eye(spline, segment, parameter)) - wanted;
+        double error = way_between(spline, segment, start, first, parameter) - wanted;
         if (fabs(error) < 1e-9 * pacing->length) {
             break;
         }

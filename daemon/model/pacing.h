@@ -5,7 +5,7 @@
 #include "daemon/model/spline.h"
 
 enum {
-    PACING_CHORDS = 32
+    PACING_STRETCHES = 32
 };
 
 struct pacing {
@@ -13,7 +13,7 @@ struct pacing {
      * center, so that such a segment still takes time. */
     double length;
     bool follows_eye;
-    double reached[PACING_CHORDS + 1]; /* the eye's way to the end of each chord */
+    double reached[PACING_STRETCHES + 1]; /* the eye's way to the end of each stretch */
 };
 
 /* An estimate of that length from the two ends alone. It is 0 if they show the same. */
