@@ -51,9 +51,10 @@ bool cameras_delete(struct call *call) {
     }
     const struct rig *rig = rig_using_camera(call->world, call->name);
     if (rig) {
-        return problem_set(&call->problem, PROBLEM_IN_USE, NULL,
-                           "the rig %s uses the camera %s; delete the rig, or give it another camera",
-                           rig->document.name, call->name);
+        return problem_set(
+            &call->problem, PROBLEM_IN_USE, NULL,
+            "the rig %s uses the camera %s; delete the rig, or give it another camera",
+            rig->document.name, call->name);
     }
     return documents_delete(call);
 }

@@ -80,8 +80,8 @@ static bool play(struct call *call, const struct camera *current, struct camera 
     if (!read_between(body, "at", 0, path->duration, &at)) {
         return false;
     }
-    bool stays_paused = playing && camera->is_paused && playing->path == path && rate == 0 &&
-                        at == playing->at;
+    bool stays_paused =
+        playing && camera->is_paused && playing->path == path && rate == 0 && at == playing->at;
     if (!stays_paused) {
         camera_play(camera, path, at, rate, &transition, call->now);
     }

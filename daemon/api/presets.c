@@ -4,7 +4,8 @@
 #include "daemon/codec/shot.h"
 #include "protocol/json/emit.h"
 
-const char *const preset_fields[] = {"name", "label", "rev", "time", SHOT_EMITTED_NAMES, "warnings", NULL};
+const char *const preset_fields[] = {"name",     "label", "rev", "time", SHOT_EMITTED_NAMES,
+                                     "warnings", NULL};
 
 static bool answer(struct call *call, const struct preset *preset) {
     call->rev = preset->document.rev;

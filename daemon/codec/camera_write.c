@@ -63,8 +63,8 @@ static bool find_recalled(const struct camera_write *write, bool gives_shot,
         return false;
     }
     bool is_active = write->current && strcmp(name, write->current->preset) == 0;
-    bool came_along = was_read_back(body) ? is_active || gives_shot
-                                          : is_active && gives_shot && !write->replaces;
+    bool came_along =
+        was_read_back(body) ? is_active || gives_shot : is_active && gives_shot && !write->replaces;
     return came_along || preset_find(body, write->world, preset);
 }
 

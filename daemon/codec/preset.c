@@ -45,7 +45,8 @@ bool preset_read(const struct reader *body, enum world_axes axes, const struct w
                  double now, const struct preset *current, struct preset *preset) {
     bool copies = read_member(body, "from") != NULL;
     bool is_camera = read_member(body, "view_matrix") != NULL;
-    const char *const *others = is_camera ? other_fields : (const char *const[]){"from", "warnings", NULL};
+    const char *const *others =
+        is_camera ? other_fields : (const char *const[]){"from", "warnings", NULL};
     const struct shot *seen = copies ? &preset->shot : current ? &current->shot : NULL;
     return read_only_any(body, (const char *const *const[]){shot_fields, document_header_fields,
                                                             others, NULL}) &&

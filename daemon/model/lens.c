@@ -49,8 +49,8 @@ static struct frustum volume_of(const struct lens *lens, double distance,
 
 static bool lenses_match(const struct lens *a, const struct lens *b) {
     for (enum lens_channel channel = 0; channel < LENS_CHANNELS; channel++) {
-        if (fabs(a->channels[channel] - b->channels[channel]) > 1e-10 &&
-            channel != LENS_NEAR && channel != LENS_SHALLOWNESS) {
+        if (fabs(a->channels[channel] - b->channels[channel]) > 1e-10 && channel != LENS_NEAR &&
+            channel != LENS_SHALLOWNESS) {
             return false;
         }
     }

@@ -35,7 +35,8 @@ struct moment {
 
 struct lens lens_of(const struct shot *shot);
 
-/* The lens must lie between those of `from` and `to`. Where it can, the result is in their terms. */
+/* The lens must lie between those of `from` and `to`. Where it can, the result is in their terms.
+ */
 struct moment lens_apply(const struct lens *lens, const struct pose *pose, const struct shot *from,
                          const struct shot *to);
 

@@ -119,8 +119,8 @@ void camera_go(struct camera *camera, const struct shot *target, const struct ap
         camera->preset[0] = '\0';
     }
     if (!is_there && approach->transition.duration > 0) {
-        set_plan(camera,
-                 plan_transition(&camera->shot, target, &approach->transition, &camera->limits, now));
+        set_plan(camera, plan_transition(&camera->shot, target, &approach->transition,
+                                         &camera->limits, now));
     } else if (is_smoothed(camera, approach) && (!is_there || runs(camera, MOTION_SMOOTHING))) {
         follow(camera, target, now);
     } else {

@@ -47,8 +47,9 @@ void pacing_measure(struct pacing *pacing, const struct spline *spline, size_t s
     for (int stretch = 0; stretch < PACING_STRETCHES; stretch++) {
         double share = (double)stretch / PACING_STRETCHES;
         pacing->reached[stretch + 1] =
-            pacing->reached[stretch] + way_between(spline, segment, spline_eye(spline, segment, share),
-                                                   share, share + 1.0 / PACING_STRETCHES);
+            pacing->reached[stretch] + way_between(spline, segment,
+                                                   spline_eye(spline, segment, share), share,
+                                                   share + 1.0 / PACING_STRETCHES);
     }
     pacing->length = pacing->reached[PACING_STRETCHES];
 }

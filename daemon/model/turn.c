@@ -36,7 +36,8 @@ struct angles angles_near(struct angles angles, struct angles reference) {
     struct angles over_the_pole = {angles.yaw + 180, 180 - angles.pitch, angles.roll + 180};
     struct angles plain = all_unwrapped(angles, reference);
     struct angles folded = all_unwrapped(over_the_pole, reference);
-    bool folded_is_nearer = separation(folded, reference) < separation(plain, reference) - same_roll;
+    bool folded_is_nearer =
+        separation(folded, reference) < separation(plain, reference) - same_roll;
     return folded_is_nearer ? folded : plain;
 }
 

@@ -47,6 +47,7 @@ double degrees_turned(const struct shot *a, const struct shot *b);
 
 /* Like assert_close(), these tell Check only of a failure. */
 #define assert_below(actual, bound) check_below(actual, bound, #actual, __FILE__, __LINE__)
-#define assert_near(actual, expected, tolerance) assert_below(fabs((actual) - (expected)), tolerance)
+#define assert_near(actual, expected, tolerance) \
+    assert_below(fabs((actual) - (expected)), tolerance)
 
 void check_below(double actual, double bound, const char *what, const char *file, int line);

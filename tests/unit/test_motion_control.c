@@ -70,7 +70,8 @@ START_TEST(other_writes_and_refusals_leave_a_motion_running) {
     struct stage stage = open_moving(_i);
     stage.now = 0.1;
     stage_patch(&stage, "{'label':'x','data':[1],'limits':{'distance':[0,1000]}}");
-    ck_assert(!stage_try(&stage, cameras_patch, DOCUMENT_CAMERA, "main", "{'yaw':1,'transition':-1}"));
+    ck_assert(
+        !stage_try(&stage, cameras_patch, DOCUMENT_CAMERA, "main", "{'yaw':1,'transition':-1}"));
     ck_assert(!stage_try(&stage, cameras_patch, DOCUMENT_CAMERA, "main", "{'preset':'none'}"));
     stage_must(&stage, paths_delete, DOCUMENT_PATH, "tour", "{}");
     stage_post(&stage, locks_take, "{}");
@@ -103,7 +104,8 @@ START_TEST(fit_shows_the_whole_box) {
         struct shot shot = dice_shot(&dice);
         double reach = pow(10, dice_between(&dice, -2, 4));
         struct box box = {.min = dice_point(&dice, 100)};
-        box.max = vec3_add(box.min, vec3(dice_between(&dice, 0, reach), dice_below(&dice, 2) * reach, reach));
+        box.max = vec3_add(
+            box.min, vec3(dice_between(&dice, 0, reach), dice_below(&dice, 2) * reach, reach));
         struct shot fitted = shot_fitted(&shot, &box, 0);
         assert_below(!shot_is_valid(&fitted), 0);
         assert_close(degrees_turned(&shot, &fitted), 0);
@@ -211,8 +213,9 @@ START_TEST(yaw_limits_work_across_180) {
 
 START_TEST(limits_hold_through_every_motion) {
     struct stage stage = open_moving(ARRAY_LENGTH(starts) - 1);
-    stage_patch(&stage, "{'limits':{'yaw':[-10,15],'pitch':[-5,5],'distance':[9,300],'fovy':[55,70],"
-                        "'box':{'min':[-1,-1,-1],'max':[1,1,1]}}}");
+    stage_patch(&stage,
+                "{'limits':{'yaw':[-10,15],'pitch':[-5,5],'distance':[9,300],'fovy':[55,70],"
+                "'box':{'min':[-1,-1,-1],'max':[1,1,1]}}}");
     start(&stage, _i);
     for (int step = 0; step < 300; step++) {
         struct shot shot = stage_at(&stage, step / 100.0);

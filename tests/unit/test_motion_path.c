@@ -47,7 +47,8 @@ static struct vec3 rider(const struct shot *shot, int which) {
 /* Checks that the velocity is the same on both sides, and returns the largest speed. */
 static double check_smooth_at(const struct path *path, double time) {
     const double step = 1e-7;
-    struct shot shots[] = {shot_on(path, time - step), shot_on(path, time), shot_on(path, time + step)};
+    struct shot shots[] = {shot_on(path, time - step), shot_on(path, time),
+                           shot_on(path, time + step)};
     double speed = 0;
     for (int which = 0; which < 3; which++) {
         struct vec3 in = vec3_sub(rider(&shots[1], which), rider(&shots[0], which));
@@ -77,7 +78,8 @@ START_TEST(any_keys_give_a_smooth_and_valid_path) {
         struct path_key *keys = must_alloc(count * sizeof *keys);
         for (size_t i = 0; i < count; i++) {
             double before = i > 0 ? keys[i - 1].time : -1;
-            keys[i] = (struct path_key){fmax(0, before + dice_between(&dice, 0.5, 4)), dice_shot(&dice)};
+            keys[i] =
+                (struct path_key){fmax(0, before + dice_between(&dice, 0.5, 4)), dice_shot(&dice)};
         }
         struct path *path = path_create("tour", keys, count, true, round % 3 == 0);
         for (size_t i = 0; i < count && !path->even_speed; i++) {
@@ -94,9 +96,10 @@ START_TEST(any_keys_give_a_smooth_and_valid_path) {
 }
 
 START_TEST(stands_still_between_equal_keys) {
-    struct stage stage = open_tour("{'keys':[{'time':0},{'time':1,'eye':[9,5,1],'projection':{'fovy':20}},"
-                                   "{'time':3},{'time':3.1,'eye':[-30,0,1],'projection':{'fovy':90}}]",
-                                   "'loop':false");
+    struct stage stage =
+        open_tour("{'keys':[{'time':0},{'time':1,'eye':[9,5,1],'projection':{'fovy':20}},"
+                  "{'time':3},{'time':3.1,'eye':[-30,0,1],'projection':{'fovy':90}}]",
+                  "'loop':false");
     struct shot held = stage_at(&stage, 1);
     uint64_t rev = stage_camera(&stage)->document.rev;
     for (int step = 0; step <= 20; step++) {
@@ -122,7 +125,8 @@ START_TEST(level_keys_give_a_level_path_that_keeps_its_height_and_lens) {
 START_TEST(keys_round_a_center_give_a_circle) {
     static const char *const rounds[] = {
         "{'keys':[{'time':0},{'time':1,'azimuth':120},{'time':2,'azimuth':240}]",
-        "{'keys':[{'time':0},{'time':1,'azimuth':120},{'time':2,'azimuth':240},{'time':3,'azimuth':360}]",
+        "{'keys':[{'time':0},{'time':1,'azimuth':120},{'time':2,'azimuth':240},{'time':3,'azimuth':"
+        "360}]",
         "{'keys':[{'time':0},{'time':1,'elevation':120},{'time':2,'elevation':240}]",
     };
     struct stage stage = open_tour(rounds[_i], "'loop':true");
@@ -139,7 +143,8 @@ START_TEST(keys_round_a_center_give_a_circle) {
 }
 
 START_TEST(even_speed_varies_by_under_two_percent) {
-    struct stage stage = open_tour(tours[_i / 2], _i % 2 ? "'even_speed':true,'loop':true" : "'even_speed':true");
+    struct stage stage =
+        open_tour(tours[_i / 2], _i % 2 ? "'even_speed':true,'loop':true" : "'even_speed':true");
     double duration = tour_of(&stage)->duration;
     double slowest = INFINITY;
     double fastest = 0;
@@ -169,7 +174,8 @@ START_TEST(even_speed_holds_for_random_keys) {
         double fastest = 0;
         for (int step = 0; step < 500; step++) {
             double time = path->duration * step / 500;
-            double way = vec3_distance(shot_on(path, time).pose.eye, shot_on(path, time + 1e-3).pose.eye);
+            double way =
+                vec3_distance(shot_on(path, time).pose.eye, shot_on(path, time + 1e-3).pose.eye);
             slowest = fmin(slowest, way);
             fastest = fmax(fastest, way);
         }
@@ -179,8 +185,9 @@ START_TEST(even_speed_holds_for_random_keys) {
 }
 
 START_TEST(at_even_speed_a_pan_takes_time_and_a_hold_takes_none) {
-    struct stage stage = open_tour("{'keys':[{'time':0},{'time':1},{'time':2,'yaw':30},{'time':3,'yaw':90}]",
-                                   "'even_speed':true");
+    struct stage stage =
+        open_tour("{'keys':[{'time':0},{'time':1},{'time':2,'yaw':30},{'time':3,'yaw':90}]",
+                  "'even_speed':true");
     for (int step = 0; step <= 30; step++) {
         assert_close(stage_at(&stage, step / 10.0).pose.angles.yaw, 3 * step);
     }
@@ -214,7 +221,8 @@ START_TEST(a_record_goes_on_from_where_the_path_is_by_now) {
         struct buffer text = {0};
         record_emit(&text, &stage_camera(&stage)->document, form);
         json_t *record = json_loads(buffer_text(&text), JSON_DECODE_INT_AS_REAL, NULL);
-        struct camera *read = (void *)record_read(DOCUMENT_CAMERA, record, form, stage.world, &stage.problem);
+        struct camera *read =
+            (void *)record_read(DOCUMENT_CAMERA, record, form, stage.world, &stage.problem);
         ck_assert_msg(read, "%s", stage.problem.detail);
         ck_assert(records_match(&read->document, &stage_camera(&stage)->document, form));
         camera_advance(read, 4.5);

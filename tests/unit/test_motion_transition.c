@@ -63,7 +63,9 @@ START_TEST(passes_a_pole_without_flip_or_spin) {
         assert_near(travel.largest_turn, 20.0 / STEPS, 1e-6);
     }
     /* At the pole a roll is a yaw, so this is a plain tilt. */
-    assert_close(travel_between("{'pitch':90,'yaw':70,'roll':70}", "'pitch':0,'yaw':0,'roll':0").degrees, 90);
+    assert_close(
+        travel_between("{'pitch':90,'yaw':70,'roll':70}", "'pitch':0,'yaw':0,'roll':0").degrees,
+        90);
 }
 
 START_TEST(a_pan_keeps_its_eye_and_an_orbit_its_center) {
@@ -158,7 +160,8 @@ START_TEST(between_any_two_shots_the_size_is_even_and_the_matrices_regular) {
             struct moment moment = blend_at(&blend, step / 40.0);
             struct shot shot = moment_shot(&moment);
             assert_below(!shot_is_valid(&shot), 0);
-            assert_near(picture_height(&shot) / picture_height(&from) / pow(growth, step / 40.0), 1, 1e-8);
+            assert_near(picture_height(&shot) / picture_height(&from) / pow(growth, step / 40.0), 1,
+                        1e-8);
             assert_below(degrees_turned(&previous, &shot), 260.0 / 40);
             previous = shot;
         }
@@ -186,7 +189,8 @@ START_TEST(easing_follows_css) {
 }
 
 START_TEST(ends_exactly_at_its_target) {
-    static const char target[] = "'eye':[0.1,7,3],'up':[0.1,1,0],'projection':{'fovx':33,'far':null}";
+    static const char target[] =
+        "'eye':[0.1,7,3],'up':[0.1,1,0],'projection':{'fovx':33,'far':null}";
     struct stage direct = stage_open("{}");
     struct stage gradual = stage_open("{}");
     stage_patch(&direct, "{%s}", target);
