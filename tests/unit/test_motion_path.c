@@ -46,7 +46,7 @@ static struct vec3 rider(const struct shot *shot, int which) {
 
 /* Checks that the velocity is the same on both sides, and returns the largest speed. */
 static double check_smooth_at(const struct path *path, double time) {
-    const double step = 1e-7;
+    const double step = 1e-6;
     struct shot shots[] = {shot_on(path, time - step), shot_on(path, time),
                            shot_on(path, time + step)};
     double speed = 0;
@@ -77,9 +77,8 @@ START_TEST(any_keys_give_a_smooth_and_valid_path) {
         size_t count = 2 + dice_below(&dice, 5);
         struct path_key *keys = must_alloc(count * sizeof *keys);
         for (size_t i = 0; i < count; i++) {
-            double before = i > 0 ? keys[i - 1].time : -1;
-            keys[i] =
-                (struct path_key){fmax(0, before + dice_between(&dice, 0.5, 4)), dice_shot(&dice)};
+            keys[i].time = i > 0 ? keys[i - 1].time + dice_between(&dice, 0.5, 4) : round % 2;
+            keys[i].shot = dice_shot(&dice);
         }
         struct path *path = path_create("tour", keys, count, true, round % 3 == 0);
         for (size_t i = 0; i < count && !path->even_speed; i++) {
@@ -175,7 +174,7 @@ START_TEST(even_speed_holds_for_random_keys) {
         for (int step = 0; step < 500; step++) {
             double time = path->duration * step / 500;
             double way =
-                vec3_distance(shot_on(path, time).pose.eye, shot_on(path, time + 1e-3).pose.eye);
+                vec3_distance(shot_on(path, time).pose.eye, shot_on(path, time + 1e-5).pose.eye);
             slowest = fmin(slowest, way);
             fastest = fmax(fastest, way);
         }
