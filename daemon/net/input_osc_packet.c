@@ -5,8 +5,6 @@
 #include <float.h>
 #include <lo/lo.h>
 #include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "protocol/base/alloc.h"
@@ -34,12 +32,13 @@ static bool malformed(struct problem *problem, const char *reason) {
 
 /* The double that the sender most likely meant: 0.1, not 0.10000000149011612. */
 static double widen(float value) {
-    for (int digits = FLT_DIG; digits < FLT_DECIMAL_DIG; digits++) {
-        char text[32];
-        snprintf(text, sizeof text, "%.*g", digits, value);
-        if (strtof(text, NULL) == value) {
-            return strtod(text, NULL);
+    double scale = 1;
+    for (int decimals = 0; decimals <= DBL_DIG; decimals++) {
+        double rounded = rint(value * scale) / scale;
+        if ((float)rounded == value) {
+            return rounded;
         }
+        scale *= 10;
     }
     return value;
 }

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { run } from './support/daemon.mjs';
-import { assertNear } from './support/rigs.mjs';
+import { assertNear } from './support/numbers.mjs';
 import { bundle, osc, startInputs } from './support/udp.mjs';
 
 const CAMERA = '/v1/cameras/main';

@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { BUILD, run, tempFolder } from './support/daemon.mjs';
-import { assertNear } from './support/rigs.mjs';
+import { assertNear } from './support/numbers.mjs';
 import { freed, opentrack, startInputs } from './support/udp.mjs';
 import { until } from './support/wait.mjs';
 

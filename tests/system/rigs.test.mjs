@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { assertProblem, startDaemon } from './support/daemon.mjs';
-import { ALL_FACES, WALL, assertNear } from './support/rigs.mjs';
+import { assertNear } from './support/numbers.mjs';
+import { ALL_FACES, WALL } from './support/rigs.mjs';
 
 const RIG = '/v1/rigs/r';
 const TILE = { type: 'tile', rect: [0, 0, 0.5, 1] };

@@ -3,7 +3,8 @@ import { test } from 'node:test';
 import { Matrix4, OrthographicCamera, PerspectiveCamera, Quaternion, Vector3 } from 'three';
 import { frameCorners } from 'three/addons/utils/CameraUtils.js';
 import { assertProblem, startDaemon } from './support/daemon.mjs';
-import { ALL_FACES, WALL, assertNear, project, seededRandom } from './support/rigs.mjs';
+import { assertNear } from './support/numbers.mjs';
+import { ALL_FACES, WALL, project, seededRandom } from './support/rigs.mjs';
 
 const CAMERA = '/v1/cameras/main';
 const RIG = '/v1/rigs/r';
