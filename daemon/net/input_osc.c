@@ -1,6 +1,5 @@
 #include "daemon/net/input_osc.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 
 #include "daemon/net/input_osc_packet.h"
@@ -29,7 +28,8 @@ struct destination {
 };
 
 struct translation {
-    json_t *requests; /* as a batch has them */
+    struct input_write last; /* the request that the next message may add to */
+    json_t *earlier;         /* those before it, as a batch has them; or NULL */
     struct buffer addresses;
     bool only_sets;
 };
@@ -117,20 +117,41 @@ static bool share_a_field(json_t *first, json_t *second) {
     return false;
 }
 
-/* Takes over the reference to `request`. Fields that arrive together are written together, since
- * an eye and a center that are fine as a pair may not be fine one after the other. */
-static void add_request(json_t *requests, json_t *request) {
-    json_t *last = json_array_get(requests, json_array_size(requests) - 1);
-    json_t *last_body = json_object_get(last, "body");
-    json_t *body = json_object_get(request, "body");
-    if (json_equal(json_object_get(last, "path"), json_object_get(request, "path")) &&
-        json_equal(json_object_get(last, "method"), json_object_get(request, "method")) &&
-        !share_a_field(last_body, body)) {
-        json_object_update_recursive(last_body, body);
-        json_decref(request);
-    } else {
-        json_array_append_new(requests, request);
+static void close_request(struct translation *translation) {
+    struct input_write *last = &translation->last;
+    if (!translation->earlier) {
+        translation->earlier = must_exist(json_array());
     }
+    json_array_append_new(translation->earlier,
+                          must_exist(json_pack("{ss ss sO}", "method", method_names[last->method],
+                                               "path", last->url, "body", last->body)));
+    input_write_finish(last);
+}
+
+/* Takes over what the request holds. Fields that arrive together are written together, since an
+ * eye and a center that are fine as a pair may not be fine one after the other. */
+static void add_request(struct translation *translation, struct input_write *request) {
+    struct input_write *last = &translation->last;
+    if (last->url && last->method == request->method && strcmp(last->url, request->url) == 0 &&
+        !share_a_field(last->body, request->body)) {
+        json_object_update_recursive(last->body, request->body);
+        input_write_finish(request);
+        return;
+    }
+    if (last->url) {
+        close_request(translation);
+    }
+    *last = *request;
+}
+
+static char *make_url(const struct destination *to) {
+    const char *const segments[] = {"v1", to->collection, to->name, to->action, NULL};
+    struct buffer url = {0};
+    for (const char *const *segment = segments; *segment; segment++) {
+        buffer_append_text(&url, "/");
+        buffer_append_text(&url, *segment);
+    }
+    return buffer_take(&url);
 }
 
 /* A button sends 1 when it is pressed, and 0 when it is let go. */
@@ -150,12 +171,10 @@ static bool add_message(struct translation *translation, const char *address,
     if (!to->fields[0] && is_release(arguments)) {
         return true;
     }
-    json_t *path = json_sprintf("/v1/%s/%s%s%s", to->collection, to->name, to->action ? "/" : "",
-                                to->action ? to->action : "");
-    add_request(translation->requests,
-                must_exist(json_pack("{ss so so}", "method", method_names[to->method], "path", path,
-                                     "body", make_body(to->fields, arguments))));
-    buffer_printf(&translation->addresses, "%s ", address);
+    struct input_write request = {to->method, make_url(to), make_body(to->fields, arguments), NULL};
+    add_request(translation, &request);
+    buffer_append_text(&translation->addresses, address);
+    buffer_append_text(&translation->addresses, " ");
     translation->only_sets = translation->only_sets && to->method == METHOD_PATCH;
     return true;
 }
@@ -171,28 +190,27 @@ static bool on_message(void *context, const char *address, json_t *arguments,
 }
 
 static void make_write(struct translation *translation, struct input_write *write) {
-    if (json_array_size(translation->requests) == 1) {
-        json_t *request = json_array_get(translation->requests, 0);
-        const char *method = json_string_value(json_object_get(request, "method"));
-        write->method = choice_index(method_names, method);
-        write->url = must_copy_text(json_string_value(json_object_get(request, "path")));
-        write->body = json_incref(json_object_get(request, "body"));
-    } else {
+    if (translation->earlier) {
+        close_request(translation);
         write->method = METHOD_POST;
         write->url = must_copy_text("/v1/batch");
-        write->body = must_exist(json_pack("{sO}", "requests", translation->requests));
+        write->body = must_exist(json_pack("{sO}", "requests", translation->earlier));
+    } else {
+        *write = translation->last;
+        translation->last = (struct input_write){0};
     }
     write->key = translation->only_sets ? buffer_take(&translation->addresses) : NULL;
 }
 
 bool osc_parse(const uint8_t *bytes, size_t length, struct input_write *write,
                struct problem *problem) {
-    struct translation translation = {.requests = must_exist(json_array()), .only_sets = true};
+    struct translation translation = {.only_sets = true};
     bool accepted = osc_visit_messages(bytes, length, on_message, &translation, problem);
-    if (accepted && json_array_size(translation.requests) > 0) {
+    if (accepted && translation.last.url) {
         make_write(&translation, write);
     }
-    json_decref(translation.requests);
+    input_write_finish(&translation.last);
+    json_decref(translation.earlier);
     buffer_finish(&translation.addresses);
     return accepted;
 }

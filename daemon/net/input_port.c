@@ -10,6 +10,7 @@
 
 enum {
     LARGEST_DATAGRAM = 65536,
+    PACKETS_A_CALL = 4,
     /* A flood gets this much of each turn of the loop, so that all else goes on. */
     PACKETS_A_TURN = 512,
     BYTES_A_TURN = 65536,
@@ -21,11 +22,35 @@ struct port {
     uv_poll_t poll;
     int fd;
     struct list listeners;
-    uint8_t datagram[LARGEST_DATAGRAM];
+    uint8_t datagrams[PACKETS_A_CALL][LARGEST_DATAGRAM];
 };
 
 static struct port_listener *listener_at(struct list *link) {
     return CONTAINER_OF(link, struct port_listener, link);
+}
+
+/* Hands on a few packets, and adds their sizes to `bytes`. Returns whether more may be waiting: as
+ * it asks for several, a lone packet needs no second system call to prove that it is alone. */
+static bool receive_some(struct port *port, size_t *bytes) {
+    struct sockaddr_storage senders[PACKETS_A_CALL];
+    struct iovec rooms[PACKETS_A_CALL];
+    struct mmsghdr packets[PACKETS_A_CALL];
+    for (int i = 0; i < PACKETS_A_CALL; i++) {
+        rooms[i] = (struct iovec){port->datagrams[i], LARGEST_DATAGRAM};
+        packets[i].msg_hdr = (struct msghdr){.msg_name = &senders[i],
+                                             .msg_namelen = sizeof senders[i],
+                                             .msg_iov = &rooms[i],
+                                             .msg_iovlen = 1};
+    }
+    int count = recvmmsg(port->fd, packets, PACKETS_A_CALL, 0, NULL);
+    for (int i = 0; i < count; i++) {
+        *bytes += packets[i].msg_len;
+        list_for_each (link, &port->listeners) {
+            struct port_listener *listener = listener_at(link);
+            listener->received(listener, port->datagrams[i], packets[i].msg_len, &senders[i]);
+        }
+    }
+    return count == PACKETS_A_CALL;
 }
 
 /* libuv's own UDP handle does not say when a burst has ended, unless it is a short one. */
@@ -34,17 +59,9 @@ static void on_readable(uv_poll_t *poll, int status, int events) {
     (void)events;
     struct port *port = poll->data;
     size_t bytes = 0;
-    for (int packets = 0; packets < PACKETS_A_TURN && bytes < BYTES_A_TURN; packets++) {
-        struct sockaddr_storage sender;
-        socklen_t sender_length = sizeof sender;
-        ssize_t length = recvfrom(port->fd, port->datagram, sizeof port->datagram, 0,
-                                  (struct sockaddr *)&sender, &sender_length);
-        if (length < 0) {
+    for (int packets = 0; packets < PACKETS_A_TURN; packets += PACKETS_A_CALL) {
+        if (!receive_some(port, &bytes) || bytes >= BYTES_A_TURN) {
             break;
-        }
-        bytes += length;
-        list_for_each (link, &port->listeners) {
-            listener_at(link)->received(listener_at(link), port->datagram, length, &sender);
         }
     }
     list_for_each (link, &port->listeners) {
