@@ -36,12 +36,15 @@ json_t *file_read_object(const char *path, struct problem *problem) {
         return NULL;
     }
     json_t *value = parse_json(bytes.data, bytes.length, NULL, problem);
+    bool is_empty = bytes.length == 0;
     buffer_finish(&bytes);
     if (json_is_object(value)) {
         return value;
     }
     problem_set(problem, PROBLEM_BAD_JSON, NULL, "%s: %s", path,
-                value ? "the JSON must be an object" : problem->detail);
+                is_empty ? "the file is empty"
+                : value  ? "the JSON must be an object"
+                         : problem->detail);
     json_decref(value);
     return NULL;
 }

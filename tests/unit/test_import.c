@@ -171,6 +171,18 @@ START_TEST(another_spelling_gives_the_same) {
                 edited(spellings[_i][0], spellings[_i][1], spellings[_i][2]));
 }
 
+static struct buffer declared_as(const char *encoding) {
+    struct buffer text = edited("strip.xml", "UTF-8", encoding);
+    strstr(buffer_text(&text), "id=\"b\"")[4] = '\x80';
+    return text;
+}
+
+START_TEST(a_declared_code_page_is_obeyed) {
+    assert_says(declared_as("windows-1252"), false, "\"label\":\"\xe2\x82\xac\"");
+    assert_says(declared_as("Shift_JIS"), true, "save it as UTF-8");
+    assert_says(declared_as("UTF-8"), true, "save it as UTF-8");
+}
+
 START_TEST(containers_give_the_same) {
     assert_same(load("projectors.xml"), zipped("show/MPCDI.xml", load("projectors.xml")));
     assert_same(load("studio.gltf"), as_glb(load("studio.gltf")));
@@ -247,6 +259,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, names_the_cause_of_a_refusal, 0, ARRAY_LENGTH(refusals));
     tcase_add_loop_test(tests, tells_what_it_made_and_left_out, 0, ARRAY_LENGTH(acceptances));
     tcase_add_loop_test(tests, another_spelling_gives_the_same, 0, ARRAY_LENGTH(spellings));
+    tcase_add_test(tests, a_declared_code_page_is_obeyed);
     tcase_add_test(tests, containers_give_the_same);
     tcase_add_test(tests, a_cut_off_file_is_refused);
     tcase_add_test(tests, an_archive_unpacks_no_further_than_stated);

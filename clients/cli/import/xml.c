@@ -1,7 +1,11 @@
 #include "clients/cli/import/xml.h"
 
 #include <ctype.h>
+#include <endian.h>
+#include <errno.h>
 #include <expat.h>
+#include <iconv.h>
+#include <stdint.h>
 #include <stdlib.h>
 
 #include "protocol/base/alloc.h"
@@ -98,6 +102,28 @@ static void on_doctype(void *context, const char *name, const char *system, cons
     }
 }
 
+/* Teaches expat a declared code page of one byte a character, such as windows-1252. */
+static int on_unknown_encoding(void *context, const char *name, XML_Encoding *encoding) {
+    (void)context;
+    iconv_t converter = iconv_open("UTF-32LE", name);
+    if (converter == (iconv_t)-1) { // NOLINT(performance-no-int-to-ptr): iconv's failure value
+        return XML_STATUS_ERROR;
+    }
+    bool is_single_byte = true;
+    for (int i = 0; i < 256; i++) {
+        uint32_t character = 0;
+        char byte = (char)i;
+        char *input = &byte;
+        char *output = (char *)&character;
+        size_t result = iconv(converter, &input, &(size_t){1}, &output, &(size_t){4});
+        /* Some hold a letter back in case an accent follows, and some wait for a second byte. */
+        is_single_byte &= result == (size_t)-1 ? errno == EILSEQ : character != 0 || i == 0;
+        encoding->map[i] = result == (size_t)-1 ? -1 : (int)le32toh(character);
+    }
+    iconv_close(converter);
+    return is_single_byte ? XML_STATUS_OK : XML_STATUS_ERROR;
+}
+
 static bool is_utf8(const char *text, size_t length) {
     size_t at = 0;
     for (size_t width = 1; at < length && width > 0; at += width) {
@@ -126,6 +152,7 @@ struct xml *xml_parse(const char *text, size_t length, struct problem *problem) 
     XML_SetUserData(builder.parser, &builder);
     XML_SetElementHandler(builder.parser, on_start, on_end);
     XML_SetCharacterDataHandler(builder.parser, on_text);
+    XML_SetUnknownEncodingHandler(builder.parser, on_unknown_encoding, NULL);
     XML_SetStartDoctypeDeclHandler(builder.parser, on_doctype);
     if (XML_Parse(builder.parser, text, (int)length, true) != XML_STATUS_OK) {
         explain(&builder, was_utf8, problem);
