@@ -73,7 +73,11 @@ static void on_pushed(void *context, const char *type, json_t *message) {
     if (strcmp(type, "error") == 0) {
         struct camrig_error error;
         error_from_reply(&error, (int)(message_count(message, "status") % 1000), body);
-        client_report(client, &error);
+        if (path) {
+            subscriptions_report(client, path, &error);
+        } else {
+            client_report(client, &error);
+        }
     } else if (rig) {
         locksteps_receive(client, type, rig, message);
     } else if (path && (strcmp(type, "update") == 0 || strcmp(type, "gone") == 0)) {

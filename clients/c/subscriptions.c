@@ -74,6 +74,15 @@ static void report(struct camrig_subscription *subscription, const struct camrig
     pthread_mutex_unlock(&subscription->client->callback_lock);
 }
 
+void subscriptions_report(struct camrig *client, const char *path, const struct camrig_error *error) {
+    struct topic *topic = map_get(&client->topics, path);
+    if (topic) {
+        list_for_each (place, &topic->subscriptions) {
+            report(subscription_at(place), error);
+        }
+    }
+}
+
 static void on_subscribed(struct pending *pending, const struct camrig_error *error,
                           const json_t *body) {
     (void)body;
@@ -85,9 +94,7 @@ static void on_subscribed(struct pending *pending, const struct camrig_error *er
         topic->to_retry = true;
         topic->client->resubscribe_at = local_now() + RETRY_SECONDS;
     }
-    list_for_each (place, &topic->subscriptions) {
-        report(subscription_at(place), error);
-    }
+    subscriptions_report(topic->client, topic->path, error);
 }
 
 static void request_topic(struct topic *topic) {

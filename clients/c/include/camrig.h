@@ -116,7 +116,7 @@ struct camrig_subscribe_options {
     /* The current state first, again after each reconnection, and every change, as JSON text on one
      * line. NULL means deleted or not there yet; the subscription stays. */
     void (*on_update)(void *context, const char *body);
-    /* The daemon refused this subscription. Default: the client's `on_error`. */
+    /* The daemon refused it, or cannot answer it just now. Default: the client's `on_error`. */
     void (*on_error)(void *context, const struct camrig_error *error);
     void *context;
     /* How far camrig_sample trails the daemon. 0 means the rig's delay, or none for a camera; a

@@ -218,7 +218,9 @@ export class Client {
       case 'swap':
         return this.members.get(message.rig)?.swap(message.frame);
       case 'error':
-        return notify(this.onError, refusal(message.status, message.body));
+        return message.path === undefined
+          ? notify(this.onError, refusal(message.status, message.body))
+          : this.subscriptions.report(message.path, refusal(message.status, message.body));
     }
   }
 }

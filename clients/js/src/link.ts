@@ -23,7 +23,7 @@ export interface Request {
 export type Pushed =
   | { type: 'update'; path: string; body: unknown }
   | { type: 'gone'; path: string; rig?: string }
-  | { type: 'error'; status: number; body: Problem }
+  | { type: 'error'; status: number; body: Problem; path?: string }
   | { type: 'frame'; rig: string; frame: number; time: number; body: unknown }
   | { type: 'swap'; rig: string; frame: number };
 

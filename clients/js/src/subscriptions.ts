@@ -10,7 +10,7 @@ export interface SubscribeOptions<Body> {
   onUpdate?: (body: Body) => void;
   /** The document was deleted or is not there yet. The subscription stays. */
   onGone?: () => void;
-  /** The daemon refused the subscription. Without this, the client's `onError` hears of it. */
+  /** The daemon refused it, or cannot answer it just now. Default: the client's `onError`. */
   onError?: (error: CamrigError) => void;
   /** Seconds by which `sample` trails the daemon. Default: the rig's delay, or 0 for a camera. */
   delay?: number;
@@ -96,6 +96,12 @@ export class Subscriptions {
     readers.forEach((reader) => tell(topic, reader));
   }
 
+  report(path: string, error: CamrigError): void {
+    for (const reader of [...(this.topics.get(path)?.readers ?? [])]) {
+      notify(reader.onError ?? this.onError, error);
+    }
+  }
+
   close(): void {
     this.topics.forEach((topic) => clearTimeout(topic.retry));
     this.topics.clear();
@@ -125,9 +131,7 @@ export class Subscriptions {
         clearTimeout(topic.retry);
         topic.retry = setTimeout(() => this.request(path, topic), RETRY_MS);
       }
-      for (const reader of [...topic.readers]) {
-        notify(reader.onError ?? this.onError, error);
-      }
+      this.report(path, error);
     });
   }
 }
