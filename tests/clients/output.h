@@ -1,0 +1,17 @@
+/* The driver's lines of JSON. Any thread may write one. */
+#pragma once
+
+#include <camrig.h>
+
+#include "protocol/json/emit.h"
+
+/* Opens an object whose `type` is given; output_end() closes, prints and frees it. */
+struct buffer output_begin(const char *type);
+void output_end(struct buffer *line);
+
+void output_error(struct buffer *line, const char *key, const struct camrig_error *error);
+
+/* With the names that the daemon and the JavaScript client use. */
+void output_view(struct buffer *line, const char *key, const struct camrig_view *view);
+void output_floats(struct buffer *line, const char *key,
+                   const struct camrig_float_matrices *matrices);
