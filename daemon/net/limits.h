@@ -10,7 +10,7 @@ enum {
     MAX_BODY_DEPTH = 64,
     /* Room for the backup of a full store, where each document lies two levels down. */
     MAX_RESTORE_BYTES = 512 << 20,
-    MAX_RESTORE_VALUES = 12000000,
+    MAX_RESTORE_VALUES = 16000000,
     MAX_RESTORE_DEPTH = MAX_BODY_DEPTH + 2,
     /* Parsing more than this would take the loop over a millisecond. */
     LARGE_BODY_BYTES = 32 << 10,

@@ -1,5 +1,6 @@
 #include "daemon/net/websocket.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #include "daemon/base/timer.h"
@@ -7,25 +8,41 @@
 #include "daemon/net/limits.h"
 #include "protocol/base/alloc.h"
 
+/* The least time between sweeps. */
 static const double sweep_seconds = 0.1;
+/* Early, so that `nodes` soon has a round trip to show. */
+static const double first_visit_seconds = 0.5;
 
 struct websockets {
     struct connections *all;
     struct timer *sweep;
+    double planned; /* for then; infinite if it is not set */
     /* Each connection is in one of these, in the order of `visited`. */
     struct list newcomers;
     struct list regulars;
 };
 
+static double next_due(const struct list *list, double interval) {
+    return list_is_empty(list)
+               ? INFINITY
+               : CONTAINER_OF(list->next, struct connection, link)->visited + interval;
+}
+
+static void plan_sweep(struct websockets *websockets) {
+    double due = fmin(next_due(&websockets->regulars, PING_SECONDS),
+                      next_due(&websockets->newcomers, first_visit_seconds));
+    websockets->planned = due;
+    if (isfinite(due)) {
+        timer_once(websockets->sweep, fmax(sweep_seconds, due - steady_seconds()));
+    }
+}
+
 static void visit_due(struct websockets *websockets, struct list *list, double interval) {
     /* A share at a time, since pinging thousands at once would delay a frame. */
     size_t share = 16 + (size_t)((double)websockets->all->count * sweep_seconds / PING_SECONDS);
     double now = steady_seconds();
-    for (; share > 0 && !list_is_empty(list); share--) {
+    for (; share > 0 && next_due(list, interval) <= now; share--) {
         struct connection *connection = CONTAINER_OF(list->next, struct connection, link);
-        if (now - connection->visited < interval) {
-            break;
-        }
         connection->visited = now;
         list_append(&websockets->regulars, list_pop(list));
         connection_check(connection, now);
@@ -35,11 +52,8 @@ static void visit_due(struct websockets *websockets, struct list *list, double i
 static void on_sweep(void *context) {
     struct websockets *websockets = context;
     visit_due(websockets, &websockets->regulars, PING_SECONDS);
-    /* Early, so that `nodes` soon has a round trip to show. */
-    visit_due(websockets, &websockets->newcomers, 0.5);
-    if (websockets->all->count == 0) {
-        timer_stop(websockets->sweep);
-    }
+    visit_due(websockets, &websockets->newcomers, first_visit_seconds);
+    plan_sweep(websockets);
 }
 
 void websockets_adopt(struct websockets *websockets, int fd, enum role role, const char *url,
@@ -51,8 +65,9 @@ void websockets_adopt(struct websockets *websockets, int fd, enum role role, con
     }
     connection->visited = steady_seconds();
     list_append(&websockets->newcomers, &connection->link);
-    if (!timer_is_set(websockets->sweep)) {
-        timer_every(websockets->sweep, sweep_seconds);
+    /* Planning again for each would put the sweep off for as long as clients keep coming. */
+    if (websockets->planned > connection->visited + first_visit_seconds) {
+        plan_sweep(websockets);
     }
 }
 
@@ -60,6 +75,7 @@ struct websockets *websockets_create(struct commons *commons, bool use_io_uring)
     struct websockets *websockets = must_alloc(sizeof *websockets);
     websockets->all = connections_create(commons, use_io_uring);
     websockets->sweep = timer_new(commons->api->loop, on_sweep, websockets);
+    websockets->planned = INFINITY;
     list_init(&websockets->newcomers);
     list_init(&websockets->regulars);
     return websockets;

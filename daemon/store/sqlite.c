@@ -81,7 +81,12 @@ static bool write_entry(struct sqlite_store *sqlite, const struct store_entry *e
 
 /* SQLite calls a quota, a read-only mount and a dying disk all "disk I/O error". */
 static void refuse_write(sqlite3 *database, struct problem *problem) {
-    int error = sqlite3_errcode(database) == SQLITE_IOERR ? sqlite3_system_errno(database) : 0;
+    int error = 0;
+    sqlite3_file *log = NULL;
+    sqlite3_file_control(database, "main", SQLITE_FCNTL_JOURNAL_POINTER, &log);
+    if (sqlite3_errcode(database) == SQLITE_IOERR && log && log->pMethods) {
+        log->pMethods->xFileControl(log, SQLITE_FCNTL_LAST_ERRNO, &error);
+    }
     problem_set(problem, PROBLEM_STORAGE, NULL, "cannot write the store: %s",
                 error ? strerror(error) : sqlite3_errmsg(database));
 }
@@ -242,8 +247,27 @@ static bool check_file(struct sqlite_store *sqlite, struct problem *problem) {
            (is_sound || refuse_damaged(sqlite, "SQLite's integrity check fails", problem));
 }
 
+/* A record that a write or the counter could not reach would come back after being changed. */
+static bool load_row(const struct sqlite_store *sqlite, sqlite3_stmt *row, struct world *world,
+                     enum document_kind kind, uint64_t rev, struct problem *problem) {
+    const char *name = (const char *)sqlite3_column_text(row, 0);
+    const char *record = (const char *)sqlite3_column_text(row, 1);
+    name = name ? name : "";
+    if (store_read_record(world, kind, record, sqlite3_column_bytes(row, 1), RECORD_STORED,
+                          sqlite->floor, problem)) {
+        const struct document *document = world_find(world, kind, name);
+        if (document && document->rev <= rev) {
+            return true;
+        }
+        problem_set(problem, PROBLEM_STORAGE, NULL, "%s",
+                    document ? "its rev is ahead of the counter" : "its record has another name");
+    }
+    problem_within(problem, "%s/%s", document_plural(kind), name);
+    return refuse_damaged(sqlite, problem->detail, problem);
+}
+
 static bool load_kind(struct sqlite_store *sqlite, struct world *world, enum document_kind kind,
-                      struct problem *problem) {
+                      uint64_t rev, struct problem *problem) {
     sqlite3_stmt *rows;
     if (sqlite3_prepare_v2(sqlite->database, "SELECT name, record FROM documents WHERE kind = ?",
                            -1, &rows, NULL) != SQLITE_OK) {
@@ -253,15 +277,8 @@ static bool load_kind(struct sqlite_store *sqlite, struct world *world, enum doc
     int result;
     bool loaded = true;
     while (loaded && (result = sqlite3_step(rows)) != SQLITE_DONE) {
-        const char *record = (const char *)sqlite3_column_text(rows, 1);
-        if (result != SQLITE_ROW) {
-            loaded = refuse_unreadable(sqlite, problem);
-        } else if (!store_read_record(world, kind, record, sqlite3_column_bytes(rows, 1),
-                                      RECORD_STORED, sqlite->floor, problem)) {
-            problem_within(problem, "%s/%s", document_plural(kind),
-                           (const char *)sqlite3_column_text(rows, 0));
-            loaded = refuse_damaged(sqlite, problem->detail, problem);
-        }
+        loaded = result == SQLITE_ROW ? load_row(sqlite, rows, world, kind, rev, problem)
+                                      : refuse_unreadable(sqlite, problem);
     }
     sqlite3_finalize(rows);
     return loaded;
@@ -280,6 +297,9 @@ static bool load(struct sqlite_store *sqlite, struct world *world, struct proble
                COLUMNS, counter, problem)) {
         return false;
     }
+    if (counter[FLOOR] < 0 || counter[REV] < counter[FLOOR] || counter[REV] >= INT64_C(1) << 53) {
+        return refuse_damaged(sqlite, "its counter is out of range", problem);
+    }
     uint64_t rev = counter[REV];
     sqlite->floor = counter[FLOOR];
     if (!counter[STOPPED] && rev > 0) {
@@ -289,7 +309,7 @@ static bool load(struct sqlite_store *sqlite, struct world *world, struct proble
     int64_t total = 0;
     bool loaded = true;
     for (enum document_kind kind = 0; loaded && kind < DOCUMENT_KINDS; kind++) {
-        loaded = load_kind(sqlite, world, kind, problem);
+        loaded = load_kind(sqlite, world, kind, rev, problem);
         total += (int64_t)world_count(world, kind);
     }
     if (!loaded || (total != counter[TOTAL] &&

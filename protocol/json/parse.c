@@ -45,15 +45,15 @@ static bool check_limits(const char *text, size_t length, struct parse_limits li
     return true;
 }
 
-static const char *advice_for(const json_error_t *error) {
-    switch (json_error_code(error)) {
-    case json_error_invalid_utf8:
+static const char *advice_for(const json_error_t *error, const char *text, size_t length) {
+    if (json_error_code(error) == json_error_invalid_utf8) {
         return "; save it as UTF-8";
-    case json_error_premature_end_of_input:
-        return "; it seems to be cut off";
-    default:
-        return "";
     }
+    /* A text that ends inside a word or a number is reported as a wrong word. */
+    bool fails_at_end = length > 0 && (size_t)error->position == length && text[length - 1] != '}' &&
+                        text[length - 1] != ']' && (text[0] == '{' || text[0] == '[');
+    bool is_cut = fails_at_end || json_error_code(error) == json_error_premature_end_of_input;
+    return is_cut ? "; it seems to be cut off" : "";
 }
 
 static json_t *parse_utf8(const char *text, size_t length, struct problem *problem) {
@@ -71,7 +71,7 @@ static json_t *parse_utf8(const char *text, size_t length, struct problem *probl
         return NULL;
     }
     problem_set(problem, PROBLEM_BAD_JSON, NULL, "not JSON at line %d, column %d: %s%s", error.line,
-                error.column, error.text, advice_for(&error));
+                error.column, error.text, advice_for(&error, text, length));
     problem->line = error.line;
     problem->column = error.column;
     return NULL;

@@ -1,0 +1,12 @@
+# Preloaded into camrigd by the system tests. It is not sanitized, since it is loaded before ASan.
+test-programs: $(BUILD)/tests/faults.so
+$(BUILD)/tests/faults.so: tests/faults/preload.c
+	@mkdir -p $(@D) && echo "  link $@"
+	@$(CC) -D_GNU_SOURCE -O1 -Wall -Wextra -fPIC -shared -o $@ $<
+
+APT_TEST += util-linux mount
+
+.PHONY: soak
+SOAK_SECONDS ?= 600
+soak: $(BUILD)/camrigd tests/node_modules/.installed
+	@TEST_BUILD=$(BUILD) node tests/faults/soak.mjs $(SOAK_SECONDS)

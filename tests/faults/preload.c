@@ -1,0 +1,55 @@
+/* Lets a test step one process's clocks and hold up its disk. The file that FAULTS_FILE names holds
+ * a struct faults, which tests/system/support/faults.mjs rewrites while the process runs. */
+#include <fcntl.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <sys/syscall.h>
+#include <time.h>
+#include <unistd.h>
+
+struct faults {
+    int32_t wall_seconds;
+    int32_t steady_seconds;
+    int32_t holds_disk;
+};
+
+static const volatile struct faults *faults = &(const struct faults){0};
+
+__attribute__((constructor)) static void map_faults(void) {
+    const char *path = getenv("FAULTS_FILE");
+    int fd = path ? open(path, O_RDONLY) : -1;
+    void *mapped = mmap(NULL, sizeof *faults, PROT_READ, MAP_SHARED, fd, 0);
+    if (mapped == MAP_FAILED) {
+        abort();
+    }
+    faults = mapped;
+    close(fd);
+}
+
+// NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): libc's own names are reserved
+int clock_gettime(clockid_t clock, struct timespec *now) {
+    int result = (int)syscall(SYS_clock_gettime, clock, now);
+    if (clock == CLOCK_REALTIME || clock == CLOCK_REALTIME_COARSE) {
+        now->tv_sec += faults->wall_seconds;
+    } else if (clock == CLOCK_MONOTONIC || clock == CLOCK_MONOTONIC_COARSE) {
+        now->tv_sec += faults->steady_seconds;
+    }
+    return result;
+}
+
+static int sync_when_allowed(long call, int fd) {
+    while (faults->holds_disk) {
+        usleep(1000);
+    }
+    return (int)syscall(call, fd);
+}
+
+int fsync(int fd) {
+    return sync_when_allowed(SYS_fsync, fd);
+}
+
+int fdatasync(int fd) {
+    return sync_when_allowed(SYS_fdatasync, fd);
+}
+// NOLINTEND(readability-inconsistent-declaration-parameter-name)
