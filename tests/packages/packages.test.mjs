@@ -14,7 +14,7 @@ const debs = readdirSync(join(ROOT, 'build/deb')).map((name) => join(ROOT, 'buil
 
 /** The output of a shell command that must succeed. It inherits nothing from the make above us. */
 async function sh(command, cwd, env) {
-  const running = launch('bash', ['-eo', 'pipefail', '-c', command], { cwd, env: { MAKEFLAGS: '', ...env } });
+  const running = launch('bash', ['-eo', 'pipefail', '-c', command], { cwd, env: { MAKEFLAGS: '', MAKELEVEL: '', ...env } });
   assert.equal(await within(running.exited, command, BUILD_DEADLINE_MS), 0, `${command}\n${running.stdout}${running.stderr}`);
   return running.stdout.trim();
 }
@@ -83,7 +83,7 @@ test('so does `make install` from a clone, which needs no Node.js with WEB=0', a
   for (const name of ['node', 'npm']) {
     writeFileSync(join(cwd, 'traps', name), '#!/bin/sh\nexit 1\n', { mode: 0o755 });
   }
-  const env = { PATH: `${cwd}/traps:${process.env.PATH}`, CFLAGS: '-O1 -frecord-gcc-switches', LDFLAGS: '-Wl,--build-id=0xca3416' };
+  const env = { PATH: `${cwd}/traps:${process.env.PATH}`, CFLAGS: '-O1 -frecord-gcc-switches', LDFLAGS: '-Wl,--build-id=0xca341600' };
   const make = `make -C clone -j${availableParallelism()} WEB=0 PREFIX=${prefix} DESTDIR='${cwd}/staged files'`;
   await sh(`git clone --quiet ${pathToFileURL(ROOT)} clone && ${make} install`, cwd, env);
   assert.ok(!existsSync(prefix));
@@ -91,7 +91,7 @@ test('so does `make install` from a clone, which needs no Node.js with WEB=0', a
   assert.equal(await sh("find 'staged files' ! -type d", cwd), '');
 
   for (const file of ['bin/camrigd', 'bin/camrigctl', 'lib/libcamrig.so']) {
-    assert.match(await sh(`readelf --notes --string-dump=.GCC.command.line ${file}`, prefix), /(?=[^]*Build ID: ca3416)(?=[^]* -O1 )/);
+    assert.match(await sh(`readelf --notes --string-dump=.GCC.command.line ${file}`, prefix), /(?=[^]*Build ID: ca341600)(?=[^]* -O1 )/);
   }
   assert.ok(readFileSync(join(prefix, 'lib/systemd/system/camrigd.service'), 'utf8').includes(`ExecStart=${prefix}/bin/camrigd\n`));
   await useLibrary(await doMainJob(t, prefix), join(prefix, 'lib'));
