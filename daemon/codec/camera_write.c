@@ -43,7 +43,7 @@ static void reset_settings(struct camera *camera) {
 
 /* Whether the write is a document whose pose and lens are still the camera's. */
 static bool echoes_shot(const struct camera_write *write) {
-    if (!write->current || !was_read_back(write->body)) {
+    if (!write->current || !was_read_back(write->body) || !shot_is_given(write->body)) {
         return false;
     }
     const struct shot *current = &write->current->shot;

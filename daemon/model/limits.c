@@ -96,8 +96,12 @@ static struct pose clamp_center(const struct box *box, const struct pose *pose) 
     struct vec3 center = vec3(clamp(pose->center.x, box->min.x, box->max.x),
                               clamp(pose->center.y, box->min.y, box->max.y),
                               clamp(pose->center.z, box->min.z, box->max.z));
-    struct pose moved = pose_translated(pose, vec3_sub(center, pose->center));
-    moved.center = center;
+    struct pose moved = *pose;
+    /* The eye is placed anew: moving it back from very far away would leave only rounding. */
+    if (!vec3_equal(center, pose->center)) {
+        moved.center = center;
+        moved.eye = vec3_step(center, pose_basis(pose).back, pose->distance);
+    }
     return moved;
 }
 
@@ -146,4 +150,13 @@ bool limits_route_yaw(const struct limits *limits, double from, double to, doubl
     }
     *turn = wrap_degrees(to - arc.middle) - wrap_degrees(from - arc.middle);
     return true;
+}
+
+bool limits_are_opposite_yaws(const struct limits *limits, double a, double b) {
+    struct arc arc;
+    if (a == b || !find_arc(limits, &arc)) {
+        return false;
+    }
+    double apart = fabs(wrap_degrees(a - arc.middle) - wrap_degrees(b - arc.middle));
+    return apart >= 2 * arc.half_width - slack;
 }

@@ -46,3 +46,6 @@ struct angles limits_turn(const struct limits *limits, struct angles angles, str
 /* Whether some yaws are excluded. If so, `*turn` is the way from one yaw to the other that avoids
  * them, which may be the long way. */
 bool limits_route_yaw(const struct limits *limits, double from, double to, double *turn);
+
+/* Whether one yaw is at one limit, and the other at the other. */
+bool limits_are_opposite_yaws(const struct limits *limits, double a, double b);

@@ -31,6 +31,16 @@ static bool runs(const struct camera *camera, enum motion_type type) {
     return camera->plan && camera->plan->type == type;
 }
 
+/* A receded eye jumps where the projection becomes parallel, though the picture hardly changes. A
+ * path that crosses barred yaws is held at one limit and then at the other. */
+static bool step_jumps(const struct camera *camera, const struct shot *next) {
+    const struct shot *shot = &camera->shot;
+    return projection_is_parallel(&next->projection) != projection_is_parallel(&shot->projection) ||
+           (runs(camera, MOTION_PATH) &&
+            limits_are_opposite_yaws(&camera->limits, shot->pose.angles.yaw,
+                                     next->pose.angles.yaw));
+}
+
 void camera_advance(struct camera *camera, double now) {
     if (camera->lock.expires != 0 && !lock_is_held(&camera->lock, now)) {
         camera->lock = (struct lock){0};
@@ -42,9 +52,7 @@ void camera_advance(struct camera *camera, double now) {
     struct moment moment = plan_at(plan, &camera->limits, now);
     struct shot shot = moment_shot(&moment);
     if (shot_is_valid(&shot)) {
-        /* The picture is all but the same, but the receded eye has jumped. */
-        camera->cut |= projection_is_parallel(&shot.projection) !=
-                       projection_is_parallel(&camera->shot.projection);
+        camera->cut |= step_jumps(camera, &shot);
         camera->shot = shot;
     }
     if (now >= plan->end) {

@@ -65,14 +65,6 @@ const struct camera *stage_camera(const struct stage *stage) {
     return (const struct camera *)world_find(stage->world, DOCUMENT_CAMERA, "main");
 }
 
-void stage_place(struct stage *stage, const struct shot *shot) {
-    struct camera *camera = camera_copy(stage_camera(stage));
-    camera_go(camera, shot, &(struct approach){0}, stage->now);
-    world_begin(stage->world, stage->now);
-    world_put(stage->world, &camera->document);
-    world_commit(stage->world);
-}
-
 struct shot stage_at(struct stage *stage, double now) {
     stage->now = now;
     world_begin(stage->world, now);

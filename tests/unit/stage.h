@@ -33,9 +33,6 @@ void stage_play(struct stage *stage, const char *path);
 
 const struct camera *stage_camera(const struct stage *stage);
 
-/* Puts the camera there, at rest. */
-void stage_place(struct stage *stage, const struct shot *shot);
-
 /* Sets the clock and ticks. */
 struct shot stage_at(struct stage *stage, double now);
 

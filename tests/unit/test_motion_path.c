@@ -193,6 +193,17 @@ START_TEST(at_even_speed_a_pan_takes_time_and_a_hold_takes_none) {
     stage_close(&stage);
 }
 
+START_TEST(crossing_barred_yaws_is_a_cut) {
+    struct stage stage = stage_open("{'limits':{'yaw':[-100,100]}}");
+    stage_play(&stage,
+               "{'loop':true,'keys':[{'time':0},{'time':1,'yaw':120},{'time':2,'yaw':240}]}");
+    ck_assert_double_eq(stage_at(&stage, 1.4).pose.angles.yaw, 100);
+    ck_assert(!stage_camera(&stage)->cut);
+    ck_assert_double_eq(stage_at(&stage, 1.6).pose.angles.yaw, -100);
+    ck_assert(stage_camera(&stage)->cut);
+    stage_close(&stage);
+}
+
 START_TEST(pauses_scrubs_and_plays_backward) {
     struct stage stage = open_tour("{'keys':[{'time':0},{'time':4,'azimuth':80}]", "'loop':false");
     stage.now = 1;
@@ -243,6 +254,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, even_speed_varies_by_under_two_percent, 0, 2 * ARRAY_LENGTH(tours));
     tcase_add_test(tests, even_speed_holds_for_random_keys);
     tcase_add_test(tests, at_even_speed_a_pan_takes_time_and_a_hold_takes_none);
+    tcase_add_test(tests, crossing_barred_yaws_is_a_cut);
     tcase_add_test(tests, pauses_scrubs_and_plays_backward);
     tcase_add_loop_test(tests, a_record_goes_on_from_where_the_path_is_by_now, 0, 2);
 }
