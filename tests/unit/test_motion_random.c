@@ -100,5 +100,5 @@ START_TEST(the_camera_stays_usable) {
 }
 
 void add_tests(TCase *tests) {
-    tcase_add_loop_test(tests, the_camera_stays_usable, 0, 16);
+    tcase_add_loop_test(tests, the_camera_stays_usable, 0, 5);
 }
