@@ -50,8 +50,9 @@ static const char *advice_for(const json_error_t *error, const char *text, size_
         return "; save it as UTF-8";
     }
     /* A text that ends inside a word or a number is reported as a wrong word. */
-    bool fails_at_end = length > 0 && (size_t)error->position == length && text[length - 1] != '}' &&
-                        text[length - 1] != ']' && (text[0] == '{' || text[0] == '[');
+    bool fails_at_end = length > 0 && (size_t)error->position == length &&
+                        text[length - 1] != '}' && text[length - 1] != ']' &&
+                        (text[0] == '{' || text[0] == '[');
     bool is_cut = fails_at_end || json_error_code(error) == json_error_premature_end_of_input;
     return is_cut ? "; it seems to be cut off" : "";
 }

@@ -1,0 +1,226 @@
+/* camrigd at its limits, under a memory cap: what one bad client costs another, and how time and
+ * memory grow with the number of cameras and of connections. Usage: limits CAMRIGD */
+#include <sched.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "protocol/base/alloc.h"
+#include "tests/bench/kit/http.h"
+#include "tests/bench/kit/samples.h"
+#include "tests/bench/kit/server.h"
+#include "tests/bench/kit/websocket.h"
+#include "tests/bench/limits/hogs.h"
+
+enum {
+    MIB = 1 << 20,
+    MEMORY_CAP = 512 * MIB,
+    PROBES = 240,
+    PROBE_RATE = 120,
+    REPEATS = 3,
+};
+
+/* An allocation beyond the cap fails, which ends the daemon and so this run. */
+static void start_capped(struct server *server, const char *program) {
+    server_start_camrigd(server, program, NULL);
+    if (prlimit(server->process.id, RLIMIT_DATA, &(struct rlimit){MEMORY_CAP, MEMORY_CAP}, NULL)) {
+        run_fail("cannot cap the daemon's memory");
+    }
+}
+
+static double peak_mib(const struct server *server) {
+    char *path = must_format("/proc/%d/status", server->process.id);
+    FILE *status = must_exist(fopen(path, "r"));
+    char line[256];
+    double peak = 0;
+    while (fgets(line, sizeof line, status)) {
+        peak = strncmp(line, "VmHWM:", 6) == 0 ? strtod(line + 6, NULL) / 1024 : peak;
+    }
+    fclose(status);
+    free(path);
+    return peak;
+}
+
+/* It shares a core with the probe, and gives way to it. */
+static pid_t start_hog(const struct hog *hog, int port) {
+    fflush(stdout);
+    pid_t child = fork();
+    if (child < 0) {
+        run_fail("cannot fork");
+    }
+    if (child == 0) {
+        prctl(PR_SET_PDEATHSIG, SIGKILL);
+        sched_setscheduler(0, SCHED_IDLE, &(struct sched_param){0});
+        hog->run(port);
+        _exit(EXIT_FAILURE);
+    }
+    return child;
+}
+
+/* The time from each write until another connection has its update. */
+static struct samples probe(int port) {
+    struct websocket writer, subscriber;
+    websocket_init(&writer, port, "/v1/stream");
+    websocket_init(&subscriber, port, "/v1/cameras/main");
+    websocket_await(&subscriber, 10);
+    struct samples delays = {0};
+    double start = run_now() + 0.2;
+    for (int i = 1; i <= PROBES; i++) {
+        char *call = must_format(
+            "{\"method\":\"PATCH\",\"path\":\"/v1/cameras/main\",\"body\":{\"data\":%d}}", i);
+        run_sleep_until(start + (double)i / PROBE_RATE);
+        double sent = run_now();
+        websocket_send(&writer, call);
+        websocket_await(&subscriber, 10);
+        samples_add(&delays, (run_now() - sent) * 1e3);
+        free(call);
+    }
+    websocket_finish(&writer);
+    websocket_finish(&subscriber);
+    return delays;
+}
+
+static void measure_hog(const char *program, const struct hog *hog) {
+    struct server server = {0};
+    start_capped(&server, program);
+    free(http_call(server.port, "PUT", "/v1/cameras/hog", "{}"));
+    free(http_call(server.port, "PUT", "/v1/rigs/wall",
+                   "{\"camera\":\"hog\",\"layout\":{\"type\":\"wall\",\"rows\":32,\"columns\":32,"
+                   "\"panel\":[1,1]}}"));
+    double cpu = process_cpu_seconds(&server.process);
+    double start = run_now();
+    pid_t child = start_hog(hog, server.port);
+    struct samples delays = probe(server.port);
+    double load = (process_cpu_seconds(&server.process) - cpu) / (run_now() - start);
+    if (waitpid(child, NULL, WNOHANG) != 0) {
+        run_fail("the client that %s ended early", hog->name);
+    }
+    kill(child, SIGKILL);
+    waitpid(child, NULL, 0);
+    printf("%-38s %7.2f %7.2f %7.2f %7.0f%% %9.0f\n", hog->name, samples_median(&delays),
+           samples_percentile(&delays, 99), samples_percentile(&delays, 100), load * 100,
+           peak_mib(&server));
+    samples_finish(&delays);
+    server_finish(&server);
+}
+
+#define GROWTH_TABLE(X)       \
+    X(CREATE, "batch, ms")    \
+    X(LIST, "list, ms")       \
+    X(BACKUP, "backup, ms")   \
+    X(RESTORE, "restore, ms") \
+    X(START, "start, ms")     \
+    X(MEMORY, "memory, KiB")
+
+enum growth {
+#define X(constant, title) constant,
+    GROWTH_TABLE(X)
+#undef X
+    GROWTHS
+};
+
+static char *timed_call(struct samples *times, int port, const char *method, const char *path,
+                        const char *body) {
+    double start = run_now();
+    char *reply = http_call(port, method, path, body);
+    samples_add(times, (run_now() - start) * 1e3);
+    return reply;
+}
+
+static void measure_cameras(const char *program, int count, struct samples figures[GROWTHS]) {
+    struct buffer batch = {0};
+    for (int i = 0; i < count; i++) {
+        buffer_printf(&batch,
+                      "%s{\"method\":\"PUT\",\"path\":\"/v1/cameras/c%d\",\"body\":{\"yaw\":%g}}",
+                      i == 0 ? "{\"requests\":[" : ",", i, i * 0.013);
+    }
+    buffer_append_text(&batch, "]}");
+    struct server server = {0};
+    struct server fresh = {0};
+    start_capped(&server, program);
+    start_capped(&fresh, program);
+    double empty = process_resident_bytes(&server.process);
+    free(timed_call(&figures[CREATE], server.port, "POST", "/v1/batch", buffer_text(&batch)));
+    free(timed_call(&figures[LIST], server.port, "GET", "/v1/cameras", NULL));
+    char *backup = timed_call(&figures[BACKUP], server.port, "GET", "/v1/backup", NULL);
+    free(timed_call(&figures[RESTORE], fresh.port, "PUT", "/v1/backup", backup));
+    process_stop(&server.process, SIGTERM);
+    double start = run_now();
+    start_capped(&server, program);
+    samples_add(&figures[START], (run_now() - start) * 1e3);
+    samples_add(&figures[MEMORY], (process_resident_bytes(&server.process) - empty) / 1024);
+    server_finish(&server);
+    server_finish(&fresh);
+    free(backup);
+    buffer_finish(&batch);
+}
+
+static void measure_growth(const char *program) {
+#define X(constant, title) title,
+    static const char *const titles[] = {GROWTH_TABLE(X)};
+#undef X
+    struct samples few[GROWTHS] = {0};
+    struct samples many[GROWTHS] = {0};
+    for (int i = 0; i < REPEATS; i++) {
+        measure_cameras(program, 1000, few);
+        measure_cameras(program, 10000, many);
+    }
+    printf("\n%-20s %9s %9s %7s\n", "cameras", "1,000", "10,000", "ratio");
+    for (enum growth row = 0; row < GROWTHS; row++) {
+        double small = samples_median(&few[row]);
+        double large = samples_median(&many[row]);
+        printf("%-20s %9.1f %9.1f %7.1f\n", titles[row], small, large, large / small);
+        samples_finish(&few[row]);
+        samples_finish(&many[row]);
+    }
+}
+
+static void measure_connections(const char *program) {
+    struct server server = {0};
+    start_capped(&server, program);
+    const char *said = strstr(buffer_text(&server.process.seen), "taking up to ");
+    int count = said ? (int)strtol(said + strlen("taking up to "), NULL, 10) : 0;
+    if (count == 0) {
+        run_fail("the daemon did not say how many connections it takes");
+    }
+    struct websocket *clients = must_alloc(count * sizeof *clients);
+    for (int i = 0; i < count; i++) {
+        websocket_init(&clients[i], server.port, "/v1/cameras/main");
+        /* So that the daemon has let go of the HTTP connection that this one was. */
+        websocket_await(&clients[i], 10);
+    }
+    double start = run_now();
+    struct buffer input = {0};
+    int fd = http_connect(server.port);
+    int status = http_read_head(fd, &input);
+    printf("\n%d subscribers take %.0f MiB; one more connection gets %d after %.2f ms\n", count,
+           peak_mib(&server), status, (run_now() - start) * 1e3);
+    close(fd);
+    buffer_finish(&input);
+    for (int i = 0; i < count; i++) {
+        websocket_finish(&clients[i]);
+    }
+    free(clients);
+    server_finish(&server);
+}
+
+int main(int argc, char **argv) {
+    if (argc != 2) {
+        run_fail("usage: limits CAMRIGD");
+    }
+    run_begin(CORE_GENERATOR);
+    printf("camrigd has one core and %d MiB. From a write to a subscriber, in ms, while\n",
+           MEMORY_CAP / MIB);
+    printf("%-38s %7s %7s %7s %8s %9s\n", "another client", "median", "99%", "worst", "CPU",
+           "peak MiB");
+    for (const struct hog *hog = hogs; hog->name; hog++) {
+        measure_hog(argv[1], hog);
+    }
+    measure_growth(argv[1]);
+    measure_connections(argv[1]);
+    return EXIT_SUCCESS;
+}
