@@ -45,7 +45,8 @@ double calls_tick(struct camrig *client, double now);
 void subscriptions_connected(struct camrig *client);
 /* `body` is NULL for a document that is gone. */
 void subscriptions_receive(struct camrig *client, const char *path, json_t *body);
-void subscriptions_report(struct camrig *client, const char *path, const struct camrig_error *error);
+void subscriptions_report(struct camrig *client, const char *path,
+                          const struct camrig_error *error);
 double subscriptions_tick(struct camrig *client, double now);
 void subscriptions_finish(struct camrig *client);
 

@@ -14,6 +14,7 @@ enum {
 
 /* In seconds. A dead link shows after a beat and the patience: under 3 s. */
 static const double BURST_BEAT = 0.05;
+static const double JITTERY_BEAT = 0.2;
 static const double BEAT = 1;
 static const double PATIENCE = 1.75;
 static const double OPENING_PATIENCE = 2.5;
@@ -90,7 +91,8 @@ static void send_beat(struct link *link) {
     if (!bursting) {
         link->failures = 0;
     }
-    link->next_step = now + (bursting ? BURST_BEAT : BEAT);
+    double settled_beat = link->clock.jittery ? JITTERY_BEAT : BEAT;
+    link->next_step = now + (bursting ? BURST_BEAT : settled_beat);
     link->give_up_at = fmin(link->give_up_at, now + PATIENCE);
     struct beat *beat = must_alloc(sizeof *beat);
     *beat = (struct beat){.pending.answer = on_time, .link = link, .sent = now};

@@ -8,6 +8,8 @@ static const double DRIFT = 50e-6;
 static const double SLEW = 0.05;
 /* An error beyond this would take too long to slew away. */
 static const double STEP = 0.25;
+/* A call that is this much slower than the best shows a link on which more calls would help. */
+static const double JITTER = 0.002;
 
 static double read_clock(clockid_t id) {
     struct timespec now;
@@ -62,6 +64,7 @@ void remote_clock_measure(struct remote_clock *clock, double sent, double answer
         clock->lower = answer - received;
         clock->upper = answer - sent;
     }
+    clock->jittery = received - sent - (clock->upper - clock->lower) > JITTER;
     double target = (clock->lower + clock->upper) / 2;
     double current = offset_at(course, received);
     double offset = first || fabs(target - current) > STEP ? target : current;

@@ -16,6 +16,7 @@ struct clock_course {
 
 struct remote_clock {
     double lower, upper;
+    bool jittery; /* the last call met jitter */
     struct ring ring;
     struct clock_course courses[CLOCK_SLOTS];
 };

@@ -74,7 +74,8 @@ static void report(struct camrig_subscription *subscription, const struct camrig
     pthread_mutex_unlock(&subscription->client->callback_lock);
 }
 
-void subscriptions_report(struct camrig *client, const char *path, const struct camrig_error *error) {
+void subscriptions_report(struct camrig *client, const char *path,
+                          const struct camrig_error *error) {
     struct topic *topic = map_get(&client->topics, path);
     if (topic) {
         list_for_each (place, &topic->subscriptions) {

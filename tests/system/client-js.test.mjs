@@ -28,9 +28,14 @@ for (const { name, steps } of casesOf('clock')) {
   test(`clock: ${name}`, () => {
     const clock = new Clock();
     for (const step of steps) {
-      if ('sent' in step) clock.measure(step.sent, step.answer, step.received);
-      else if (step.restart) clock.restart();
-      else assertNear(clock.at(step.local) - step.expect, 0);
+      if ('sent' in step) {
+        clock.measure(step.sent, step.answer, step.received);
+        assert.equal(clock.jittery, step.jittery);
+      } else if (step.restart) {
+        clock.restart();
+      } else {
+        assertNear(clock.at(step.local), step.expect);
+      }
     }
   });
 }

@@ -11,8 +11,8 @@ static double number(const json_t *object, const char *key) {
 }
 
 static void assert_near(double actual, double expected, const char *name, const char *key) {
-    ck_assert_msg(actual == expected ||
-                      (isfinite(expected) && fabs(actual - expected) <= 1e-9 * fmax(1, fabs(expected))),
+    ck_assert_msg(actual == expected || (isfinite(expected) &&
+                                         fabs(actual - expected) <= 1e-9 * fmax(1, fabs(expected))),
                   "%s: %s is %.15g, not %.15g", name, key, actual, expected);
 }
 
@@ -56,7 +56,8 @@ static void assert_view(const struct camrig_view *view, const json_t *expect, co
 
 static void run_blend_case(const json_t *test, const char *name) {
     struct timeline timeline;
-    timeline_init(&timeline, json_string_value(json_object_get(test, "path")), number(test, "delay"));
+    timeline_init(&timeline, json_string_value(json_object_get(test, "path")),
+                  number(test, "delay"));
     size_t index;
     json_t *step;
     json_array_foreach (json_object_get(test, "steps"), index, step) {
@@ -82,6 +83,7 @@ static void run_clock_case(const json_t *test, const char *name) {
         if (json_object_get(step, "sent")) {
             remote_clock_measure(&clock, number(step, "sent"), number(step, "answer"),
                                  number(step, "received"));
+            ck_assert(clock.jittery == json_is_true(json_object_get(step, "jittery")));
         } else if (json_object_get(step, "restart")) {
             remote_clock_restart(&clock);
         } else {
@@ -121,8 +123,8 @@ static void *write_updates(void *timeline) {
                               "\"projection_matrix\":[1,0,0,0,0,1,0,0,0,0,1,0,0,0,0,1]}",
                               0, NULL);
     for (int n = 1; n <= RACED_UPDATES; n++) {
-        json_object_update_new(body, json_pack("{si si si s[iii]}", "rev", n, "time", n, "data", n,
-                                               "eye", n, n, n));
+        json_object_update_new(
+            body, json_pack("{si si si s[iii]}", "rev", n, "time", n, "data", n, "eye", n, n, n));
         timeline_add(timeline, body);
     }
     json_decref(body);

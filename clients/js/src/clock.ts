@@ -4,6 +4,8 @@ const DRIFT = 50e-6;
 const SLEW = 0.05;
 /** An error beyond this would take too long to slew away. */
 const STEP = 0.25;
+/** A call that is this much slower than the best shows a link on which more calls would help. */
+const JITTER = 0.002;
 
 /** The local steady clock, in seconds. */
 export function localNow(): number {
@@ -15,6 +17,9 @@ export function localNow(): number {
  * loosen as the clocks may drift, and the estimate is the middle of the tightest two.
  */
 export class Clock {
+  /** Whether the last call met jitter. */
+  jittery = false;
+
   private lower = -Infinity;
   private upper = Infinity;
   /** The offset in use at the local time `updated`, and the one that it slews toward. */
@@ -45,6 +50,7 @@ export class Clock {
       this.lower = answer - received;
       this.upper = answer - sent;
     }
+    this.jittery = received - sent - (this.upper - this.lower) > JITTER;
     this.target = (this.lower + this.upper) / 2;
     this.offset = first || Math.abs(this.target - current) > STEP ? this.target : current;
     this.updated = received;

@@ -6,6 +6,7 @@ import type { Platform, Socket } from './platform.js';
 // In milliseconds. A dead link shows after a beat, the patience and the grace: under 3 s.
 const BURST_CALLS = 32;
 const BURST_BEAT = 50;
+const JITTERY_BEAT = 200;
 const BEAT = 1000;
 const PATIENCE = 1700;
 const GRACE = 50;
@@ -180,7 +181,8 @@ export class Link {
     if (!bursting) {
       this.failures = 0;
     }
-    this.timer = setTimeout(() => this.beat(), bursting ? BURST_BEAT : BEAT);
+    const settledBeat = this.clock.jittery ? JITTERY_BEAT : BEAT;
+    this.timer = setTimeout(() => this.beat(), bursting ? BURST_BEAT : settledBeat);
   }
 
   private measure(sent: number, time: number): void {

@@ -45,11 +45,13 @@ function open(url: URL, { token, ca }: NodeClientOptions, events: SocketEvents):
     if (opened) {
       lost();
     } else {
-      events.end(linkError('unreachable', `Cannot reach ${url.host}: ${error.message || error.code}`));
+      const reason = error.message || error.code;
+      events.end(linkError('unreachable', `Cannot reach ${url.host}: ${reason}`));
     }
   });
   socket.on('unexpected-response', (_request, response) => {
-    const refused = (body: string) => events.end(handshakeError(url, response.statusCode ?? 0, body));
+    const status = response.statusCode ?? 0;
+    const refused = (body: string) => events.end(handshakeError(url, status, body));
     readText(response).then(refused, () => refused(''));
   });
   return {
