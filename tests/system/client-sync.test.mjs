@@ -35,7 +35,8 @@ testBoth('a blend is what the daemon gives for that pose, in every projection an
   const ids = [];
   for (const path of paths) ids.push(await client.subscribe(path, { delay: 1000 }));
   const heard = async (rev) => {
-    await until(() => client.all('update').filter(({ body }) => body.rev === rev).length === ids.length);
+    const told = () => new Set(client.all('update').filter(({ body }) => body.rev === rev).map(({ id }) => id));
+    await until(() => told().size === ids.length);
     client.events.length = 0;
   };
   const place = async (x, projection) => {

@@ -1,0 +1,10 @@
+BENCHES += bench-sync
+NPM_BENCH += tests
+
+.PHONY: bench-sync
+bench-sync: $(BUILD)/camrigd $(BUILD)/bench/sync-node $(BUILD)/tests/faults.so $(JS_CLIENT) \
+		tests/node_modules/.installed
+	@TEST_BUILD=$(BUILD) node tests/bench/sync/run.mjs
+
+$(BUILD)/bench/sync-node: $(call objects,tests/bench/sync/node.c) $(LIBCAMRIG_STATIC) $(BENCH_KIT)
+	$(call link,$(LIBCAMRIG_LIBS))
