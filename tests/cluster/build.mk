@@ -1,5 +1,5 @@
 APT_CLUSTER := etcd-server
-APT_TEST += $(APT_CLUSTER) libfaketime liblo-tools
+APT_TEST += $(APT_CLUSTER) liblo-tools
 TESTS += cluster-tests
 
 .PHONY: cluster cluster-tests

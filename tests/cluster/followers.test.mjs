@@ -1,8 +1,9 @@
 import assert from 'node:assert/strict';
-import { readFileSync, readdirSync, existsSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { after, before, describe, test } from 'node:test';
 import { BUILD, assertProblem, run, tempFolder } from '../system/support/daemon.mjs';
+import { Faults } from '../system/support/faults.mjs';
 import { until } from '../system/support/wait.mjs';
 import { Etcd, agreed, assertNeverFalls, freePorts, health, memberDaemon, settled, startCluster } from './support.mjs';
 
@@ -11,13 +12,9 @@ const now = async (daemon) => (await daemon.get('/v1/time')).time;
 
 /** The environment of a process whose wall clock is off by that many seconds. */
 function wallClockOff(seconds) {
-  const library = readdirSync('/usr/lib').map((folder) => `/usr/lib/${folder}/faketime/libfaketimeMT.so.1`).find(existsSync);
-  return {
-    LD_PRELOAD: library,
-    FAKETIME: `${seconds < 0 ? '' : '+'}${seconds}`,
-    FAKETIME_DONT_FAKE_MONOTONIC: '1',
-    ASAN_OPTIONS: 'verify_asan_link_order=0',
-  };
+  const faults = new Faults();
+  faults.stepWallClock(seconds);
+  return faults.env;
 }
 
 describe('followers', () => {
