@@ -3,8 +3,9 @@ import { createSocket } from 'node:dgram';
 import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
-import { assertClose, camrigctl, linesOf } from './support/camrigctl.mjs';
+import { camrigctl, linesOf } from './support/camrigctl.mjs';
 import { startDaemon } from './support/daemon.mjs';
+import { assertNear } from './support/numbers.mjs';
 import { until, within } from './support/wait.mjs';
 
 async function start(t, options) {
@@ -54,7 +55,7 @@ describe('camrigctl', { concurrency: 3 }, () => {
     writeFileSync(join(ctl.cwd, 'saved.json'), `\ufeff${text}`, 'utf16le');
     const copy = await ctl.json('set copy saved.json projection.fovy=20');
     assert.deepEqual([copy.name, copy.label, copy.projection.fovy], ['copy', 'Façade', 20]);
-    assertClose(copy.view_matrix, JSON.parse(text).view_matrix);
+    assertNear(copy.view_matrix, JSON.parse(text).view_matrix);
     const fresh = await ctl.json('set copy - --replace', { input: '{"roll":5}' });
     assert.deepEqual([fresh.label, fresh.roll], [undefined, 5]);
     await ctl.fails('set copy -', 1, /line 2, column/, { input: '{\n"roll":}' });
@@ -82,13 +83,13 @@ describe('camrigctl', { concurrency: 3 }, () => {
 
   test('moves, saves, recalls, plays and stops', async (t) => {
     const { daemon, ctl } = await start(t);
-    assertClose((await ctl.json('move --orbit -90,0 --dolly 2')).eye, [-5, 0, 0]);
+    assertNear((await ctl.json('move --orbit -90,0 --dolly 2')).eye, [-5, 0, 0]);
     await ctl.text('preset save 1');
-    assertClose((await ctl.json('move main --fit 9,9,9,7,7,7')).center, [8, 8, 8]);
+    assertNear((await ctl.json('move main --fit 9,9,9,7,7,7')).center, [8, 8, 8]);
     await ctl.text('preset save far main');
     assert.equal(await ctl.text('preset list'), '1\nfar\n');
     const recalled = await ctl.json('preset recall 1 --transition 0.05 --easing 0.2,0,0.8,1 --wait');
-    assertClose(recalled.eye, [-5, 0, 0]);
+    assertNear(recalled.eye, [-5, 0, 0]);
     assert.deepEqual([recalled.preset, recalled.cancelled], ['1', false]);
 
     await ctl.text('set paths/tour keys=[{"time":0,"preset":"1"},{"time":600,"preset":"far"}]');
@@ -163,7 +164,7 @@ describe('camrigctl', { concurrency: 3 }, () => {
     for (const { at, ...sample } of samples) {
       assert.ok(at > began && at < Date.now() / 1000);
       assert.deepEqual([sample.rev, sample.delay, sample.frustum], [view.rev, view.delay, view.frustum]);
-      assertClose(sample.view_projection_matrix, view.view_projection_matrix);
+      assertNear(sample.view_projection_matrix, view.view_projection_matrix);
     }
 
     const following = ctl.launch('follow rigs/arc/views/d2 --rate 100');

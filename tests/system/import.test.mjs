@@ -3,8 +3,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
 import { Euler, Matrix4, Object3D, Quaternion, Vector3 } from 'three';
-import { assertClose, camrigctl } from './support/camrigctl.mjs';
+import { camrigctl } from './support/camrigctl.mjs';
 import { ROOT, startDaemon } from './support/daemon.mjs';
+import { assertNear } from './support/numbers.mjs';
 
 const fixture = (name) => join(ROOT, 'tests/fixtures/import', name);
 const radians = (degrees) => (degrees * Math.PI) / 180;
@@ -32,7 +33,7 @@ describe('import', { concurrency: 3 }, () => {
     ]) {
       await importJson(name, cluster(projection, { x: 0, y: 0, z: 4 }));
       const { projection_matrix: p, view_matrix: v } = await daemon.get(`/v1/rigs/${name}/views/n1w1v1`);
-      assertClose([p[0], p[5], p[8], p[9], ...v.slice(12, 15)], expected, 1e-4);
+      assertNear([p[0], p[5], p[8], p[9], ...v.slice(12, 15)], expected, 1e-4);
     }
   });
 
@@ -50,7 +51,7 @@ describe('import', { concurrency: 3 }, () => {
     const matrixOf = async (rig) => new Matrix4().fromArray((await daemon.get(`/v1/rigs/${rig}/views/n1w1v1`)).view_projection_matrix);
     const point = new Vector3(2, 3, -1);
     const expected = point.clone().applyMatrix4(worldToRoom).applyMatrix4(await matrixOf('plain'));
-    assertClose(point.applyMatrix4(await matrixOf('moved')).toArray(), expected.toArray());
+    assertNear(point.applyMatrix4(await matrixOf('moved')).toArray(), expected.toArray());
   });
 
   test('makes a rig and its camera from SGCT', async (t) => {
@@ -62,7 +63,7 @@ describe('import', { concurrency: 3 }, () => {
     assert.deepEqual([camera, head.position, eye_separation], ['corner', [0, 1.5, 0], 0.065]);
     assert.deepEqual([displays.n1w1v1.lower_right, displays.n1w1v1.pixels], [[2, 0, -2], [1600, 1200]]);
     const { lower_left, lower_right, upper_left } = displays.n2w1v1;
-    assertClose([...lower_left, ...lower_right, ...upper_left], [2, 0.5, -2, 2, 0.5, 2, 2, 2.5, -2]);
+    assertNear([...lower_left, ...lower_right, ...upper_left], [2, 0.5, -2, 2, 0.5, 2, 2, 2.5, -2]);
   });
 
   test('makes projectors and tiles from MPCDI, also in UTF-16 with CRLF', async (t) => {
@@ -73,7 +74,7 @@ describe('import', { concurrency: 3 }, () => {
     assert.deepEqual(Object.keys(displays).sort(), ['Stage_left_c_t', 'centre']);
     const { label, yaw, pitch, roll, left, right, down, up } = displays.Stage_left_c_t;
     assert.deepEqual([label, yaw, pitch, roll, left, right, down, up], ['Stage left (côté)', 35, 10, -4, -30, 20, -5, 25]);
-    assertClose((await daemon.get('/v1/rigs/stage/views/Stage_left_c_t')).eye, [1, 3, -2]);
+    assertNear((await daemon.get('/v1/rigs/stage/views/Stage_left_c_t')).eye, [1, 3, -2]);
 
     await ctl.text(['import', fixture('strip.xml')]);
     const strip = await daemon.get('/v1/rigs/strip');
@@ -84,11 +85,11 @@ describe('import', { concurrency: 3 }, () => {
     const { daemon, ctl } = await start(t);
     await ctl.text(['import', fixture('studio.gltf')]);
     const wide = await daemon.get('/v1/cameras/studio-Wide_shot');
-    assertClose([...wide.eye, wide.yaw, wide.projection.fovy, wide.projection.aspect], [16, 2, 0, 90, 45, 2]);
+    assertNear([...wide.eye, wide.yaw, wide.projection.fovy, wide.projection.aspect], [16, 2, 0, 90, 45, 2]);
     assert.deepEqual([wide.label, wide.projection.near, wide.projection.far], ['Wide shot', 0.25, null]);
     const plan = await daemon.get('/v1/cameras/studio-Plan');
     const p = plan.projection_matrix;
-    assertClose([...plan.eye, plan.pitch, p[0], p[5], p[10], p[14]], [0, 20, 0, -90, 1 / 4, 1 / 3, -2 / 50, -1]);
+    assertNear([...plan.eye, plan.pitch, p[0], p[5], p[10], p[14]], [0, 20, 0, -90, 1 / 4, 1 / 3, -2 / 50, -1]);
   });
 
   test("places a camera under a chain of parents as three.js does", async (t) => {
@@ -111,7 +112,7 @@ describe('import', { concurrency: 3 }, () => {
     await importJson('deep', { asset: { version: '2.0' }, nodes, cameras });
     const pose = [chain[0].getWorldPosition(new Vector3()), chain[0].getWorldQuaternion(new Quaternion())];
     const expected = new Matrix4().compose(...pose, new Vector3(1, 1, 1)).invert();
-    assertClose((await daemon.get('/v1/cameras/deep')).view_matrix, expected.elements);
+    assertNear((await daemon.get('/v1/cameras/deep')).view_matrix, expected.elements);
   });
 
   test('is all or nothing, and replaces only with --force', async (t) => {

@@ -39,11 +39,3 @@ export function camrigctl(env = {}, program = CAMRIGCTL) {
 
 /** The whole lines that a launched program has printed so far. */
 export const linesOf = (running) => running.stdout.split('\n').slice(0, -1);
-
-export function assertClose(actual, expected, tolerance = 1e-9) {
-  assert.equal(actual.length, expected.length);
-  assert.ok(
-    actual.every((value, i) => Math.abs(value - expected[i]) <= tolerance),
-    `${actual} is not ${expected}`,
-  );
-}
