@@ -6,7 +6,7 @@ import { test } from 'node:test';
 import { BUILD, ROOT, run, tempFolder } from './support/daemon.mjs';
 
 const briefly = ['--camrigd', join(BUILD, 'camrigd'), '--rounds', '1', '--seconds', '0.05'];
-const speed = (...args) => run(join(BUILD, 'bench/speed'), [...briefly, ...args]);
+const speed = (...args) => run(join(BUILD, 'bench/speed'), [...briefly, ...args], { env: { TMPDIR: tempFolder() } });
 
 test('each node of a rig is pushed the very bytes that GET gives', async () => {
   const { status, stdout, stderr } = await speed('--rows', 'rig', '--servers', 'camrigd');

@@ -10,7 +10,8 @@
 
 const char *server_folder(struct server *server) {
     if (!server->folder) {
-        server->folder = must_copy_text("/var/tmp/camrig-bench-XXXXXX");
+        const char *parent = getenv("TMPDIR");
+        server->folder = must_format("%s/camrig-bench-XXXXXX", parent ? parent : "/var/tmp");
         if (!mkdtemp(server->folder)) {
             run_fail("cannot make %s: %s", server->folder, strerror(errno));
         }

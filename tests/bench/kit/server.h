@@ -10,7 +10,8 @@ struct server {
     char *folder;
 };
 
-/* Its scratch folder, made at first use. It is under /var/tmp, since /tmp may not be a disk. */
+/* Its scratch folder, made at first use. It is under $TMPDIR or else /var/tmp, since /tmp may
+ * not be a disk. A run that fails leaves it there. */
 const char *server_folder(struct server *server);
 
 /* Runs `arguments` and waits for its line "listening on http://127.0.0.1:PORT". */

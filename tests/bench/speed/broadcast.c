@@ -71,11 +71,15 @@ static struct figures sum_up(struct record *record) {
     return figures;
 }
 
+/* With fewer, one run of a garbage collector outweighs them all. */
+static bool shows_memory(const struct load *load) {
+    return load->subscribers >= 10000;
+}
+
 static void print_figures(const char *name, const struct load *load, struct figures figures) {
     printf("  %-18s %10.3f %10.3f %18.2f", name, figures.median * 1e3, figures.slow * 1e3,
            figures.cpu * 1e6);
-    /* With fewer, it is lost in the noise of the allocator. */
-    if (load->subscribers >= 1000) {
+    if (shows_memory(load)) {
         printf(" %18.2f", figures.memory / 1e3);
     }
     putchar('\n');
@@ -86,7 +90,7 @@ static struct comparison compare(const struct speed *speed, struct load load) {
     printf("\n%d subscribers to %s at %g Hz, about %zu bytes an update\n", load.subscribers,
            load.with_rig ? "a display each" : "a camera", load.rate, strlen(script->updates[0][0]));
     printf("  %-18s %10s %10s %18s%s\n", "", "median ms", "99th ms", "CPU us a delivery",
-           load.subscribers >= 1000 ? "    KB a subscriber" : "");
+           shows_memory(&load) ? "    KB a subscriber" : "");
 
     struct record records[CONTENDER_COUNT] = {0};
     for (int round = 0; round < load.rounds; round++) {
