@@ -1,11 +1,6 @@
-#include <stdlib.h>
-
 #include "daemon/api/handlers.h"
 #include "daemon/codec/path.h"
 #include "protocol/json/emit.h"
-
-/* A key takes about a kilobyte of memory. */
-static const size_t most_keys_in_all = 250000;
 
 const char *const path_fields[] = {"name", "label", "rev",        "time", "duration",
                                    "loop", "keys",  "even_speed", NULL};
@@ -20,20 +15,6 @@ static bool answer(struct call *call, const struct path *path) {
     return true;
 }
 
-static bool check_room(struct call *call, const struct path *current, const struct path *path) {
-    size_t keys = path->key_count;
-    const struct document **documents = world_list(call->world, DOCUMENT_PATH);
-    for (const struct document **document = documents; *document; document++) {
-        const struct path *other = (const struct path *)*document;
-        keys += other == current ? 0 : other->key_count;
-    }
-    free(documents);
-    return keys <= most_keys_in_all ||
-           problem_set(&call->problem, PROBLEM_LIMIT, "keys",
-                       "all paths together would have %zu keys; the limit is %zu", keys,
-                       most_keys_in_all);
-}
-
 static bool write_path(struct call *call, const struct path *current, bool replaces) {
     struct path_write write = {&call->body, call->options->conventions.axes, call->world, current,
                                replaces};
@@ -41,11 +22,9 @@ static bool write_path(struct call *call, const struct path *current, bool repla
     if (!path) {
         return false;
     }
-    bool is_unchanged =
-        current && records_match(&current->document, &path->document, RECORD_STORED);
-    if (is_unchanged || !check_room(call, current, path)) {
+    if (current && records_match(&current->document, &path->document, RECORD_STORED)) {
         document_release(&path->document);
-        return is_unchanged && answer(call, current);
+        return answer(call, current);
     }
     return call_put(call, &path->document) && answer(call, path);
 }

@@ -321,6 +321,12 @@ enum http_step http_request_end(struct http_request *request, const char *method
                                               !refuse_size(request, request->received, &problem))) {
         return refuse(request, &problem);
     }
+    /* This is how curl sends an empty or missing file, which must not reset a document. */
+    if (request->method == METHOD_PUT && request->received == 0 &&
+        header(request, "Content-Type") && request->role >= ROLE_CONTROL) {
+        problem_set(&problem, PROBLEM_BAD_JSON, NULL, "the body is empty; {} gives the defaults");
+        return refuse(request, &problem);
+    }
     bool is_answered = request->received > 0 ? parse_and_submit(request) : submit(request, NULL);
     return is_answered ? http_request_respond(request) : HTTP_WAIT;
 }

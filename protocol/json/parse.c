@@ -71,8 +71,10 @@ static json_t *parse_utf8(const char *text, size_t length, struct problem *probl
         problem_set(problem, PROBLEM_UNAVAILABLE, NULL, "there is no memory to parse this much");
         return NULL;
     }
+    bool has_nul = json_error_code(&error) == json_error_null_character;
     problem_set(problem, PROBLEM_BAD_JSON, NULL, "not JSON at line %d, column %d: %s%s", error.line,
-                error.column, error.text, advice_for(&error, text, length));
+                error.column, has_nul ? "a string may not hold \\u0000" : error.text,
+                advice_for(&error, text, length));
     problem->line = error.line;
     problem->column = error.column;
     return NULL;

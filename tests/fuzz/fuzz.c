@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "daemon/model/camera.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/parse.h"
 
@@ -63,7 +64,11 @@ void expect_round_trip(const struct world *world, const struct document *documen
     expect(copy, "form %d does not read back: %s\n%s", form, problem.detail, buffer_text(&text));
     buffer_append_text(&text, "\n");
     record_emit(&text, copy, form);
-    expect(records_match(document, copy, form), "form %d changes:\n%s", form, buffer_text(&text));
+    /* Such a camera may still be playing a path that has since been changed or deleted. */
+    bool plays = document->kind == DOCUMENT_CAMERA &&
+                 ((const struct camera *)document)->motion.type == MOTION_PATH;
+    expect(plays || records_match(document, copy, form), "form %d changes:\n%s", form,
+           buffer_text(&text));
     document_release(copy);
     json_decref(record);
     buffer_finish(&text);

@@ -22,6 +22,7 @@ static void load(enum document_kind kind, const char *record, enum record_form f
     for (const char *const *call = setting; *call; call++) {
         session_receive(&stage.session, *call, strlen(*call));
     }
+    stage.has_trusted_record = form == RECORD_STORED;
     struct world *world = stage.api.world;
     world_begin(world, clock_now(&stage.clock));
     bool loaded =

@@ -69,7 +69,8 @@ static void read_document(struct stage *stage, const struct document *document) 
 }
 
 static void check_records(struct stage *stage, const struct document *document) {
-    for (enum record_form form = RECORD_BACKUP; form <= RECORD_LIVE; form++) {
+    for (enum record_form form = stage->has_trusted_record ? RECORD_STORED : RECORD_BACKUP;
+         form <= RECORD_LIVE; form++) {
         expect_round_trip(stage->api.world, document, form);
     }
 }

@@ -11,6 +11,8 @@ struct stage {
     struct api api;
     struct store store;
     struct session session;
+    /* A stored record is checked less than a backup is, so a forged one may not make a backup. */
+    bool has_trusted_record;
 };
 
 void stage_init(struct stage *stage);

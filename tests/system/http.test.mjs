@@ -88,6 +88,7 @@ test('HTTP', async (t) => {
       ['{"yaw":1}{}', 400, /end of file/],
       ['{"yaw":1e999}', 400, /overflow/],
       ['{"yaw":NaN}', 400, /NaN/],
+      ['{"label":"\\u0000"}', 400, /may not hold/],
       ['yaw=1', 400, /not JSON/],
       ['[1]', 422, /not an array/],
       [Buffer.from('{"label":"caf\xe9"}', 'latin1'), 400, /save it as UTF-8/],
@@ -96,6 +97,8 @@ test('HTTP', async (t) => {
     for (const [body, status, detail] of faults) {
       assert.match(assertProblem(await ask('PATCH', MAIN, body), status).detail, detail);
     }
+    const emptyFile = await ask('PUT', MAIN, '', { 'content-type': 'application/x-www-form-urlencoded' });
+    assert.match(assertProblem(emptyFile, 400).detail, /empty/);
     assert.deepEqual(await daemon.get(MAIN), before);
   });
 

@@ -5,45 +5,21 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/prctl.h>
-#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include "protocol/base/alloc.h"
 #include "tests/bench/kit/http.h"
 #include "tests/bench/kit/samples.h"
-#include "tests/bench/kit/server.h"
 #include "tests/bench/kit/websocket.h"
+#include "tests/bench/limits/capped.h"
+#include "tests/bench/limits/growth.h"
 #include "tests/bench/limits/hogs.h"
 
 enum {
-    MIB = 1 << 20,
-    MEMORY_CAP = 512 * MIB,
-    PROBES = 240,
+    PROBES = 200,
     PROBE_RATE = 120,
-    REPEATS = 3,
 };
-
-/* An allocation beyond the cap fails, which ends the daemon and so this run. */
-static void start_capped(struct server *server, const char *program) {
-    server_start_camrigd(server, program, NULL);
-    if (prlimit(server->process.id, RLIMIT_DATA, &(struct rlimit){MEMORY_CAP, MEMORY_CAP}, NULL)) {
-        run_fail("cannot cap the daemon's memory");
-    }
-}
-
-static double peak_mib(const struct server *server) {
-    char *path = must_format("/proc/%d/status", server->process.id);
-    FILE *status = must_exist(fopen(path, "r"));
-    char line[256];
-    double peak = 0;
-    while (fgets(line, sizeof line, status)) {
-        peak = strncmp(line, "VmHWM:", 6) == 0 ? strtod(line + 6, NULL) / 1024 : peak;
-    }
-    fclose(status);
-    free(path);
-    return peak;
-}
 
 /* It shares a core with the probe, and gives way to it. */
 static pid_t start_hog(const struct hog *hog, int port) {
@@ -108,77 +84,6 @@ static void measure_hog(const char *program, const struct hog *hog) {
     server_finish(&server);
 }
 
-#define GROWTH_TABLE(X)       \
-    X(CREATE, "batch, ms")    \
-    X(LIST, "list, ms")       \
-    X(BACKUP, "backup, ms")   \
-    X(RESTORE, "restore, ms") \
-    X(START, "start, ms")     \
-    X(MEMORY, "memory, KiB")
-
-enum growth {
-#define X(constant, title) constant,
-    GROWTH_TABLE(X)
-#undef X
-    GROWTHS
-};
-
-static char *timed_call(struct samples *times, int port, const char *method, const char *path,
-                        const char *body) {
-    double start = run_now();
-    char *reply = http_call(port, method, path, body);
-    samples_add(times, (run_now() - start) * 1e3);
-    return reply;
-}
-
-static void measure_cameras(const char *program, int count, struct samples figures[GROWTHS]) {
-    struct buffer batch = {0};
-    for (int i = 0; i < count; i++) {
-        buffer_printf(&batch,
-                      "%s{\"method\":\"PUT\",\"path\":\"/v1/cameras/c%d\",\"body\":{\"yaw\":%g}}",
-                      i == 0 ? "{\"requests\":[" : ",", i, i * 0.013);
-    }
-    buffer_append_text(&batch, "]}");
-    struct server server = {0};
-    struct server fresh = {0};
-    start_capped(&server, program);
-    start_capped(&fresh, program);
-    double empty = process_resident_bytes(&server.process);
-    free(timed_call(&figures[CREATE], server.port, "POST", "/v1/batch", buffer_text(&batch)));
-    free(timed_call(&figures[LIST], server.port, "GET", "/v1/cameras", NULL));
-    char *backup = timed_call(&figures[BACKUP], server.port, "GET", "/v1/backup", NULL);
-    free(timed_call(&figures[RESTORE], fresh.port, "PUT", "/v1/backup", backup));
-    process_stop(&server.process, SIGTERM);
-    double start = run_now();
-    start_capped(&server, program);
-    samples_add(&figures[START], (run_now() - start) * 1e3);
-    samples_add(&figures[MEMORY], (process_resident_bytes(&server.process) - empty) / 1024);
-    server_finish(&server);
-    server_finish(&fresh);
-    free(backup);
-    buffer_finish(&batch);
-}
-
-static void measure_growth(const char *program) {
-#define X(constant, title) title,
-    static const char *const titles[] = {GROWTH_TABLE(X)};
-#undef X
-    struct samples few[GROWTHS] = {0};
-    struct samples many[GROWTHS] = {0};
-    for (int i = 0; i < REPEATS; i++) {
-        measure_cameras(program, 1000, few);
-        measure_cameras(program, 10000, many);
-    }
-    printf("\n%-20s %9s %9s %7s\n", "cameras", "1,000", "10,000", "ratio");
-    for (enum growth row = 0; row < GROWTHS; row++) {
-        double small = samples_median(&few[row]);
-        double large = samples_median(&many[row]);
-        printf("%-20s %9.1f %9.1f %7.1f\n", titles[row], small, large, large / small);
-        samples_finish(&few[row]);
-        samples_finish(&many[row]);
-    }
-}
-
 static void measure_connections(const char *program) {
     struct server server = {0};
     start_capped(&server, program);
@@ -214,13 +119,14 @@ int main(int argc, char **argv) {
     }
     run_begin(CORE_GENERATOR);
     printf("camrigd has one core and %d MiB. From a write to a subscriber, in ms, while\n",
-           MEMORY_CAP / MIB);
+           MEMORY_CAP_MIB);
     printf("%-38s %7s %7s %7s %8s %9s\n", "another client", "median", "99%", "worst", "CPU",
            "peak MiB");
     for (const struct hog *hog = hogs; hog->name; hog++) {
         measure_hog(argv[1], hog);
     }
     measure_growth(argv[1]);
+    measure_full_store(argv[1]);
     measure_connections(argv[1]);
     return EXIT_SUCCESS;
 }
