@@ -24,7 +24,6 @@ struct cluster {
     struct api *api;
     struct clock *clock;
     struct cluster_settings settings;
-    struct etcd *etcd;
     struct election election;
     struct term term;
     struct follower *follower;
@@ -159,6 +158,12 @@ static void note_reach(struct cluster *cluster) {
     cluster->is_cut_off = trouble != NULL;
 }
 
+/* Timers may be late, as after a pause. This holds whatever wakes the loop first. */
+static void renew_deadline(struct cluster *cluster) {
+    world_set_deadline(cluster->api->world,
+                       election_safe_until(&cluster->election) + cluster->clock->offset);
+}
+
 static void on_election(struct election *election) {
     struct cluster *cluster = CONTAINER_OF(election, struct cluster, election);
     note_reach(cluster);
@@ -172,11 +177,9 @@ static void on_election(struct election *election) {
     }
     if (election->term && !cluster->term.number) {
         stop_following(cluster);
-        term_begin(&cluster->term, cluster->etcd, election->term);
+        term_begin(&cluster->term, election->etcd, election->term);
     }
-    /* Timers may be late, as after a pause. This holds whatever wakes the loop first. */
-    world_set_deadline(cluster->api->world,
-                       election->term ? election->lease.safe_until + cluster->clock->offset : 0);
+    renew_deadline(cluster);
     follow(cluster);
 }
 
@@ -195,6 +198,7 @@ static bool submit(struct cluster_hooks *hooks, const struct request *request,
         problem_set(&problem, PROBLEM_UNAVAILABLE, NULL, "%s", trouble(hooks));
         return api_refuse(cluster->api, exchange, &problem);
     }
+    renew_deadline(cluster);
     joins_note(&cluster->joins, request, &exchange->target);
     return cluster->term.leader ? api_run(cluster->api, request, exchange)
                                 : follower_forward(cluster->follower, request, exchange);
@@ -204,7 +208,7 @@ static void receive(struct cluster_hooks *hooks, struct peer *peer, const char *
                     size_t length) {
     struct cluster *cluster = CONTAINER_OF(hooks, struct cluster, hooks);
     /* After a pause this can come before the timer that ends the term. */
-    bool still_leads = steady_seconds() < cluster->election.lease.safe_until;
+    bool still_leads = steady_seconds() < election_safe_until(&cluster->election);
     leader_receive(still_leads ? cluster->term.leader : NULL, peer, text, length);
 }
 
@@ -264,10 +268,7 @@ void cluster_stop(struct cluster *cluster, void (*stopped)(void *context, bool s
 
 struct cluster *cluster_create(struct api *api, struct clock *clock,
                                const struct cluster_settings *settings, struct problem *problem) {
-    struct etcd *etcd = link_check_url(settings->url, problem)
-                            ? etcd_create(api->loop, settings->etcd, problem)
-                            : NULL;
-    if (!etcd) {
+    if (!link_check_url(settings->url, problem)) {
         return NULL;
     }
     struct cluster *cluster = must_alloc(sizeof *cluster);
@@ -276,7 +277,7 @@ struct cluster *cluster_create(struct api *api, struct clock *clock,
         .api = api,
         .clock = clock,
         .settings = *settings,
-        .etcd = etcd,
+
         .election = {.url = settings->url,
                      .tokens = settings->tokens,
                      .tokens_replace = settings->tokens_are_given,
@@ -293,7 +294,10 @@ struct cluster *cluster_create(struct api *api, struct clock *clock,
     problem_set(&cluster->leaderless, PROBLEM_UNAVAILABLE, NULL,
                 "the cluster is electing a leader");
     timer_once(cluster->deadline, settle_seconds);
-    election_init(&cluster->election, etcd, api->loop);
+    if (!election_init(&cluster->election, api->loop, settings->etcd, problem)) {
+        cluster_destroy(cluster);
+        return NULL;
+    }
     api->cluster = &cluster->hooks;
     return cluster;
 }
@@ -305,7 +309,7 @@ void cluster_destroy(struct cluster *cluster) {
     end_term(cluster, "the leader stopped");
     stop_following(cluster);
     election_finish(&cluster->election);
-    etcd_destroy(cluster->etcd);
+
     timer_destroy(cluster->relink);
     timer_destroy(cluster->deadline);
     cluster->api->cluster = NULL;

@@ -1,5 +1,6 @@
 #include "daemon/cluster/election.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #include "daemon/base/secret.h"
@@ -42,17 +43,29 @@ static void replace(struct election *election, const char *key, const struct ros
     etcd_post(election->etcd, &election->call, "kv/txn", &body, call_timeout, written, election);
 }
 
-static bool lease_is_safe(const struct election *election) {
-    return steady_seconds() < election->lease.safe_until;
+/* The lease's id while it is safe, else 0. */
+static int64_t safe_lease(const struct election *election) {
+    struct lease_state lease = lease_read(election->lease);
+    return steady_seconds() < lease.safe_until ? lease.id : 0;
+}
+
+static void check_lease(void *context) {
+    struct election *election = context;
+    double left = election_safe_until(election) - steady_seconds();
+    if (left > 0) {
+        timer_once(election->expiry, left);
+    } else {
+        election->term = 0;
+    }
+    election->changed(election);
 }
 
 static void on_campaign(void *context, const json_t *reply, const struct problem *failure) {
     struct election *election = context;
     on_written(election, reply, failure);
-    if (etcd_txn_succeeded(reply) && election->lease.id == election->campaign_lease &&
-        lease_is_safe(election)) {
+    if (etcd_txn_succeeded(reply) && safe_lease(election) == election->campaign_lease) {
         election->term = etcd_revision(reply);
-        election->changed(election);
+        check_lease(election);
     }
 }
 
@@ -60,13 +73,13 @@ static bool may_campaign(const struct election *election) {
     double now = steady_seconds();
     bool must_defer = !election->has_state && election->roster.members.count > 0 &&
                       now < election->leader_seen + newcomer_delay;
-    return lease_is_safe(election) && !must_defer && now >= election->barred_until;
+    return !must_defer && now >= election->barred_until;
 }
 
 /* Starts the first write that the roster calls for, if there is one. */
 static bool start_write(struct election *election) {
     const struct roster *roster = &election->roster;
-    int64_t lease = election->lease.id;
+    int64_t lease = safe_lease(election);
     const struct roster_item *member = map_get(&roster->members, election->url);
     if (!roster->secret.value) {
         char *secret = secret_generate();
@@ -77,7 +90,7 @@ static bool start_write(struct election *election) {
     } else if (lease && roster->leader.lease == lease && !election->term) {
         /* A term is never resumed, since writes that were given up in it may still arrive. */
         replace(election, ETCD_LEADER_KEY, &roster->leader, NULL, 0, on_written);
-    } else if (!roster->leader.value && may_campaign(election)) {
+    } else if (lease && !roster->leader.value && may_campaign(election)) {
         election->campaign_lease = lease;
         replace(election, ETCD_LEADER_KEY, NULL, election->url, lease, on_campaign);
     } else if (lease && election->has_state && (!member || member->lease != lease)) {
@@ -126,35 +139,28 @@ static void read_roster(void *context) {
               election);
 }
 
-static void check_lease(void *context) {
-    struct election *election = context;
-    if (lease_is_safe(election)) {
-        timer_once(election->expiry, election->lease.safe_until - steady_seconds());
-    } else {
-        election->term = 0;
-    }
-    election->changed(election);
-}
-
-static void on_lease(struct lease *lease) {
-    check_lease(CONTAINER_OF(lease, struct election, lease));
-}
-
-void election_init(struct election *election, struct etcd *etcd, uv_loop_t *loop) {
-    election->etcd = etcd;
+bool election_init(struct election *election, uv_loop_t *loop, const char *etcd_urls,
+                   struct problem *problem) {
     election->timer = timer_new(loop, read_roster, election);
     election->expiry = timer_new(loop, check_lease, election);
     problem_set(&election->failure, PROBLEM_UNAVAILABLE, NULL, "etcd has not answered");
-    lease_init(&election->lease, etcd, loop, on_lease);
-    read_roster(election);
+    timer_once(election->timer, 0);
+    return (election->etcd = etcd_create(loop, etcd_urls, problem)) &&
+           (election->lease = lease_create(loop, etcd_urls, check_lease, election, problem));
 }
 
 void election_finish(struct election *election) {
-    lease_finish(&election->lease);
+    lease_destroy(election->lease);
     etcd_cancel(&election->call);
+    etcd_destroy(election->etcd);
     timer_destroy(election->timer);
     timer_destroy(election->expiry);
     roster_finish(&election->roster);
+}
+
+double election_safe_until(const struct election *election) {
+    struct lease_state lease = lease_read(election->lease);
+    return election->term && lease.id == election->campaign_lease ? lease.safe_until : 0;
 }
 
 void election_hurry(struct election *election) {
@@ -169,15 +175,18 @@ void election_step_down(struct election *election) {
 }
 
 void election_leave(struct election *election, etcd_callback *left, void *context) {
+    struct buffer body = {0};
+    etcd_emit_single(&body, "ID", lease_read(election->lease).id);
+    lease_destroy(election->lease);
+    election->lease = NULL;
     election->term = 0;
-    etcd_cancel(&election->call);
     timer_stop(election->timer);
     timer_stop(election->expiry);
-    lease_revoke(&election->lease, left, context);
+    etcd_post(election->etcd, &election->call, "lease/revoke", &body, call_timeout, left, context);
 }
 
 const char *election_trouble(const struct election *election) {
-    bool is_in_reach =
-        election->heard > 0 && steady_seconds() - election->heard < unreachable_after;
+    double last = fmax(election->heard, lease_read(election->lease).renewed);
+    bool is_in_reach = election->heard > 0 && steady_seconds() - last < unreachable_after;
     return is_in_reach ? NULL : election->failure.detail;
 }

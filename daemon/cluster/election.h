@@ -5,6 +5,7 @@
 
 #include "daemon/cluster/lease.h"
 #include "daemon/cluster/roster.h"
+#include "daemon/store/etcd_client.h"
 
 struct election {
     /* For the owner to set, before election_init(). */
@@ -20,10 +21,10 @@ struct election {
 
     /* For the owner to read. */
     struct roster roster;
-    struct lease lease;
     int64_t term; /* while this daemon is the elected one; else 0 */
-
     struct etcd *etcd;
+
+    struct lease *lease;
     struct etcd_call call;
     struct timer *timer;
     struct timer *expiry;
@@ -33,8 +34,13 @@ struct election {
     struct problem failure;
 };
 
-void election_init(struct election *election, struct etcd *etcd, uv_loop_t *loop);
+/* Finish the election whether or not this succeeds. */
+bool election_init(struct election *election, uv_loop_t *loop, const char *etcd_urls,
+                   struct problem *problem);
 void election_finish(struct election *election);
+
+/* Until when, on the steady clock, no other daemon can lead. 0 unless this one was elected. */
+double election_safe_until(const struct election *election);
 
 /* Something has happened that the roster may show: reads it now. */
 void election_hurry(struct election *election);

@@ -1,7 +1,11 @@
 #include "daemon/cluster/lease.h"
 
+#include <stdlib.h>
+
 #include "daemon/base/timer.h"
+#include "daemon/store/etcd_client.h"
 #include "daemon/store/etcd_json.h"
+#include "protocol/base/alloc.h"
 
 /* The shortest that etcd grants with its default timing. */
 enum {
@@ -14,6 +18,29 @@ static const double retry_pause = 0.05;
 static const double call_timeout = 0.5;
 /* For clocks that run at different speeds, and pushes that are on their way out. */
 static const double safety_margin = 0.1;
+/* A main loop that takes no news for this long is hung, not busy. */
+static const double longest_stall = 15;
+
+struct lease {
+    /* On the main loop. */
+    uv_async_t news;
+    void (*changed)(void *context);
+    void *context;
+    uv_thread_t thread;
+
+    /* On the thread. */
+    uv_loop_t loop;
+    uv_async_t stop;
+    struct etcd *etcd;
+    struct etcd_call call;
+    struct timer *timer;
+    double asked;
+
+    /* Shared. Only the thread writes `state`. */
+    uv_mutex_t mutex;
+    struct lease_state state;
+    double news_waiting_since; /* 0 once the main loop has taken it */
+};
 
 static void on_reply(void *context, const json_t *reply, const struct problem *failure) {
     struct lease *lease = context;
@@ -21,38 +48,111 @@ static void on_reply(void *context, const json_t *reply, const struct problem *f
         timer_once(lease->timer, retry_pause);
         return;
     }
-    int64_t seconds = etcd_number(reply, "TTL");
-    lease->id = seconds > 0 ? etcd_number(reply, "ID") : 0;
-    lease->safe_until = seconds > 0 ? lease->asked + (double)seconds - safety_margin : 0;
-    timer_once(lease->timer, lease->id ? renewal_pause : 0);
-    lease->changed(lease);
+    double seconds = (double)etcd_number(reply, "TTL");
+    struct lease_state state = {.renewed = steady_seconds()};
+    if (seconds > 0) {
+        state.id = etcd_number(reply, "ID");
+        state.safe_until = lease->asked + seconds - safety_margin;
+    }
+    uv_mutex_lock(&lease->mutex);
+    lease->state = state;
+    if (lease->news_waiting_since == 0) {
+        lease->news_waiting_since = state.renewed;
+    }
+    uv_mutex_unlock(&lease->mutex);
+    uv_async_send(&lease->news);
+    timer_once(lease->timer, state.id ? renewal_pause : 0);
 }
 
 static void ask(void *context) {
     struct lease *lease = context;
-    struct buffer body = {0};
-    etcd_emit_single(&body, lease->id ? "ID" : "TTL", lease->id ? lease->id : LEASE_SECONDS);
     lease->asked = steady_seconds();
-    etcd_post(lease->etcd, &lease->call, lease->id ? "lease/keepalive" : "lease/grant", &body,
+    uv_mutex_lock(&lease->mutex);
+    bool is_hung =
+        lease->news_waiting_since > 0 && lease->asked - lease->news_waiting_since > longest_stall;
+    uv_mutex_unlock(&lease->mutex);
+    if (is_hung) {
+        timer_once(lease->timer, renewal_pause);
+        return;
+    }
+    int64_t id = lease->state.id;
+    struct buffer body = {0};
+    etcd_emit_single(&body, id ? "ID" : "TTL", id ? id : LEASE_SECONDS);
+    etcd_post(lease->etcd, &lease->call, id ? "lease/keepalive" : "lease/grant", &body,
               call_timeout, on_reply, lease);
 }
 
-void lease_init(struct lease *lease, struct etcd *etcd, uv_loop_t *loop,
-                void (*changed)(struct lease *lease)) {
-    *lease = (struct lease){.etcd = etcd, .timer = timer_new(loop, ask, lease), .changed = changed};
+static void on_news(uv_async_t *handle) {
+    struct lease *lease = handle->data;
+    uv_mutex_lock(&lease->mutex);
+    lease->news_waiting_since = 0;
+    uv_mutex_unlock(&lease->mutex);
+    lease->changed(lease->context);
+}
+
+static void on_stop(uv_async_t *handle) {
+    uv_stop(handle->loop);
+}
+
+static void run_thread(void *context) {
+    struct lease *lease = context;
     ask(lease);
+    uv_run(&lease->loop, UV_RUN_DEFAULT);
 }
 
-void lease_finish(struct lease *lease) {
+/* With the thread ended or never started, so its loop is ours to run. */
+static void take_apart(struct lease *lease) {
     etcd_cancel(&lease->call);
+    etcd_destroy(lease->etcd);
     timer_destroy(lease->timer);
+    uv_close((uv_handle_t *)&lease->stop, NULL);
+    uv_run(&lease->loop, UV_RUN_DEFAULT);
+    uv_loop_close(&lease->loop);
+    uv_mutex_destroy(&lease->mutex);
+    handle_close_and_free(&lease->news);
 }
 
-void lease_revoke(struct lease *lease, etcd_callback *revoked, void *context) {
-    struct buffer body = {0};
-    etcd_emit_single(&body, "ID", lease->id);
-    timer_stop(lease->timer);
-    lease->id = 0;
-    lease->safe_until = 0;
-    etcd_post(lease->etcd, &lease->call, "lease/revoke", &body, call_timeout, revoked, context);
+struct lease *lease_create(uv_loop_t *loop, const char *etcd_urls, void (*changed)(void *context),
+                           void *context, struct problem *problem) {
+    struct lease *lease = must_alloc(sizeof *lease);
+    int error = uv_loop_init(&lease->loop);
+    if (!error) {
+        lease->changed = changed;
+        lease->context = context;
+        lease->news.data = lease;
+        uv_mutex_init(&lease->mutex);
+        uv_async_init(loop, &lease->news, on_news);
+        uv_async_init(&lease->loop, &lease->stop, on_stop);
+        lease->timer = timer_new(&lease->loop, ask, lease);
+        lease->etcd = etcd_create(&lease->loop, etcd_urls, problem);
+        if (lease->etcd && !(error = uv_thread_create(&lease->thread, run_thread, lease))) {
+            return lease;
+        }
+        take_apart(lease);
+    } else {
+        free(lease);
+    }
+    if (error) {
+        problem_set(problem, PROBLEM_UNAVAILABLE, NULL, "cannot start a thread: %s",
+                    uv_strerror(error));
+    }
+    return NULL;
+}
+
+void lease_destroy(struct lease *lease) {
+    if (lease) {
+        uv_async_send(&lease->stop);
+        uv_thread_join(&lease->thread);
+        take_apart(lease);
+    }
+}
+
+struct lease_state lease_read(struct lease *lease) {
+    struct lease_state state = {0};
+    if (lease) {
+        uv_mutex_lock(&lease->mutex);
+        state = lease->state;
+        uv_mutex_unlock(&lease->mutex);
+    }
+    return state;
 }

@@ -1,23 +1,30 @@
-/* This daemon's lease in etcd. It is renewed all the time, and replaced if it has run out. */
+/* This daemon's lease in etcd. It is renewed all the time, and replaced if it has run out.
+ *
+ * That happens on a thread of its own, since restoring or loading a large store keeps the main loop
+ * busy for longer than a lease lasts. A main loop that hangs for good still loses it. */
 #pragma once
 
-#include "daemon/store/etcd_client.h"
+#include <stdint.h>
+#include <uv.h>
 
-struct lease {
-    struct etcd *etcd;
-    struct etcd_call call;
-    struct timer *timer;
-    void (*changed)(struct lease *lease);
+#include "protocol/base/problem.h"
+
+struct lease;
+
+/* Times are on the steady clock. */
+struct lease_state {
     int64_t id; /* 0 while there is none */
-    /* On the steady clock. It counts from before the request, so etcd's own deadline is later. */
+    /* It counts from before the request, so etcd's own deadline is later. */
     double safe_until;
-    double asked;
+    double renewed;
 };
 
-/* `changed` is called after each renewal, and when the lease is found to have run out. */
-void lease_init(struct lease *lease, struct etcd *etcd, uv_loop_t *loop,
-                void (*changed)(struct lease *lease));
-void lease_finish(struct lease *lease);
+/* `changed` is called on `loop` after each renewal, and when the lease is found to have run out. */
+struct lease *lease_create(uv_loop_t *loop, const char *etcd_urls, void (*changed)(void *context),
+                           void *context, struct problem *problem);
 
-/* Renews it no more and gives it up, which deletes its keys at once. */
-void lease_revoke(struct lease *lease, etcd_callback *revoked, void *context);
+/* The lease itself is left to run out. */
+void lease_destroy(struct lease *lease);
+
+/* All zeros for NULL. */
+struct lease_state lease_read(struct lease *lease);

@@ -13,7 +13,9 @@ enum {
     MAX_HEAD_BYTES = 8 << 10
 };
 
-static const double silence_seconds = 3;
+static const double opening_seconds = 2;
+/* Long, since a leader may be busy with a large restore. If it has hung, etcd says so sooner. */
+static const double silence_seconds = 20;
 
 struct link {
     uv_tcp_t tcp;
@@ -56,7 +58,8 @@ static void fail_soon(struct link *link, const char *reason) {
 
 static void on_silence(void *context) {
     struct link *link = context;
-    double left = link->heard + silence_seconds - steady_seconds();
+    double left =
+        link->heard + (link->is_open ? silence_seconds : opening_seconds) - steady_seconds();
     if (link->fault || left <= 0) {
         lose(link, link->fault ? link->fault : "it is silent");
     } else {
@@ -261,7 +264,7 @@ struct link *link_create(uv_loop_t *loop, const char *url, const char *secret,
     link->context = context;
     link->heard = steady_seconds();
     link->silence = timer_new(loop, on_silence, link);
-    timer_once(link->silence, silence_seconds);
+    timer_once(link->silence, opening_seconds);
     wslay_event_context_client_init(&link->wslay, &callbacks, link);
     must_exist(link->wslay);
     buffer_printf(&link->head,

@@ -7,6 +7,18 @@
 #include "daemon/api/lockstep.h"
 #include "daemon/model/motion.h"
 
+/* Replaces the world's documents with the stored ones, in an open transaction. */
+static void take_over_documents(struct world *world, const struct world *stored) {
+    for (enum document_kind kind = 0; kind < DOCUMENT_KINDS; kind++) {
+        store_remove_all(world, kind);
+        const struct document **documents = world_list(stored, kind);
+        for (const struct document **document = documents; *document; document++) {
+            world_adopt(world, (struct document *)document_retain(*document));
+        }
+        free(documents);
+    }
+}
+
 static void on_claimed(void *context, const struct problem *failure) {
     struct term *term = context;
     struct world *world = term->api->world;
@@ -17,59 +29,45 @@ static void on_claimed(void *context, const struct problem *failure) {
     /* Counting from just below the claim stamps what is put now with the claimed revision. */
     double now = clock_now(term->clock);
     world_begin(world, now);
-    world_commit_as(world, term->claim.rev - 1);
+    world_commit_as(world, term->claimed_rev - 1);
     world_begin(world, now);
-    /* This cannot fail, since the trial did not. */
-    replay_apply(&term->stored, world, RECORD_STORED, term->claim.rev, &(struct problem){0});
+    take_over_documents(world, term->stored);
     motion_advance_all(world, now);
-    world_commit_as(world, term->claim.rev);
-    replay_finish(&term->stored);
+    world_commit_as(world, term->claimed_rev);
+    world_destroy(term->stored);
+    term->stored = NULL;
+
     term->leader = leader_create(term->api, term->clock);
     api_lead(term->api, term->store);
     term->started(term);
 }
 
-/* A new store's first documents go through the journal like any others. */
-static void fill_new_store(struct term *term, struct world *first) {
-    store_fill(first, term->fill, &term->claim);
-    struct buffer entry = {0};
-    journal_begin(&entry, &(struct journal_header){.is_whole = true});
-    journal_add_world(&entry, first, RECORD_STORED);
-    replay_read(&term->stored, entry.data, entry.length, &(struct problem){0});
-    buffer_finish(&entry);
-}
-
-static void on_loaded(void *context, struct replay *stored, const struct problem *failure) {
+static void on_loaded(void *context, const struct replay *journal, const struct problem *failure) {
     struct term *term = context;
     if (failure) {
         term->failed(term, failure);
         return;
     }
-    term->stored = *stored;
-    *stored = (struct replay){0};
-    term->clock->offset += fmax(0, term->stored.header.time - clock_now(term->clock));
-    uint64_t seen = MAX(term->stored.header.rev, world_rev(term->api->world));
+    /* The last leader may have shown revisions that it never saved. */
+    uint64_t seen = MAX(journal->header.rev, world_rev(term->api->world));
+    term->claimed_rev = seen == 0 ? 1 : seen + STORE_REVISION_GAP;
+    term->clock->offset += fmax(0, journal->header.time - clock_now(term->clock));
 
-    /* A trial in a world of its own, so that nothing is written to a store that cannot be read. */
-    struct world *trial = world_create();
     struct problem problem;
-    world_begin(trial, 0);
-    bool is_sound = replay_apply(&term->stored, trial, RECORD_STORED, 0, &problem);
-    world_rollback(trial);
-    if (is_sound) {
-        if (term->stored.header.rev == 0) {
-            fill_new_store(term, trial);
-        }
-        /* The last leader may have shown revisions that it never saved. */
-        term->claim.rev = seen == 0 ? 1 : seen + STORE_REVISION_GAP;
-        term->store->save(term->store, &term->claim, on_claimed, term);
-    }
-    free(term->claim.entries);
-    term->claim = (struct store_batch){.rev = term->claim.rev};
-    world_destroy(trial);
+    term->stored = world_create();
+    world_begin(term->stored, 0);
+    bool is_sound = replay_apply(journal, term->stored, RECORD_STORED, term->claimed_rev, &problem);
+    world_commit_as(term->stored, term->claimed_rev - 1);
     if (!is_sound) {
         term->failed(term, &problem);
+        return;
     }
+    struct store_batch claim = {.rev = term->claimed_rev};
+    if (journal->header.rev == 0) {
+        store_fill(term->stored, term->fill, &claim);
+    }
+    term->store->save(term->store, &claim, on_claimed, term);
+    free(claim.entries);
 }
 
 void term_begin(struct term *term, struct etcd *etcd, int64_t number) {
@@ -90,7 +88,8 @@ void term_end(struct term *term, const struct problem *reason) {
         api->lockstep = lockstep_create(api);
     }
     etcd_store_close(term->store);
-    replay_finish(&term->stored);
+    world_destroy(term->stored);
+    term->stored = NULL;
     term->store = NULL;
     term->number = 0;
 }

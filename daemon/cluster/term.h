@@ -16,8 +16,8 @@ struct term {
     int64_t number;        /* 0 between terms */
     struct leader *leader; /* once it has started */
     struct store *store;
-    struct replay stored;
-    struct store_batch claim;
+    struct world *stored; /* what was loaded, kept aside until the claim is safe */
+    uint64_t claimed_rev;
 };
 
 void term_begin(struct term *term, struct etcd *etcd, int64_t number);

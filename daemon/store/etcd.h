@@ -11,9 +11,8 @@
 #include "daemon/store/journal.h"
 #include "daemon/store/store.h"
 
-/* Either is NULL. The callback may take over the contents of `stored`. A failure is final: the
- * store is damaged or newer. */
-typedef void etcd_loaded_callback(void *context, struct replay *stored,
+/* Either is NULL. A failure is final: the store is damaged or newer. */
+typedef void etcd_loaded_callback(void *context, const struct replay *journal,
                                   const struct problem *failure);
 
 /* Starts to load. A save reads its batch only until it returns. Calls that get no answer are

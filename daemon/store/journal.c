@@ -118,20 +118,12 @@ static void apply_record(const char *name, void *value, void *context) {
     }
 }
 
-static void remove_all(struct world *world, enum document_kind kind) {
-    const struct document **documents = world_list(world, kind);
-    for (const struct document **document = documents; *document; document++) {
-        world_remove(world, kind, (*document)->name);
-    }
-    free(documents);
-}
-
 bool replay_apply(const struct replay *replay, struct world *world, enum record_form form,
                   uint64_t floor, struct problem *problem) {
     struct application application = {world, 0, form, floor, problem, false};
     for (; application.kind < DOCUMENT_KINDS; application.kind++) {
         if (replay->header.is_whole) {
-            remove_all(world, application.kind);
+            store_remove_all(world, application.kind);
         }
         map_each(&replay->records[application.kind], apply_record, &application);
     }

@@ -40,3 +40,11 @@ void store_fill(struct world *world, store_filler *fill, struct store_batch *bat
                                   .entries = (struct store_entry *)entries.data,
                                   .count = entries.length / sizeof(struct store_entry)};
 }
+
+void store_remove_all(struct world *world, enum document_kind kind) {
+    const struct document **documents = world_list(world, kind);
+    for (const struct document **document = documents; *document; document++) {
+        world_remove(world, kind, (*document)->name);
+    }
+    free(documents);
+}

@@ -44,3 +44,6 @@ bool store_read_record(struct world *world, enum document_kind kind, const char 
 
 /* Fills an empty world, and lists what it then holds. The caller frees the batch's entries. */
 void store_fill(struct world *world, store_filler *fill, struct store_batch *batch);
+
+/* In an open transaction. */
+void store_remove_all(struct world *world, enum document_kind kind);

@@ -84,6 +84,19 @@ describe('the store in etcd', () => {
     assert.equal((await daemon.get(MAIN)).yaw, 50);
   });
 
+  test('a leader that was replaced behind its back can commit nothing', async (t) => {
+    const daemon = await startAlone(t);
+    const socket = await daemon.connect();
+    // Frozen, it cannot learn of the change before it takes the write, and its lease stays good.
+    daemon.process.child.kill('SIGSTOP');
+    await etcd.remove('/camrig/cluster/leader');
+    await etcd.put('/camrig/cluster/leader', daemon.url);
+    const reply = socket.call('PATCH', MAIN, { label: 'fenced out' });
+    daemon.process.child.kill('SIGCONT');
+    assertProblem(await reply, 503);
+    assert.doesNotMatch(JSON.stringify(await etcd.keys(JOURNAL)), /fenced out/);
+  });
+
   test('an entry that lacks its last piece counts for nothing', async (t) => {
     const daemon = await startAlone(t);
     await daemon.patch(MAIN, { yaw: 5 });

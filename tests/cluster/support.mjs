@@ -73,6 +73,10 @@ export class Etcd {
     return this.call('kv/put', { key: base64(key), value: base64(value) });
   }
 
+  remove(key) {
+    return this.call('kv/deleterange', { key: base64(key) });
+  }
+
   wipe() {
     return this.call('kv/deleterange', { key: base64('/camrig/'), range_end: base64('/camrig0') });
   }
