@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { after, before } from 'node:test';
+import { after } from 'node:test';
 import { chromium } from 'playwright-core';
 import { DEADLINE_MS, until } from '../../system/support/wait.mjs';
 
@@ -21,20 +21,22 @@ export function launchBrowser() {
 }
 
 /**
- * Keeps one browser for the test file, and returns `open(t, url, options)`, which gives a page in a
- * profile of its own. The test fails if the page throws, breaks its security policy, or asks for
- * anything from another address. `prepare` is a function that runs in the page before its scripts.
+ * Keeps one browser for the test file, and returns `open(t, url, options)`, which gives a new tab.
+ * The test fails if the page throws, breaks its security policy, or asks for anything from another
+ * address. `prepare` is a function that runs in the page before its scripts.
  */
-export function useBrowser() {
-  let browser;
-  before(async () => (browser = await launchBrowser()));
-  after(() => browser?.close());
-
-  return async function open(t, url, { size = [320, 180], prepare, ...options } = {}) {
-    const [width, height] = size;
-    const context = await browser.newContext({ viewport: { width, height }, ...options });
+export function useBrowser(contextOptions) {
+  let starting;
+  async function start() {
+    const context = await (await launchBrowser()).newContext(contextOptions);
     context.setDefaultTimeout(DEADLINE_MS);
-    const page = await context.newPage();
+    return context;
+  }
+  after(async () => (await starting)?.browser().close());
+
+  return async function open(t, url, { size: [width, height], prepare }) {
+    const page = await (await (starting ??= start())).newPage();
+    await page.setViewportSize({ width, height });
     const faults = [];
     page.on('pageerror', (error) => faults.push(error.stack));
     page.on('console', (message) => {
@@ -48,7 +50,7 @@ export function useBrowser() {
       }
     });
     t.after(async () => {
-      await context.close();
+      await page.close();
       assert.deepEqual(faults, []);
     });
     if (prepare) await page.addInitScript(prepare);

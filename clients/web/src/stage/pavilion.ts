@@ -9,6 +9,7 @@ import {
   ConeGeometry,
   CylinderGeometry,
   DodecahedronGeometry,
+  Group,
   IcosahedronGeometry,
   Mesh,
   OctahedronGeometry,
@@ -38,6 +39,7 @@ const EXHIBITS: Paint[] = [
 const TURN = 2 * Math.PI;
 const RADIUS = 24;
 const COLUMNS = 24;
+const SECTORS = 12;
 const COLUMN_HEIGHT = 11;
 const EAVES = FLOOR_LEVEL + COLUMN_HEIGHT;
 
@@ -56,7 +58,9 @@ function faceted(shape: BufferGeometry): BufferGeometry {
 }
 
 function levelRing(radius: number, thickness: number, level: number): BufferGeometry {
-  return new TorusGeometry(radius, thickness, 4, 72).rotateX(TURN / 4).translate(0, level, 0);
+  return new TorusGeometry(radius, thickness, thickness > 0.1 ? 4 : 3, 72)
+    .rotateX(TURN / 4)
+    .translate(0, level, 0);
 }
 
 function around(count: number, make: (angle: number, index: number) => BufferGeometry[]) {
@@ -64,7 +68,7 @@ function around(count: number, make: (angle: number, index: number) => BufferGeo
 }
 
 function armillary(): BufferGeometry[] {
-  const hoop = (radius: number) => new TorusGeometry(radius, 0.055, 6, 72);
+  const hoop = (radius: number) => new TorusGeometry(radius, 0.055, 5, 56);
   const step = (radius: number, level: number) =>
     new CylinderGeometry(radius, radius, 0.16, 48).translate(0, FLOOR_LEVEL + level, 0);
   return [
@@ -99,10 +103,10 @@ function exhibit(angle: number, index: number): BufferGeometry[] {
 function bay(angle: number): BufferGeometry[] {
   const span = RADIUS * Math.sin(TURN / COLUMNS / 2);
   const middle = FLOOR_LEVEL + COLUMN_HEIGHT / 2;
-  const arch = new TorusGeometry(span, 0.13, 5, 16, TURN / 2)
+  const arch = new TorusGeometry(span, 0.13, 4, 12, TURN / 2)
     .translate(0, EAVES - span - 0.2, -Math.sqrt(RADIUS ** 2 - span ** 2))
     .rotateY(TURN / COLUMNS / 2);
-  const rib = new TorusGeometry(RADIUS, 0.07, 4, 20, TURN * 0.22)
+  const rib = new TorusGeometry(RADIUS, 0.08, 3, 16, TURN * 0.22)
     .rotateY(TURN / 4)
     .scale(1, 0.62, 1)
     .translate(0, EAVES, 0);
@@ -143,14 +147,18 @@ function hill(angle: number, index: number): BufferGeometry[] {
 }
 
 export function buildPavilion(): Scene {
-  const shapes = mergeGeometries([
-    ...armillary(),
-    ...around(10, exhibit),
-    ...around(COLUMNS, bay),
-    ...roofRings(),
-    ...around(34, hill),
-  ]);
-  const solids = new Mesh(shapes, solidMaterial());
+  // In sectors, so that a display skips what lies beside and behind it.
+  const bays = around(COLUMNS, bay);
+  const perSector = bays.length / SECTORS;
+  const groups = [
+    armillary(),
+    [...around(10, exhibit), ...roofRings(), ...around(34, hill)],
+    ...Array.from({ length: SECTORS }, (_, i) => bays.slice(i * perSector, (i + 1) * perSector)),
+  ];
+  const material = solidMaterial();
+  const solids = new Group().add(
+    ...groups.map((parts) => new Mesh(mergeGeometries(parts), material)),
+  );
   const reflection = solids.clone();
   reflection.scale.y = -1;
   reflection.position.y = 2 * FLOOR_LEVEL;

@@ -38,7 +38,13 @@ const LAYOUTS: Record<string, LayoutField[]> = {
   ring: [
     { name: 'count', label: 'Displays', defaults: ['6'] },
     { name: 'span', label: 'Span', unit: '°', defaults: ['360'] },
-    { name: 'fovy', label: 'Height', unit: '°', defaults: ['36'] },
+    {
+      name: 'fovy',
+      label: 'Height',
+      unit: '°',
+      defaults: [''],
+      placeholder: 'from the pixels’ shape',
+    },
     PIXELS,
   ],
   cave: [
