@@ -42,7 +42,10 @@ test('two consoles', async (t) => {
     await button(desk, 'Lock').click();
     await tablet.getByText('Locked by desk').waitFor();
     await drag(tablet, 40, 0);
-    await tablet.locator('.notice').getByText(/desk/).waitFor();
+    await tablet
+      .locator('.notice')
+      .getByText(/locked this camera/)
+      .waitFor();
     await desk.reload();
     await desk.getByText('Locked by you').waitFor();
     await enter(desk, 'Eye x', '2');

@@ -57,10 +57,16 @@ test('presets and paths', async (t) => {
     await flyTo([4, 0, 9]);
     await tab(page, 'Paths');
     await enter(page, 'New path’s label', 'Tour');
-    await field(page, 'Key 1').waitFor();
+    await flyTo([1, 5, 9]);
+    await tab(page, 'Paths');
+    await button(page, 'Add the second view').click();
+    await field(page, 'Key 2').waitFor();
     await flyTo([-4, 0, 9]);
     await tab(page, 'Paths');
     await button(page, 'Add this view').click();
+    await field(page, 'Key 3').waitFor();
+    await button(page, 'Remove key 2').click();
+    await untilValue(page, 'Key 2', '6');
     await enter(page, 'Key 2', '100');
     const { keys } = await untilDocument(
       daemon,

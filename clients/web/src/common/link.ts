@@ -1,5 +1,5 @@
 // How both pages find their daemon and their token.
-import type { Health } from 'camrig';
+import { CamrigError, type Health } from 'camrig';
 
 /** Storage throws where it is forbidden, as in some frames. The pages do without it then. */
 export function remembered(store: 'localStorage' | 'sessionStorage', key: string) {
@@ -51,6 +51,15 @@ export function documentPath(kind: string, name: string): string {
   return `${kind}/${encodeURIComponent(name)}`;
 }
 
+/** Where the daemon's words are meant for programmers. */
+const PLAIN_WORDS = new Map([
+  ['locked', 'Someone else has locked this camera. Take it over to change it'],
+  ['precondition_failed', 'Someone else has just changed this. Try again'],
+]);
+
 export function explain(failure: unknown): string {
+  if (failure instanceof CamrigError) {
+    return PLAIN_WORDS.get(failure.code) ?? failure.message;
+  }
   return failure instanceof Error ? failure.message : String(failure);
 }

@@ -1,9 +1,9 @@
 // Tours: collecting keys from the current view, and playing them.
 import type { Camera, Path, PathKey } from 'camrig';
 import { useState } from 'preact/hooks';
-import { documentPath } from '../../common/link';
+import { documentPath, remembered } from '../../common/link';
 import type { CameraProps } from '../remote';
-import { nameFor, useChoice, useLive, useSession } from '../session';
+import { nameFor, useChoice, useLive, useSession, type Choice } from '../session';
 import { ErrorText, useAction } from '../ui/action';
 import {
   DeleteButton,
@@ -19,6 +19,8 @@ import { Numbers } from '../ui/fields';
 const SECONDS_BETWEEN_KEYS = 3;
 const MOST_KEYS_LISTED = 100;
 
+const storedDraft = remembered('sessionStorage', 'path');
+
 function keyFrom({ eye, center, up, quaternion, projection }: Camera, time: number): PathKey {
   return { time, eye, center, up, quaternion, projection };
 }
@@ -29,7 +31,7 @@ function progress({ motion, time }: Camera, path: Path): number | undefined {
     return undefined;
   }
   const { at = 0, rate = 1, start, loop } = motion;
-  const seconds = at + rate * (time - start);
+  const seconds = at + rate * Math.max(0, time - start);
   const { duration } = path;
   return loop && rate !== 0 && duration > 0
     ? ((seconds % duration) + duration) % duration
@@ -56,14 +58,13 @@ function Transport({ camera, remote, path }: CameraProps & { path: Path }) {
   return (
     <>
       <div class="transport">
-        <button class="primary" disabled={path.keys.length < 2} onClick={playOrPause}>
+        <button class="primary" onClick={playOrPause}>
           {playing ? 'Pause' : 'Play'}
         </button>
         <input
           type="range"
           aria-label="Position on the path"
           aria-valuetext={`${seconds.toFixed(1)} seconds`}
-          disabled={path.keys.length < 2}
           max={path.duration}
           step="any"
           value={seconds}
@@ -118,7 +119,7 @@ function Keys({ camera, remote, path }: CameraProps & { path: Path }) {
             <button
               class="quiet"
               aria-label={`Remove key ${i + 1}`}
-              disabled={keys.length === 1}
+              disabled={keys.length <= 2}
               onClick={() => action.run(() => store(keys.filter((each) => each !== key)))}
             >
               Remove
@@ -129,7 +130,50 @@ function Keys({ camera, remote, path }: CameraProps & { path: Path }) {
       {keys.length > MOST_KEYS_LISTED && (
         <p class="hint">And {keys.length - MOST_KEYS_LISTED} more.</p>
       )}
-      {keys.length === 1 && <p class="hint">Fly to the next view and add it.</p>}
+    </Section>
+  );
+}
+
+interface Draft {
+  label: string;
+  first: PathKey;
+}
+
+/** A path needs two keys, so the first waits in this tab until there is a second. */
+function NewPath({ camera, paths }: { camera: Camera; paths: Choice }) {
+  const { client } = useSession();
+  const action = useAction();
+  const [draft, setDraft] = useState(() => JSON.parse(storedDraft.get() ?? 'null') as Draft | null);
+  function keep(next: Draft | null) {
+    storedDraft.set(JSON.stringify(next));
+    setDraft(next);
+  }
+  async function create({ label, first }: Draft) {
+    const name = nameFor(label, 'path', paths.list);
+    const keys = [first, keyFrom(camera, SECONDS_BETWEEN_KEYS)];
+    await client.call('PUT', documentPath('paths', name), { label: label || undefined, keys });
+    paths.choose(name);
+    keep(null);
+  }
+  if (!draft) {
+    const start = (label: string) => keep({ label, first: keyFrom(camera, 0) });
+    return (
+      <Section title="New path">
+        <p class="hint">A path flies smoothly through the views that you add to it.</p>
+        <NameForm label="New path’s label" actions={{ 'Start from this view': start }} />
+      </Section>
+    );
+  }
+  return (
+    <Section title={draft.label || 'New path'}>
+      <p class="hint">Its first view is set. Fly to the second.</p>
+      <div class="buttons">
+        <button class="primary" onClick={() => action.run(() => create(draft))}>
+          Add the second view
+        </button>
+        <button onClick={() => keep(null)}>Cancel</button>
+      </div>
+      <ErrorText error={action.error} />
     </Section>
   );
 }
@@ -142,12 +186,6 @@ export function PathsPanel({ camera, remote }: CameraProps) {
   const action = useAction();
   const change = (body: object) => action.run(() => client.call('PATCH', url!, body));
 
-  async function create(label: string) {
-    const name = nameFor(label, 'path', paths.list);
-    const body = { label: label || undefined, keys: [keyFrom(camera, 0)] };
-    await client.call('PUT', documentPath('paths', name), body);
-    paths.choose(name);
-  }
   return (
     <div class="sections">
       {path && (
@@ -183,12 +221,7 @@ export function PathsPanel({ camera, remote }: CameraProps) {
           <Keys key={path.name} camera={camera} remote={remote} path={path} />
         </>
       )}
-      <Section title="New path">
-        {!paths.name && (
-          <p class="hint">A path flies smoothly through the views that you add to it.</p>
-        )}
-        <NameForm label="New path’s label" actions={{ 'Start from this view': create }} />
-      </Section>
+      <NewPath camera={camera} paths={paths} />
     </div>
   );
 }
