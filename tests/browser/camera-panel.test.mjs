@@ -45,7 +45,7 @@ test('the camera panel', async (t) => {
 
   await t.test('writes the pose in every form', async () => {
     const cases = [
-      ['angles', 'Angles yaw', '30', ({ yaw, eye }) => yaw === 30 && eye[2] === 10],
+      ['angles', 'Yaw', '30', ({ yaw, eye }) => yaw === 30 && eye[2] === 10],
       ['orbit', 'Elevation', '90', ({ eye }) => near(eye[1], 10)],
       ['orbit', 'Center x', '3', ({ eye, center }) => near(eye[0], 3) && center[0] === 3],
       ['quaternion', 'Quaternion y', '1', ({ yaw }) => near(yaw, 90)],

@@ -40,6 +40,30 @@ test('four displays of a wall stitch into the picture of one', async (t) => {
   }
 });
 
+/** The mean difference in colour between a picture's last column and another's first. */
+function stepAtSeam(left, right) {
+  let sum = 0;
+  for (let y = 0; y < left.height; y++) {
+    for (const channel of [0, 1, 2]) {
+      const last = left.data[((y + 1) * left.width - 1) * 4 + channel];
+      sum += Math.abs(last - right.data[y * right.width * 4 + channel]);
+    }
+  }
+  return sum / (3 * left.height);
+}
+
+test('the picture runs on around the corner of a CAVE', async (t) => {
+  const daemon = await startDaemon(t);
+  await daemon.patch('/v1/cameras/main', { azimuth: 14, elevation: 5, twist: 20 });
+  await daemon.put('/v1/rigs/cave', { camera: 'main', layout: { type: 'cave', size: [3, 3, 3] } });
+  const pictureOf = async (name) =>
+    untilPicture(await open(t, `${daemon.url}/display/cave/${name}`, { size: [160, 160] }));
+  const [front, right] = [await pictureOf('front'), await pictureOf('right')];
+  const [joined, swapped] = [stepAtSeam(front, right), stepAtSeam(right, front)];
+  assert.ok(joined < swapped / 2, `${joined} at the seam, ${swapped} where there is none`);
+  t.diagnostic(`${joined} ${swapped}`);
+});
+
 test('a display waits for its rig, then holds its picture through every fault', async (t) => {
   const daemon = await startDaemon(t);
   const keepContexts = () => {

@@ -153,10 +153,12 @@ test('rigs and nodes', async (t) => {
   });
 
   await t.test('nodes shows which displays lack a node, and who is late', async (t) => {
-    const link = await page.getByRole('link', { name: 'r1c2' }).getAttribute('href');
+    await page.getByText('0 of 2 displays have a node').waitFor();
+    const opened = page.context().waitForEvent('page');
+    await button(page, 'Open r1c2 in a window').click();
+    const display = await opened;
+    t.after(() => display.close());
     await tab(page, 'Nodes');
-    await page.getByText('No node for r1c1, r1c2').waitFor();
-    await open(t, link, { size: [80, 45] });
     await page.getByText('No node for r1c1', { exact: true }).waitFor();
     await page
       .getByRole('listitem')

@@ -12,6 +12,7 @@ const NOTE_INTERVAL_MS = 250;
 const element = (id: string) => document.getElementById(id)!;
 const address = readAddress(new URL(location.href));
 document.title = `${address.title} · camrig`;
+element('name').textContent = address.title;
 actAsKiosk(element('full-screen'));
 addEventListener('hashchange', () => location.reload());
 

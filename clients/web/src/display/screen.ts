@@ -68,8 +68,9 @@ export class Screen {
     }
     this.pending = undefined;
     this.overlay.hidden = !this.rig?.show.overlay;
-    if (this.overlay.textContent !== this.caption) {
-      this.overlay.textContent = this.caption;
+    const state = this.overlay.querySelector('#state')!;
+    if (state.textContent !== this.caption) {
+      state.textContent = this.caption;
     }
   }
 
@@ -81,7 +82,7 @@ export class Screen {
 
   private describe({ rev, delay }: View): string {
     const mode = this.rig?.sync.mode;
-    return `${this.address.title}\nrev ${rev} · ${mode} · delay ${Math.round(delay * 1000)} ms`;
+    return `rev ${rev} · ${mode} · delay ${Math.round(delay * 1000)} ms`;
   }
 
   /** A rig says what shape its displays have. A lone camera takes the window's. */

@@ -4,7 +4,6 @@ import {
   BoxGeometry,
   BufferAttribute,
   BufferGeometry,
-  CircleGeometry,
   Color,
   ConeGeometry,
   CylinderGeometry,
@@ -13,6 +12,7 @@ import {
   IcosahedronGeometry,
   Mesh,
   OctahedronGeometry,
+  PlaneGeometry,
   Scene,
   SphereGeometry,
   TorusGeometry,
@@ -163,7 +163,12 @@ export function buildPavilion(): Scene {
   reflection.scale.y = -1;
   reflection.position.y = 2 * FLOOR_LEVEL;
 
-  const ground = new CircleGeometry(900, 24).rotateX(-TURN / 4).translate(0, FLOOR_LEVEL, 0);
+  // Askew: software renderers go wrong on a large triangle with a corner in the plane of the eye,
+  // and cameras like to stand square to the axes.
+  const ground = new PlaneGeometry(1500, 1500)
+    .rotateX(-TURN / 4)
+    .rotateY(0.37)
+    .translate(0, FLOOR_LEVEL, 0);
   const sky = new Mesh(new SphereGeometry(900, 16, 8), skyMaterial());
   sky.frustumCulled = false;
   sky.renderOrder = 1;

@@ -39,7 +39,9 @@ function PoseFields({ form, camera, remote }: CameraProps & { form: string }) {
       return (
         <>
           {position}
-          <Numbers label="Angles" unit="°" values={{ yaw, pitch, roll }} commit={remote.patch} />
+          <Numbers label="Yaw" unit="°" values={{ yaw }} commit={remote.patch} />
+          <Numbers label="Pitch" unit="°" values={{ pitch }} commit={remote.patch} />
+          <Numbers label="Roll" unit="°" values={{ roll }} commit={remote.patch} />
         </>
       );
     case 'orbit':

@@ -135,7 +135,7 @@ function LensFields(props: Props) {
       return (
         <>
           <Numbers label="Focal length" unit="px" values={{ fx, fy }} commit={write} />
-          <Numbers label="Principal point" values={{ cx, cy }} commit={write} />
+          <Numbers label="Center" unit="px" values={{ cx, cy }} commit={write} />
           <Numbers label="Image" unit="px" values={{ width, height }} commit={write} />
         </>
       );

@@ -2,6 +2,7 @@
 import type { Rig, Seam } from 'camrig';
 import { useState } from 'preact/hooks';
 import { documentPath, remembered } from '../../common/link';
+import { groupBy, type Sheet } from '../../stage/rig-shape';
 import { useSession } from '../session';
 import { Badge, CopyButton, Section } from '../ui/controls';
 import { TextField } from '../ui/fields';
@@ -9,7 +10,33 @@ import { formatNumber } from '../ui/numbers';
 
 const storedViewToken = remembered('localStorage', 'view-token');
 
-export function DisplayLinks({ rig, served }: { rig: Rig; served: Set<string> }) {
+/** A browser's title and address bars, in pixels. */
+const WINDOW_HEAD = 70;
+
+/** Opens a display where it lies on the sheet, so that one monitor can stand in for a wall. */
+function openInPlace(url: string, name: string, sheet: Sheet): void {
+  const [x = 0, y = 0, w = 1, h = 1] = sheet.cells.find((cell) => cell.name === name)?.rect ?? [];
+  const scale = 0.7 * Math.min(screen.availWidth / sheet.width, screen.availHeight / sheet.height);
+  const top = y * scale + Math.round(y / h) * WINDOW_HEAD;
+  const place = {
+    left: screenX + x * scale,
+    top: screenY + top,
+    width: w * scale,
+    height: h * scale,
+  };
+  const features = Object.entries(place).map(([key, value]) => `${key}=${Math.round(value)}`);
+  open(url, '_blank', ['popup', 'noopener', ...features].join());
+}
+
+export function DisplayLinks({
+  rig,
+  sheet,
+  served,
+}: {
+  rig: Rig;
+  sheet: Sheet;
+  served: Set<string>;
+}) {
   const { hasToken } = useSession();
   // The console's own token would let whoever sees a display's address move the cameras.
   const [token, setToken] = useState(storedViewToken.get());
@@ -20,7 +47,10 @@ export function DisplayLinks({ rig, served }: { rig: Rig; served: Set<string> })
   const fragment = hasToken && token ? `#token=${encodeURIComponent(token)}` : '';
   return (
     <Section title="Displays">
-      <p class="hint">Open each link on its display. F there fills the screen.</p>
+      <p class="hint">
+        Open each link on its display and press F for full screen. To try it here, open each in a
+        window.
+      </p>
       {hasToken && (
         <TextField
           label="View token"
@@ -38,10 +68,17 @@ export function DisplayLinks({ rig, served }: { rig: Rig; served: Set<string> })
                 {label ? `${name} · ${label}` : name}
               </a>
               {served.has(name) ? (
-                <Badge tone="good">Open</Badge>
+                <Badge tone="good">Live</Badge>
               ) : (
                 <Badge tone="idle">No node</Badge>
               )}
+              <button
+                class="quiet"
+                aria-label={`Open ${name} in a window`}
+                onClick={() => openInPlace(url, name, sheet)}
+              >
+                Window
+              </button>
               <CopyButton what={`the link to ${name}`} text={url} />
             </li>
           );
@@ -61,14 +98,13 @@ function describeSeam({ gap, unit }: Seam): string {
 
 /** A wall has many seams and few sizes of them, so equal ones share a line. */
 export function Seams({ seams }: { seams: Seam[] }) {
-  const groups = new Map<string, string[]>();
-  for (const seam of seams) {
-    const text = describeSeam(seam);
-    groups.set(text, [...(groups.get(text) ?? []), seam.displays.join(' | ')]);
-  }
+  const groups = groupBy(seams, describeSeam).map(
+    (group) =>
+      [describeSeam(group[0]!), group.map(({ displays }) => displays.join(' | '))] as const,
+  );
   return (
     <ul class="list seams" aria-label="Seams">
-      {[...groups].map(([text, pairs]) => (
+      {groups.map(([text, pairs]) => (
         <li key={text} title={pairs.join(', ')}>
           <span>{text}</span>
           <span class="hint">{pairs.length === 1 ? pairs[0] : `${pairs.length} seams`}</span>

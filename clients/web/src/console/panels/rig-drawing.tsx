@@ -1,9 +1,8 @@
 // A rig to scale: its displays unfolded and, unless they are only tiles, the room from above.
-import type { Rig, Views } from 'camrig';
+import type { Rig } from 'camrig';
 import { Box2, Vector2, type Vector3 } from 'three';
-import { faceOf } from '../../stage/rig-shape';
+import { faceOf, type Sheet } from '../../stage/rig-shape';
 import { formatNumber } from '../ui/numbers';
-import { sheetOf } from '../views/wall-preview';
 
 /** Both drawings are this wide in their own units, so that text has one size. */
 const WIDTH = 360;
@@ -14,13 +13,13 @@ const CHARACTER_WIDTH = 7;
 
 interface Props {
   rig: Rig;
-  views: Views | undefined;
+  sheet: Sheet;
   /** The displays that have a node. */
   served: Set<string>;
 }
 
-function Unfolded({ rig, views, served }: Props) {
-  const { cells, width, height } = sheetOf(rig, views);
+function Unfolded({ sheet, served }: Props) {
+  const { cells, width, height } = sheet;
   const scale = Math.min((WIDTH - 2) / width, MOST_HEIGHT / height);
   const left = (WIDTH - width * scale) / 2;
   return (

@@ -1,9 +1,10 @@
 // The form that makes a rig, or lays an existing one out anew.
 import { CamrigError } from 'camrig';
-import { useId, useState } from 'preact/hooks';
+import { useState } from 'preact/hooks';
 import { explain } from '../../common/link';
 import { ErrorText } from '../ui/action';
 import { SelectRow, Toggle } from '../ui/controls';
+import { InputRow, type RowInput } from '../ui/input-row';
 import { parseNumber } from '../ui/numbers';
 
 interface LayoutField {
@@ -93,37 +94,22 @@ interface RowProps {
   edit(texts: string[]): void;
 }
 
-function FormRow({ field: { label, unit, tags, placeholder }, texts, error, edit }: RowProps) {
-  const id = useId();
-  return (
-    <div class="row">
-      <label for={`${id}-0`}>
-        {label} {unit && <span class="unit">{unit}</span>}
-      </label>
-      <div class="parts">
-        {texts.map((text, i) => (
-          <span class="part" key={i}>
-            {tags && <span aria-hidden="true">{tags[i]}</span>}
-            <input
-              id={`${id}-${i}`}
-              class="number"
-              aria-label={tags ? `${label} ${tags[i]}` : label}
-              aria-invalid={error !== undefined}
-              aria-describedby={error && `${id}-error`}
-              inputMode={label === 'Name' ? 'text' : 'decimal'}
-              autocomplete="off"
-              placeholder={placeholder}
-              value={text}
-              onInput={({ currentTarget }) =>
-                edit(texts.map((old, k) => (k === i ? currentTarget.value : old)))
-              }
-            />
-          </span>
-        ))}
-      </div>
-      <ErrorText id={`${id}-error`} error={error} />
-    </div>
-  );
+function FormRow({
+  field: { name, label, unit, tags, placeholder },
+  texts,
+  error,
+  edit,
+}: RowProps) {
+  const inputs = texts.map((value, i): RowInput => ({
+    tag: tags?.[i],
+    attributes: {
+      inputMode: name === 'name' ? 'text' : 'decimal',
+      placeholder,
+      value,
+      onInput: (event) => edit(texts.map((old, k) => (k === i ? event.currentTarget.value : old))),
+    },
+  }));
+  return <InputRow label={label} unit={unit} inputs={inputs} error={error} />;
 }
 
 interface Props {

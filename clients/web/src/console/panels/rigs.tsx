@@ -14,6 +14,7 @@ import {
   Warnings,
 } from '../ui/controls';
 import { Numbers, TextField, Vector } from '../ui/fields';
+import { sheetOf } from '../views/wall-preview';
 import { servedDisplays } from './coverage';
 import { DisplayLinks, Seams } from './rig-displays';
 import { RigDrawing } from './rig-drawing';
@@ -69,7 +70,13 @@ function RigSettings({
       {mode === 'lockstep' && (
         <Numbers label="Timeout" unit="s" step={0.01} values={{ timeout }} commit={writeSync} />
       )}
-      <Numbers label="Units a metre" step={0.1} values={{ scale: rig.scale }} commit={write} />
+      <Numbers
+        label="Scale"
+        unit="units a metre"
+        step={0.1}
+        values={{ scale: rig.scale }}
+        commit={write}
+      />
       <Numbers
         label="Eyes apart"
         unit="m"
@@ -100,6 +107,7 @@ function RigDetails({
   const report = useLive<Report>(`${path}/report?max_rate=2`);
   const nodes = useLive<Nodes>('nodes')?.nodes ?? [];
   const served = servedDisplays(nodes, rig.name, Object.keys(rig.displays));
+  const sheet = sheetOf(rig, views);
   const write = (body: object) => client.call('PATCH', path, body);
   const show = (change: object) => action.run(() => write({ show: change }));
   return (
@@ -115,7 +123,7 @@ function RigDetails({
           />
         }
       >
-        <RigDrawing rig={rig} views={views} served={served} />
+        <RigDrawing rig={rig} sheet={sheet} served={served} />
         <Warnings warnings={report?.warnings} />
         <Seams seams={report?.seams ?? []} />
         <div class="buttons">
@@ -132,7 +140,7 @@ function RigDetails({
         </div>
         <ErrorText error={action.error} />
       </Section>
-      <DisplayLinks rig={rig} served={served} />
+      <DisplayLinks rig={rig} sheet={sheet} served={served} />
       <RigSettings key={rig.name} rig={rig} cameras={cameras} write={write} />
     </div>
   );

@@ -1,14 +1,14 @@
 // Fields that show a live value and write it back. While one has the focus it keeps its text,
 // whatever updates arrive. Enter, or leaving the row, writes what was typed; Escape drops it.
-import { useId, useRef, useState } from 'preact/hooks';
-import { ErrorText, useAction } from './action';
+import { useRef, useState } from 'preact/hooks';
+import { useAction } from './action';
+import { InputRow, type RowInput } from './input-row';
 import { formatNumber, parseNumber } from './numbers';
 
 type Texts = Record<string, string>;
 
 interface Part {
   key: string;
-  /** Shown in the field. A part without one goes by the row's label. */
   tag?: string;
   text: string;
   placeholder?: string;
@@ -25,7 +25,6 @@ interface RowProps {
 }
 
 function Row({ label, unit, parts, step, commit }: RowProps) {
-  const id = useId();
   const action = useAction();
   const [typed, setTyped] = useState<Texts>({});
   const [held, setHeld] = useState<Texts>({});
@@ -69,35 +68,26 @@ function Row({ label, unit, parts, step, commit }: RowProps) {
     }
   }
 
+  const inputs = parts.map(({ key, tag, text, placeholder }): RowInput => ({
+    tag,
+    attributes: {
+      class: step ? 'number' : undefined,
+      enterkeyhint: 'done',
+      placeholder,
+      value: typed[key] ?? held[key] ?? text,
+      onFocus: () => setHeld({ [key]: text }),
+      onInput: (event) => setTyped({ ...typed, [key]: event.currentTarget.value }),
+      onKeyDown: (event) => onKeyDown(event, key),
+    },
+  }));
   return (
-    <div class="row" onFocusOut={onFocusOut}>
-      <label for={`${id}-0`}>
-        {label} {unit && <span class="unit">{unit}</span>}
-      </label>
-      <div class="parts">
-        {parts.map(({ key, tag, text, placeholder }, index) => (
-          <span class="part" key={key}>
-            {tag && <span aria-hidden="true">{tag}</span>}
-            <input
-              id={`${id}-${index}`}
-              class={step ? 'number' : undefined}
-              aria-label={tag ? `${label} ${tag}` : label}
-              aria-invalid={action.error !== undefined && key in typed}
-              aria-describedby={action.error && `${id}-error`}
-              autocomplete="off"
-              spellcheck={false}
-              enterkeyhint="done"
-              placeholder={placeholder}
-              value={typed[key] ?? held[key] ?? text}
-              onFocus={() => setHeld({ [key]: text })}
-              onInput={(event) => setTyped({ ...typed, [key]: event.currentTarget.value })}
-              onKeyDown={(event) => onKeyDown(event, key)}
-            />
-          </span>
-        ))}
-      </div>
-      <ErrorText id={`${id}-error`} error={action.error} />
-    </div>
+    <InputRow
+      label={label}
+      unit={unit}
+      inputs={inputs}
+      error={action.error}
+      onFocusOut={onFocusOut}
+    />
   );
 }
 

@@ -1,4 +1,5 @@
 import type { ComponentChildren } from 'preact';
+import { useLayoutEffect, useRef } from 'preact/hooks';
 
 interface Props {
   label: string;
@@ -11,6 +12,12 @@ interface Props {
 
 export function Tabs({ label, tabs, current, choose, children }: Props) {
   const keys = Object.keys(tabs);
+  const strip = useRef<HTMLDivElement>(null);
+  // On a phone the page scrolls under the tabs, and a new panel should start at its top.
+  useLayoutEffect(() => {
+    const panelTop = strip.current!.nextElementSibling!.getBoundingClientRect().top;
+    scrollBy(0, Math.min(0, panelTop - strip.current!.getBoundingClientRect().bottom));
+  }, [current]);
   function onKeyDown(event: KeyboardEvent) {
     const at = keys.indexOf(current);
     const index = { ArrowLeft: at - 1, ArrowRight: at + 1, Home: 0, End: -1 }[event.key];
@@ -23,7 +30,7 @@ export function Tabs({ label, tabs, current, choose, children }: Props) {
   }
   return (
     <div class="panels">
-      <div role="tablist" aria-label={label} onKeyDown={onKeyDown}>
+      <div ref={strip} role="tablist" aria-label={label} onKeyDown={onKeyDown}>
         {keys.map((key) => (
           <button
             key={key}

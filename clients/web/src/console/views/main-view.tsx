@@ -17,7 +17,7 @@ function describeMotion(motion: Motion | undefined): string | undefined {
 }
 
 export function MainView({ camera, remote }: Omit<Flight, 'mode'>) {
-  const { scenery, painter, report } = useSession();
+  const { client, scenery, painter, report } = useSession();
   const [mode, setMode] = useState<DragMode>('orbit');
   const canvas = usePicture(
     (aspect) => {
@@ -56,6 +56,7 @@ export function MainView({ camera, remote }: Omit<Flight, 'mode'>) {
       {painter.unavailable && (
         <p class="empty">This browser offers no WebGL 2. The controls still work.</p>
       )}
+      {client.state === 'disconnected' && <p class="empty stale">No connection</p>}
       <div class="view-tools">
         <div class="segments" role="group" aria-label="What a drag does">
           {Object.entries(MODES).map(([key, title]) => (
