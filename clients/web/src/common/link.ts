@@ -1,12 +1,14 @@
 // How both pages find their daemon and their token.
 import { CamrigError, type Health } from 'camrig';
 
-/** Storage throws where it is forbidden, as in some frames. The pages do without it then. */
+/** Stands in for storage where that is forbidden, as in some frames, until the page is left. */
+const unsaved = new Map<string, string | undefined>();
+
 export function remembered(store: 'localStorage' | 'sessionStorage', key: string) {
   return {
     get(): string | undefined {
       try {
-        return window[store].getItem(`camrig.${key}`) || undefined;
+        return unsaved.get(key) ?? (window[store].getItem(`camrig.${key}`) || undefined);
       } catch {
         return undefined;
       }
@@ -15,7 +17,7 @@ export function remembered(store: 'localStorage' | 'sessionStorage', key: string
       try {
         window[store].setItem(`camrig.${key}`, value ?? '');
       } catch {
-        // It is asked for again next time.
+        unsaved.set(key, value);
       }
     },
   };

@@ -41,7 +41,7 @@ function Workspace({ askForToken }: { askForToken(): void }) {
   const camera = useLive<Camera>(cameras.name && documentPath('cameras', cameras.name));
   const rig = useLive<Rig>(rigs.name && documentPath('rigs', rigs.name));
   const views = useLive<Views>(rigs.name && previewPath(rigs.name));
-  const remote = useRemote(cameras.name ?? '');
+  const remote = useRemote(cameras.name ?? '', camera?.lock?.holder);
   const chosen = camera && { camera, remote };
 
   return (

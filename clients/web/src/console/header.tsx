@@ -12,11 +12,11 @@ const STATES: Record<State, [Tone, string]> = {
 };
 
 function Lock({ camera: { lock }, remote }: CameraProps) {
-  const { name, report } = useSession();
+  const { report } = useSession();
   if (!lock) {
     return <button onClick={() => remote.lock(false).catch(report)}>Lock</button>;
   }
-  const ours = remote.hasKey && lock.holder === name;
+  const ours = remote.holdsLock;
   return (
     <span class="lock">
       <Badge tone="warn">Locked by {ours ? 'you' : (lock.holder ?? 'someone')}</Badge>

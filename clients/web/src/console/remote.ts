@@ -1,6 +1,6 @@
 // Writes to the chosen camera, with the key of its lock if this console holds it.
-import { CamrigError, type Camera, type Method } from 'camrig';
-import { useEffect, useMemo, useState } from 'preact/hooks';
+import type { Camera, Method } from 'camrig';
+import { useEffect, useState } from 'preact/hooks';
 import { documentPath, remembered } from '../common/link';
 import { useSession } from './session';
 
@@ -13,55 +13,41 @@ export interface Remote {
   patch(body: unknown): Promise<Camera>;
   /** For live input: no reply, and dropped without a connection. */
   send(action: string, body?: unknown): void;
-  hasKey: boolean;
+  holdsLock: boolean;
   lock(force: boolean): Promise<void>;
   unlock(): Promise<void>;
 }
 
-export function useRemote(camera: string): Remote {
-  const { client } = useSession();
-  const stored = useMemo(() => remembered('sessionStorage', `key.${camera}`), [camera]);
-  const [keys, setKeys] = useState(new Map<string, string | undefined>());
-  const key = keys.has(camera) ? keys.get(camera) : stored.get();
+/** `holder` is who has the camera's lock, as its document says. */
+export function useRemote(camera: string, holder: string | null | undefined): Remote {
+  const { client, name } = useSession();
+  const [, noteKey] = useState<string>();
+  const stored = remembered('sessionStorage', `key.${camera}`);
+  // A key is good only while the lock is ours. Renewing with a stale one would lock anew.
+  const key = holder === name ? stored.get() : undefined;
 
-  const remote = useMemo<Remote>(() => {
-    const query = key ? `?key=${encodeURIComponent(key)}` : '';
-    const path = (action: string) => documentPath('cameras', camera) + action + query;
-    const keep = (next: string | undefined) => {
-      stored.set(next);
-      setKeys((before) => new Map(before).set(camera, next));
-    };
-    return {
-      call: (method, action, body) => client.call(method, path(action), body),
-      patch: (body) => client.call('PATCH', path(''), body),
-      send: (action, body) => void client.send('POST', path(action), body),
-      hasKey: key !== undefined,
-      async lock(force) {
-        try {
-          const body = { seconds: LOCK_SECONDS, force };
-          keep((await client.call<{ key: string }>('POST', path('/lock'), body)).key);
-        } catch (failure) {
-          if (failure instanceof CamrigError && failure.status >= 400 && failure.status < 500) {
-            keep(undefined);
-          }
-          throw failure;
-        }
-      },
-      async unlock() {
-        keep(undefined);
-        await client.call('DELETE', path('/lock'));
-      },
-    };
-  }, [client, camera, key, stored]);
+  const query = key ? `?key=${encodeURIComponent(key)}` : '';
+  const path = (action: string) => documentPath('cameras', camera) + action + query;
+  const remote: Remote = {
+    call: (method, action, body) => client.call(method, path(action), body),
+    patch: (body) => client.call('PATCH', path(''), body),
+    send: (action, body) => void client.send('POST', path(action), body),
+    holdsLock: key !== undefined,
+    async lock(force) {
+      const body = { seconds: LOCK_SECONDS, force };
+      const granted = await client.call<{ key: string }>('POST', path('/lock'), body);
+      stored.set(granted.key);
+      noteKey(granted.key);
+    },
+    unlock: () => client.call('DELETE', path('/lock')),
+  };
 
   useEffect(() => {
-    if (!remote.hasKey) {
-      return undefined;
-    }
     // If it fails, the header shows who has the lock now.
-    const timer = setInterval(() => remote.lock(false).catch(() => undefined), RENEW_MS);
+    const renew = () => remote.lock(false).catch(() => undefined);
+    const timer = key ? setInterval(renew, RENEW_MS) : undefined;
     return () => clearInterval(timer);
-  }, [remote]);
+  }, [client, camera, key]);
   return remote;
 }
 

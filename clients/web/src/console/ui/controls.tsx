@@ -197,14 +197,20 @@ export function Badge({ tone, children }: { tone: Tone; children: ComponentChild
   return <span class={`badge ${tone}`}>{children}</span>;
 }
 
+const MOST_WARNINGS = 6;
+
 export function Warnings({ warnings = [] }: { warnings?: string[] }) {
-  return (
-    <>
-      {warnings.map((warning) => (
-        <p class="warning" key={warning}>
-          {warning}
-        </p>
-      ))}
-    </>
+  const lines = warnings.map((warning) => (
+    <p class="warning" key={warning}>
+      {warning}
+    </p>
+  ));
+  return lines.length <= MOST_WARNINGS ? (
+    <>{lines}</>
+  ) : (
+    <details>
+      <summary class="warning">{lines.length} warnings</summary>
+      <div class="stack">{lines}</div>
+    </details>
   );
 }

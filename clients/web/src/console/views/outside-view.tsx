@@ -41,7 +41,11 @@ interface Props {
 
 export function OutsideView({ camera, rig, views }: Props) {
   const guides = useMemo(() => new Guides(), []);
-  const [onlooker, setOnlooker] = useState<Onlooker>({ heading: 1, descent: 1.15, closeness: 1 });
+  const [onlooker, setOnlooker] = useState<Onlooker>({
+    heading: -1.1,
+    descent: 1.15,
+    closeness: 1,
+  });
   const canvas = usePicture(
     (aspect) => {
       if (!camera) {
