@@ -26,4 +26,6 @@ test('the pages show a cluster, and outlive the member that served them', async 
 
   await etcd.close();
   await page.getByRole('banner').getByRole('alert').getByText(/etcd/).waitFor();
+  // Before the daemons go, or the pages would try each in turn.
+  await Promise.all([page.close(), display.close()]);
 });

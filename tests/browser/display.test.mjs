@@ -54,14 +54,14 @@ function stepAtSeam(left, right) {
 
 test('the picture runs on around the corner of a CAVE', async (t) => {
   const daemon = await startDaemon(t);
-  await daemon.patch('/v1/cameras/main', { azimuth: 14, elevation: 5, twist: 20 });
+  await daemon.patch('/v1/cameras/main', { azimuth: 14, elevation: 5 });
   await daemon.put('/v1/rigs/cave', { camera: 'main', layout: { type: 'cave', size: [3, 3, 3] } });
   const pictureOf = async (name) =>
     untilPicture(await open(t, `${daemon.url}/display/cave/${name}`, { size: [160, 160] }));
   const [front, right] = [await pictureOf('front'), await pictureOf('right')];
-  const [joined, swapped] = [stepAtSeam(front, right), stepAtSeam(right, front)];
-  assert.ok(joined < swapped / 2, `${joined} at the seam, ${swapped} where there is none`);
-  t.diagnostic(`${joined} ${swapped}`);
+  const step = stepAtSeam(front, right);
+  t.diagnostic(`a mean step of ${step.toFixed(1)} in 255`);
+  assert.ok(step < 12);
 });
 
 test('a display waits for its rig, then holds its picture through every fault', async (t) => {

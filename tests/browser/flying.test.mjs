@@ -24,20 +24,6 @@ test('the console flies the camera', async (t) => {
   const camera = (check) => untilDocument(daemon, MAIN, check);
   const reset = () => daemon.put(MAIN, {});
 
-  await t.test('a drag orbits, and a display page follows', async (t) => {
-    await daemon.put('/v1/rigs/wall', {
-      camera: 'main',
-      layout: { type: 'wall', rows: 1, columns: 2, panel: [1.6, 0.9] },
-    });
-    const display = await open(t, `${daemon.url}/display/wall/r1c2`, { size: [160, 90] });
-    const before = await untilPicture(display);
-    await drag(page, -60, 20);
-    const moved = await camera(({ yaw }) => yaw > 30);
-    assert.ok(moved.pitch < 0 && Math.abs(moved.distance - 10) < 1e-9);
-    assert.deepEqual([moved.center, moved.source], [[0, 0, 0], 'desk']);
-    await untilChanged(display, before);
-  });
-
   await t.test('the right button pans, Look turns on the spot, and the wheel dollies', async () => {
     await reset();
     await drag(page, 50, 0, { button: 'right' });
@@ -85,5 +71,21 @@ test('the console flies the camera', async (t) => {
     await camera(({ yaw }) => yaw < -5);
     await page.evaluate(() => (window.gamepad.axes[2] = 0));
     assert.deepEqual((await camera(({ motion }) => !motion)).center, [0, 0, 0]);
+  });
+
+  // Last, since a small tab shrinks the window that it shares, and the wheel then misses.
+  await t.test('a drag orbits, and a display page follows', async (t) => {
+    await reset();
+    await daemon.put('/v1/rigs/wall', {
+      camera: 'main',
+      layout: { type: 'wall', rows: 1, columns: 2, panel: [1.6, 0.9] },
+    });
+    const display = await open(t, `${daemon.url}/display/wall/r1c2`, { size: [160, 90] });
+    const before = await untilPicture(display);
+    await drag(page, -60, 20);
+    const moved = await camera(({ yaw }) => yaw > 30);
+    assert.ok(moved.pitch < 0 && Math.abs(moved.distance - 10) < 1e-9);
+    assert.deepEqual([moved.center, moved.source], [[0, 0, 0], 'desk']);
+    await untilChanged(display, before);
   });
 });

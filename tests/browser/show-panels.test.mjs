@@ -1,8 +1,8 @@
 // Presets, paths, rigs and nodes.
 import assert from 'node:assert/strict';
-import { createSocket } from 'node:dgram';
 import { test } from 'node:test';
 import { startDaemon } from '../system/support/daemon.mjs';
+import { startInputs } from '../system/support/udp.mjs';
 import {
   button,
   enter,
@@ -94,20 +94,8 @@ test('presets and paths', async (t) => {
   });
 });
 
-/** A UDP port that was free a moment ago. */
-async function freeUdpPort() {
-  const socket = createSocket('udp4');
-  await new Promise((done) => socket.bind(0, '127.0.0.1', done));
-  const { port } = socket.address();
-  await new Promise((done) => socket.close(done));
-  return port;
-}
-
 test('rigs and nodes', async (t) => {
-  const port = await freeUdpPort();
-  const daemon = await startDaemon(t, {
-    args: ['--input', `opentrack://127.0.0.1:${port}/cameras/main`],
-  });
+  const { daemon, send } = await startInputs(t, 'opentrack://127.0.0.1:0/cameras/main');
   const page = await open(t, `${daemon.url}/?panel=rigs`, { size: PHONE });
   const displays = (names) =>
     untilDocument(
@@ -176,12 +164,10 @@ test('rigs and nodes', async (t) => {
     stuck.close();
   });
 
-  await t.test('nodes shows an input with its bad packets and its silence', async (t) => {
+  await t.test('nodes shows an input with its bad packets and its silence', async () => {
     const input = page.getByRole('listitem').filter({ hasText: 'opentrack://' });
     await input.getByText('no packet yet').waitFor();
-    const sender = createSocket('udp4');
-    t.after(() => sender.close());
-    sender.send('too short', port, '127.0.0.1');
+    await send('too short');
     await input.getByText('1 bad').waitFor();
     await input.getByText(/Last refused: .*48/).waitFor();
     await input.getByText('Silent').waitFor();
