@@ -76,7 +76,7 @@ bench:
 	@set -e; for target in $(BENCHES); do $(MAKE) $$target; done
 
 clean:
-	rm -rf build clients/*/dist
+	rm -rf build clients/*/dist clients/examples/*/dist
 
 $(BUILD)/obj/%.o: %.c
 	@mkdir -p $(@D) && echo "  cc   $<"

@@ -20,9 +20,9 @@ unit:
 	@$(sanitized_make) $(unit_names:%=$(SANITIZED)/tests/%)
 	@set -e; for name in $(unit_names); do $(SANITIZED)/tests/$$name; done
 
-# Programs that system tests need besides ALL go in TEST_PROGRAMS, named under $(BUILD).
+# A build.mk adds what its tests need, besides ALL, as prerequisites of this.
 .PHONY: test-programs
-test-programs: $(ALL) $(TEST_PROGRAMS)
+test-programs: $(ALL)
 	@:
 sanitized:
 	@$(sanitized_make) test-programs

@@ -5,7 +5,7 @@ TYPECHECKS += typecheck-examples
 
 THREE_EXAMPLE := clients/examples/three
 EXAMPLES := $(BUILD)/examples/node $(BUILD)/examples/lockstep_node $(THREE_EXAMPLE)/dist/main.js
-TEST_PROGRAMS += $(EXAMPLES)
+test-programs: $(EXAMPLES)
 
 .PHONY: examples typecheck-examples
 examples: $(EXAMPLES)

@@ -6,7 +6,7 @@ JS_CLIENT_BUNDLE := $(GEN)/camrig.js
 
 NPM_TEST += clients/js
 NPM_BENCH += clients/js
-TEST_PROGRAMS += $(JS_CLIENT) $(JS_CLIENT_BUNDLE)
+test-programs: $(JS_CLIENT) $(JS_CLIENT_BUNDLE)
 TYPECHECKS += typecheck-js-client
 ifeq ($(WEB),1)
 NPM_BUILD += clients/js
