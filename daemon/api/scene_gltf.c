@@ -1,9 +1,9 @@
 #include "daemon/api/scene_gltf.h"
 
-#include <ctype.h>
 #include <stdint.h>
 #include <stdlib.h>
 
+#include "daemon/api/options.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/parse.h"
 
@@ -88,23 +88,19 @@ json_t *scene_gltf_parse(const struct buffer *file, struct problem *problem) {
     return gltf;
 }
 
-/* A percent sign that starts no escape stands for itself, since some exporters do not encode. */
-static char *percent_decode(const char *uri) {
-    struct buffer text = {0};
-    for (const char *at = uri; *at; at++) {
-        char byte = *at;
-        if (byte == '%' && isxdigit((unsigned char)at[1]) && isxdigit((unsigned char)at[2])) {
-            const char digits[] = {at[1], at[2], '\0'};
-            byte = (char)strtol(digits, NULL, 16);
-            at += 2;
-        }
-        buffer_append(&text, &byte, 1);
+/* Some exporters do not encode, so a name that does not decode stands for itself. */
+static char *decode_uri(const char *uri) {
+    char *decoded = must_copy_text(uri);
+    struct problem ignored;
+    if (percent_decode(decoded, &ignored)) {
+        return decoded;
     }
-    return buffer_take(&text);
+    free(decoded);
+    return must_copy_text(uri);
 }
 
 char *scene_gltf_side_path(const char *uri, struct problem *problem) {
-    char *decoded = percent_decode(uri);
+    char *decoded = decode_uri(uri);
     bool inside = decoded[0] != '/' && uri[strcspn(uri, ":/")] != ':';
     struct buffer path = {0};
     char *rest = NULL;

@@ -132,12 +132,23 @@ test("a display follows its rig's sync mode, pattern and overlay, also in stereo
   const left = await untilPicture(await open(t, `${url}left`, { size: TILE }));
   const right = await untilPicture(await open(t, `${url}right`, { size: TILE }));
   assert.ok(difference(left, right) > 0.05);
-  const page = await open(t, `${url}side-by-side&name=both`, { size: [320, 90] });
+  const noteWakeLocks = () => {
+    const { request } = WakeLock.prototype;
+    WakeLock.prototype.request = function (type) {
+      window.wakeLockAskedFor = type;
+      return request.call(this, type);
+    };
+  };
+  const page = await open(t, `${url}side-by-side&name=both`, {
+    size: [320, 90],
+    prepare: noteWakeLocks,
+  });
   const pair = await untilPicture(
     page,
     (picture) => difference(picture, stitch([left, right], 2)) < 0.005,
   );
   assert.equal(await page.evaluate(() => getComputedStyle(document.body).cursor), 'none');
+  assert.equal(await page.evaluate(() => window.wakeLockAskedFor), 'screen');
 
   let { rev } = await daemon.patch('/v1/rigs/wall', { show: { overlay: true } });
   await page.getByText(`wall/r1c1 rev ${rev} · timed · delay 50 ms`).waitFor();

@@ -19,6 +19,7 @@ import {
   type Object3D,
 } from 'three';
 import { GLTFLoader, type GLTF } from 'three/addons/loaders/GLTFLoader.js';
+import { decode } from '../common/link';
 import { buildPavilion } from './pavilion';
 
 export interface Content {
@@ -99,8 +100,7 @@ function stageGltf(gltf: GLTF): Content {
 
 /** The name under which the daemon lists the file that a glTF `uri` stands for. */
 function fileName(uri: string): string {
-  return uri
-    .replace(/(%[0-9a-f]{2})+/gi, decodeURIComponent)
+  return decode(uri)
     .split('/')
     .filter((step) => step !== '' && step !== '.')
     .join('/');
