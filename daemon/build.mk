@@ -13,3 +13,6 @@ $(BUILD)/obj/daemon/api/openapi.o: protocol/openapi.json
 ALL += $(BUILD)/camrigd
 $(BUILD)/camrigd: $(call objects,daemon/main.c) $(DAEMON_ARCHIVE) $(PROTOCOL_ARCHIVE)
 	$(call link,$(DAEMON_LIBS))
+
+# These embed files with the assembler, whose labels link-time optimisation would lose track of.
+$(call objects,daemon/api/openapi.c daemon/api/pages_files.c): override CFLAGS += -fno-lto
