@@ -46,6 +46,8 @@ static bool answer_when_over(struct call *call) {
 
 struct camera *camera_at_call(const struct call *call, const struct camera *current) {
     struct camera *camera = camera_copy(current);
+    /* Subscribers hear only the last version of a batch, so that carries the cuts of the others. */
+    camera->cut = current->cut && current->document.rev > world_rev(call->world);
     camera_advance(camera, call->now);
     return camera;
 }

@@ -4,6 +4,9 @@
 
 #define RATE_NAMES "orbit", "turn", "truck", "dolly", "zoom"
 
+/* Seconds in which a moving camera flies to a path, unless the request says otherwise. */
+static const double default_lead_in = 1;
+
 static bool refuse_extreme(struct call *call) {
     return problem_set(&call->problem, PROBLEM_INVALID_VALUE, NULL,
                        "this would carry the camera's pose or lens beyond what a matrix can hold");
@@ -74,11 +77,18 @@ static bool play(struct call *call, const struct camera *current, struct camera 
         return false;
     }
     double at = rate < 0 ? path->duration : 0;
-    if (playing && strcmp(playing->path->document.name, path->document.name) == 0) {
+    bool is_same_path = playing && strcmp(playing->path->document.name, path->document.name) == 0;
+    if (is_same_path) {
         at = path_position(path, playback_position(playing, call->now));
     }
     if (!read_between(body, "at", 0, path->duration, &at)) {
         return false;
+    }
+    /* Only a seek or a scrub may jump out of a motion unasked. */
+    bool seeks = read_member(body, "at") && (is_same_path || rate == 0);
+    if (camera_is_moving(camera) && !seeks && !read_member(body, "transition") &&
+        !camera_is_on_path(camera, path, at)) {
+        transition.duration = default_lead_in;
     }
     bool stays_paused =
         playing && camera->is_paused && playing->path == path && rate == 0 && at == playing->at;

@@ -1,3 +1,6 @@
+#include <stdlib.h>
+
+#include "daemon/api/camera_edit.h"
 #include "daemon/api/handlers.h"
 #include "daemon/codec/camera.h"
 #include "daemon/codec/preset.h"
@@ -19,6 +22,21 @@ static bool answer(struct call *call, const struct preset *preset) {
     return true;
 }
 
+/* The cameras that were at the preset, or on their way, are so no longer. Nothing moves, so a lock
+ * does not stand in the way. */
+static void clear_from_cameras(struct call *call) {
+    const struct document **documents = world_list(call->world, DOCUMENT_CAMERA);
+    for (const struct document **document = documents; *document; document++) {
+        const struct camera *camera = (const struct camera *)*document;
+        if (strcmp(camera->preset, call->name) == 0) {
+            struct camera *cleared = camera_at_call(call, camera);
+            cleared->preset[0] = '\0';
+            world_put(call->world, &cleared->document);
+        }
+    }
+    free(documents);
+}
+
 /* Applies the body to `edited`, whose reference it takes over. `current` may be NULL. */
 static bool write_preset(struct call *call, const struct preset *current, struct preset *edited) {
     if (!preset_read(&call->body, call->options->conventions.axes, call->world, call->now, current,
@@ -29,6 +47,9 @@ static bool write_preset(struct call *call, const struct preset *current, struct
     if (current && records_match(&current->document, &edited->document, RECORD_STORED)) {
         document_release(&edited->document);
         return answer(call, current);
+    }
+    if (current && !shot_equal(&current->shot, &edited->shot)) {
+        clear_from_cameras(call);
     }
     return call_put(call, &edited->document) && answer(call, edited);
 }
@@ -50,7 +71,11 @@ bool presets_patch(struct call *call) {
            write_preset(call, current, document_copy(&current->document, sizeof *current));
 }
 
-/* Nothing depends on it: cameras and paths hold copies of its shot. */
+/* Nothing moves: cameras and paths hold copies of its shot. */
 bool presets_delete(struct call *call) {
-    return documents_delete(call);
+    if (!documents_delete(call)) {
+        return false;
+    }
+    clear_from_cameras(call);
+    return true;
 }

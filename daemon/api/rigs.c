@@ -43,6 +43,8 @@ static bool write_rig(struct call *call, const struct rig *current, struct rig *
         document_release(&rig->document);
         return reply_with(call, current);
     }
+    /* Subscribers hear only the last version of a batch, so that carries the cuts of the others. */
+    rig->cut |= current && current->cut && current->document.rev > world_rev(call->world);
     return call_put(call, &rig->document) && reply_with(call, rig);
 }
 

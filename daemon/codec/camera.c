@@ -6,6 +6,7 @@
 #include "protocol/json/emit.h"
 
 static const char *const own_fields[] = {CAMERA_FIELD_NAMES, NULL};
+static const char *const live_fields[] = {"recession", NULL};
 
 static void emit_origin(struct buffer *out, const struct camera *camera) {
     emit_string(out, "source", camera->source);
@@ -51,6 +52,9 @@ static void emit_record(struct buffer *out, const struct document *document,
     if (form == RECORD_LIVE || camera->motion.type == MOTION_PATH) {
         motion_emit(out, &camera->motion);
     }
+    if (form == RECORD_LIVE && camera->recession > 0) {
+        emit_number(out, "recession", camera->recession);
+    }
 }
 
 static bool read_origin(const struct reader *record, struct camera *camera) {
@@ -71,7 +75,9 @@ static bool read_motion(const struct reader *record, enum record_form form,
     }
     if (form == RECORD_LIVE) {
         camera->motion = motion;
-    } else if (motion.type == MOTION_PATH) {
+        return read_number(record, "recession", &camera->recession);
+    }
+    if (motion.type == MOTION_PATH) {
         const struct path *path = (const void *)world_find(world, DOCUMENT_PATH, motion.path);
         if (path) {
             double at = path_position(path, motion.at);
@@ -99,9 +105,10 @@ static bool read_shot_and_settings(const struct reader *record, enum record_form
 static struct document *read_record(const struct reader *record, const char *name,
                                     enum record_form form, const struct world *world) {
     struct camera *camera = camera_create(name);
-    if (read_only_any(record, (const char *const *const[]){shot_fields, own_fields,
-                                                           document_header_fields, NULL}) &&
-        read_shot_and_settings(record, form, camera) && read_motion(record, form, world, camera) &&
+    const char *const *const known[] = {shot_fields, own_fields, document_header_fields,
+                                        form == RECORD_LIVE ? live_fields : NULL, NULL};
+    if (read_only_any(record, known) && read_shot_and_settings(record, form, camera) &&
+        read_motion(record, form, world, camera) &&
         (form == RECORD_BACKUP || read_origin(record, camera))) {
         return &camera->document;
     }

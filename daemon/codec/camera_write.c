@@ -41,14 +41,58 @@ static void reset_settings(struct camera *camera) {
     camera->smoothing = 0;
 }
 
-/* Whether the write is a document whose pose and lens are still the camera's. */
+/* Whether the write was read from this camera during the motion that is still running. */
+static bool shows_motion_of(const struct reader *body, const struct camera *camera) {
+    const json_t *start = json_object_get(read_member(body, "motion"), "start");
+    return camera->plan && json_number_value(start) == camera->motion.start;
+}
+
+/* The shot that the writer of a document saw in `camera`. A motion has gone on since, but it is a
+ * function of time, and the document says when it was read. */
+static struct shot shot_as_read(const struct reader *body, const struct camera *camera) {
+    double time = json_number_value(read_member(body, "time"));
+    if (!shows_motion_of(body, camera) || time < camera->plan->start ||
+        time >= camera->document.time) {
+        return camera->shot;
+    }
+    struct moment moment = plan_at(camera->plan, &camera->limits, time);
+    struct shot shot = moment_shot(&moment);
+    return shot_is_valid(&shot) ? shot : camera->shot;
+}
+
+static const struct camera *find_origin(const struct camera_write *write) {
+    return document_read_origin(write->body, write->world, DOCUMENT_CAMERA, write->current);
+}
+
+/* Whether the write is a document whose pose and lens are as the camera showed them. */
 static bool echoes_shot(const struct camera_write *write) {
-    if (!write->current || !was_read_back(write->body) || !shot_is_given(write->body)) {
+    const struct camera *current = write->current;
+    if (!current || !was_read_back(write->body) || !shot_is_given(write->body)) {
         return false;
     }
-    const struct shot *current = &write->current->shot;
-    struct shot shot = *current;
-    return shot_read(write->body, write->axes, current, &shot) && shot_equal(&shot, current);
+    struct shot seen =
+        find_origin(write) == current ? shot_as_read(write->body, current) : current->shot;
+    struct shot shot = seen;
+    return shot_read(write->body, write->axes, &seen, &shot) && shot_equal(&shot, &seen);
+}
+
+/* A document's `cut` is an edit only if the camera is known not to have shown one. */
+static bool cut_came_along(const struct camera_write *write) {
+    const struct camera *current = write->current;
+    if (!was_read_back(write->body)) {
+        return false;
+    }
+    return !current || current->cut ||
+           (document_differs_from_read(write->body, &current->document) &&
+            !shows_motion_of(write->body, current));
+}
+
+/* Whether a document may name the preset only because it was read before that changed or went. */
+static bool predates_preset(const struct camera_write *write, const char *name) {
+    const struct document *preset = world_find(write->world, DOCUMENT_PRESET, name);
+    double rev = json_number_value(read_member(write->body, "rev"));
+    return write->current && document_differs_from_read(write->body, &write->current->document) &&
+           (!preset || (double)preset->rev > rev);
 }
 
 /* Leaves `*preset` NULL if the write names none, or one that merely came along with a pose. */
@@ -63,8 +107,8 @@ static bool find_recalled(const struct camera_write *write, bool gives_shot,
         return false;
     }
     bool is_active = write->current && strcmp(name, write->current->preset) == 0;
-    bool came_along =
-        was_read_back(body) ? is_active || gives_shot : is_active && gives_shot && !write->replaces;
+    bool came_along = was_read_back(body) ? is_active || gives_shot || predates_preset(write, name)
+                                          : is_active && gives_shot && !write->replaces;
     return came_along || preset_find(body, write->world, preset);
 }
 
@@ -92,12 +136,13 @@ static bool read_destination(const struct camera_write *write, struct approach *
     approach->is_cut |= preset && approach->transition.duration == 0;
     struct shot present = camera_base_shot(camera, approach, write->now);
     struct shot base = preset ? preset->shot : write->replaces ? shot_default() : present;
-    /* What gives way is what the writer saw, which in a motion is a tick behind. */
-    const struct shot *seen = was_read_back(body) && write->current ? &write->current->shot
-                              : write->current                      ? &present
-                                                                    : NULL;
+    /* What gives way is what the writer saw. */
+    const struct camera *origin = find_origin(write);
+    struct shot seen = preset                          ? base
+                       : origin && was_read_back(body) ? shot_as_read(body, origin)
+                                                       : present;
     struct shot shot = base;
-    if (gives_shot && !shot_read(body, write->axes, preset ? &base : seen, &shot)) {
+    if (gives_shot && !shot_read(body, write->axes, preset || origin ? &seen : NULL, &shot)) {
         return false;
     }
     struct shot target =
@@ -116,7 +161,6 @@ static bool read_destination(const struct camera_write *write, struct approach *
 bool camera_read(const struct camera_write *write, struct camera *camera) {
     const struct reader *body = write->body;
     struct approach approach = {.is_live = write->is_live && write->current};
-    bool cut_came_along = write->current && write->current->cut && was_read_back(body);
     if (write->replaces) {
         reset_settings(camera);
     }
@@ -125,7 +169,7 @@ bool camera_read(const struct camera_write *write, struct camera *camera) {
     }
     return read_only_any(body, (const char *const *const[]){shot_fields, own_fields,
                                                             document_header_fields, NULL}) &&
-           approach_read(body, cut_came_along, &approach) &&
+           approach_read(body, cut_came_along(write), &approach) &&
            document_read_label(body, &camera->document) &&
            camera_read_settings(body, write->axes, camera) &&
            read_destination(write, &approach, camera);

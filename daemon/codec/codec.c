@@ -31,6 +31,21 @@ void document_emit_header(struct buffer *out, const struct document *document) {
     emit_number(out, "time", document->time);
 }
 
+bool document_differs_from_read(const struct reader *body, const struct document *document) {
+    const json_t *rev = read_member(body, "rev");
+    const char *name = json_string_value(read_member(body, "name"));
+    return rev && (json_number_value(rev) != (double)document->rev ||
+                   (name && strcmp(name, document->name) != 0));
+}
+
+const void *document_read_origin(const struct reader *body, const struct world *world,
+                                 enum document_kind kind, const void *target) {
+    const char *name = json_string_value(read_member(body, "name"));
+    const struct document *origin =
+        name && read_member(body, "rev") ? world_find(world, kind, name) : NULL;
+    return origin ? origin : target;
+}
+
 /* Puts a copy of `text`, which may be NULL, in place of *target. */
 static bool replace_text(const struct reader *body, const char *key, const char *text, size_t most,
                          char **target) {

@@ -36,6 +36,15 @@ extern const char *const document_header_fields[];
 /* Emits those four, the label only if there is one, into an open object. */
 void document_emit_header(struct buffer *out, const struct document *document);
 
+/* Whether the write is a document that was read at an earlier revision than this one's, or from
+ * another. */
+bool document_differs_from_read(const struct reader *body, const struct document *document);
+
+/* The document that a write was read from, as it is now: the one that its `name` names, or else
+ * `target`, which may be NULL. */
+const void *document_read_origin(const struct reader *body, const struct world *world,
+                                 enum document_kind kind, const void *target);
+
 /* Applies a write's `label`; null removes it. Its name, rev and time merely came along. */
 bool document_read_label(const struct reader *body, struct document *document);
 

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "daemon/codec/camera.h"
 #include "daemon/codec/motion.h"
 #include "daemon/codec/pose.h"
 #include "daemon/codec/preset.h"
@@ -31,11 +32,33 @@ static bool was_read_back(const struct reader *key) {
            json_object_get(projection, "near");
 }
 
-/* `shot` starts as that of the key before. */
+static int compare_times(const void *a, const void *b) {
+    double first = ((const struct path_key *)a)->time;
+    double second = ((const struct path_key *)b)->time;
+    return (first > second) - (first < second);
+}
+
+/* The shot that a key had when it was read, or NULL. Its time finds it even if keys before it were
+ * added or removed. */
+static const struct shot *find_seen(const struct path_write *write, const struct path_key *key,
+                                    size_t index) {
+    const struct path *path =
+        document_read_origin(write->body, write->world, DOCUMENT_PATH, write->current);
+    if (!path) {
+        return NULL;
+    }
+    const struct path_key *seen =
+        bsearch(key, path->keys, path->key_count, sizeof *key, compare_times);
+    return seen ? &seen->shot : index < path->key_count ? &path->keys[index].shot : NULL;
+}
+
+/* The key has its time, and the shot of the key before. */
 static bool read_written_shot(const struct path_write *write, const struct reader *key,
-                              size_t index, struct shot *shot) {
+                              size_t index, struct path_key *written) {
+    struct shot *shot = &written->shot;
     const struct preset *preset = NULL;
-    if (read_member(key, "preset")) {
+    bool preset_came_along = read_member(key, "rev") && was_read_back(key);
+    if (read_member(key, "preset") && !preset_came_along) {
         if (!preset_find(key, write->world, &preset)) {
             return false;
         }
@@ -43,8 +66,7 @@ static bool read_written_shot(const struct path_write *write, const struct reade
     }
     const struct shot *seen = NULL;
     if (was_read_back(key)) {
-        const struct path *current = write->current;
-        seen = current && index < current->key_count ? &current->keys[index].shot : NULL;
+        seen = find_seen(write, written, index);
         *shot = (struct shot){seen ? seen->pose : shot->pose, projection_default()};
     }
     return shot_read(key, write->axes, seen, shot);
@@ -62,6 +84,14 @@ static bool read_recorded_shot(const struct reader *key, enum record_form form, 
            read_refuse(key, PROBLEM_INVALID_VALUE, "distance", "makes the matrices overflow");
 }
 
+/* The whole document of a camera or a preset can be a key; what a key does not hold is passed
+ * over. */
+static bool check_names(const struct reader *key) {
+    static const char *const document_fields[] = {"name", "label", "rev", CAMERA_FIELD_NAMES, NULL};
+    const char *const *others = read_member(key, "rev") ? document_fields : NULL;
+    return read_only_any(key, (const char *const *const[]){shot_fields, key_fields, others, NULL});
+}
+
 static bool read_key(const struct source *source, const json_t *value, struct path_key *keys,
                      size_t index) {
     struct path_key *key = &keys[index];
@@ -70,8 +100,7 @@ static bool read_key(const struct source *source, const json_t *value, struct pa
         return problem_set(source->write.body->problem, PROBLEM_WRONG_TYPE, NULL,
                            "a key must be an object");
     }
-    if (!reader_init(&reader, value, source->write.body->problem) ||
-        !read_only_any(&reader, (const char *const *const[]){shot_fields, key_fields, NULL}) ||
+    if (!reader_init(&reader, value, source->write.body->problem) || !check_names(&reader) ||
         !read_require(&reader, "time") ||
         !read_between(&reader, "time", 0, MOTION_LONGEST, &key->time)) {
         return false;
@@ -84,7 +113,7 @@ static bool read_key(const struct source *source, const json_t *value, struct pa
     key->shot = index > 0 ? key[-1].shot : shot_default();
     return source->is_record && !(source->form == RECORD_BACKUP && read_member(&reader, "preset"))
                ? read_recorded_shot(&reader, source->form, &key->shot)
-               : read_written_shot(&source->write, &reader, index, &key->shot);
+               : read_written_shot(&source->write, &reader, index, key);
 }
 
 /* An array for the caller to free, or NULL. */

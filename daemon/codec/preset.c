@@ -41,13 +41,26 @@ static bool read_from(const struct reader *body, const struct world *world, doub
     return true;
 }
 
+/* What an edit in the write was made to, or NULL. A camera's document has matrices. */
+static const struct shot *find_seen(const struct reader *body, const struct world *world,
+                                    const struct preset *current) {
+    const struct camera *camera = read_member(body, "view_matrix")
+                                      ? document_read_origin(body, world, DOCUMENT_CAMERA, NULL)
+                                      : NULL;
+    if (camera) {
+        return &camera->shot;
+    }
+    const struct preset *preset = document_read_origin(body, world, DOCUMENT_PRESET, current);
+    return preset ? &preset->shot : NULL;
+}
+
 bool preset_read(const struct reader *body, enum world_axes axes, const struct world *world,
                  double now, const struct preset *current, struct preset *preset) {
     bool copies = read_member(body, "from") != NULL;
     bool is_camera = read_member(body, "view_matrix") != NULL;
     const char *const *others =
         is_camera ? other_fields : (const char *const[]){"from", "warnings", NULL};
-    const struct shot *seen = copies ? &preset->shot : current ? &current->shot : NULL;
+    const struct shot *seen = copies ? &preset->shot : find_seen(body, world, current);
     return read_only_any(body, (const char *const *const[]){shot_fields, document_header_fields,
                                                             others, NULL}) &&
            (!copies || read_from(body, world, now, &preset->shot)) &&

@@ -104,10 +104,10 @@ static bool read_cut(const struct reader *body, const struct rig *current, struc
     if (!read_bool(body, "cut", &rig->cut)) {
         return false;
     }
-    if (current) {
-        bool came_along = current->cut && read_member(body, "rev");
-        rig->cut = (rig->cut && !came_along) || strcmp(rig->camera, current->camera) != 0;
-    }
+    bool came_along =
+        read_member(body, "rev") &&
+        (!current || current->cut || document_differs_from_read(body, &current->document));
+    rig->cut = (rig->cut && !came_along) || (current && strcmp(rig->camera, current->camera) != 0);
     return true;
 }
 

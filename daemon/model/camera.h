@@ -31,6 +31,9 @@ struct camera {
     struct motion motion;
     const struct plan *plan; /* or NULL */
     bool is_paused;          /* it has a plan, but stands still until the next write */
+    /* On the way to or from a parallel projection, the distance has grown by this many times
+     * itself only to flatten the picture (see struct moment). Otherwise 0. */
+    double recession;
     /* For callers that wait: the revisions that started the latest motion, and the latest one that
      * ran to its end. */
     uint64_t motion_rev, completed_rev;

@@ -25,6 +25,7 @@ static void set_plan(struct camera *camera, const struct plan *plan) {
     camera->plan = plan;
     camera->motion = plan ? describe(plan) : (struct motion){0};
     camera->is_paused = false;
+    camera->recession = plan ? plan->recession : 0;
 }
 
 static bool runs(const struct camera *camera, enum motion_type type) {
@@ -54,6 +55,7 @@ void camera_advance(struct camera *camera, double now) {
     if (shot_is_valid(&shot)) {
         camera->cut |= step_jumps(camera, &shot);
         camera->shot = shot;
+        camera->recession = (1 + moment.recession) * (1 + plan_recession_left(plan, now)) - 1;
     }
     if (now >= plan->end) {
         camera->completed_rev = camera->motion_rev;
@@ -127,8 +129,10 @@ void camera_go(struct camera *camera, const struct shot *target, const struct ap
         camera->preset[0] = '\0';
     }
     if (!is_there && approach->transition.duration > 0) {
-        set_plan(camera, plan_transition(&camera->shot, target, &approach->transition,
-                                         &camera->limits, now));
+        struct plan *plan =
+            plan_transition(&camera->shot, target, &approach->transition, &camera->limits, now);
+        plan->recession = camera->recession;
+        set_plan(camera, plan);
     } else if (is_smoothed(camera, approach) && (!is_there || runs(camera, MOTION_SMOOTHING))) {
         follow(camera, target, now);
     } else {
@@ -164,12 +168,23 @@ static bool shots_look_alike(const struct shot *a, const struct shot *b) {
     return pacing_estimate(a, b) <= GEOMETRY_TOLERANCE * a->pose.distance;
 }
 
+bool camera_is_on_path(const struct camera *camera, const struct path *path, double at) {
+    struct plan *pause = plan_playback(&camera->shot, &(struct playback){.path = path, .at = at},
+                                       &(struct transition){0}, &camera->limits);
+    struct moment moment = plan_at(pause, &camera->limits, 0);
+    plan_release(pause);
+    struct shot shot = moment_shot(&moment);
+    return shot_is_valid(&shot) && shots_look_alike(&camera->shot, &shot);
+}
+
 void camera_play(struct camera *camera, const struct path *path, double at, double rate,
                  const struct transition *transition, double now) {
     struct playback playback = {path, at, rate, now + transition->duration};
     struct shot before = camera->shot;
     camera->preset[0] = '\0';
-    set_plan(camera, plan_playback(&before, &playback, transition, &camera->limits));
+    struct plan *plan = plan_playback(&before, &playback, transition, &camera->limits);
+    plan->recession = camera->recession;
+    set_plan(camera, plan);
     camera_advance(camera, now);
     camera->cut |= !shots_look_alike(&before, &camera->shot);
 }

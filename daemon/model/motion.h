@@ -28,6 +28,9 @@ void camera_go(struct camera *camera, const struct shot *target, const struct ap
 /* False, with the camera stopped, if the rates would carry it beyond what a matrix can hold. */
 bool camera_drive(struct camera *camera, const struct move *rates, double now);
 
+/* Whether it shows what the path does at that time of the path's own. */
+bool camera_is_on_path(const struct camera *camera, const struct path *path, double at);
+
 /* Without a transition it cuts to the path, unless it is there already. */
 void camera_play(struct camera *camera, const struct path *path, double at, double rate,
                  const struct transition *transition, double now);

@@ -130,6 +130,17 @@ struct moment plan_at(const struct plan *plan, const struct limits *limits, doub
     return moment;
 }
 
+/* By equal factors in equal steps, as the distance changes. */
+double plan_recession_left(const struct plan *plan, double now) {
+    double elapsed = fmax(now - plan->start, 0);
+    if (plan->recession == 0 || elapsed >= plan->transition.duration) {
+        return 0;
+    }
+    double progress =
+        easing_progress(&plan->transition.easing, elapsed / plan->transition.duration);
+    return fmax(pow(1 + plan->recession, 1 - progress) - 1, 0);
+}
+
 struct shot plan_destination(const struct plan *plan, const struct limits *limits) {
     return limits_clamp(limits, &plan->target, plan->target.pose.angles, ANCHOR_CENTER);
 }

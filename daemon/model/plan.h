@@ -38,6 +38,7 @@ struct plan {
 
     struct transition transition; /* also of the way to a path */
     struct playback playback;     /* retains its path */
+    double recession;             /* the camera's at the start, which the transition undoes */
     union {
         struct blend blend;
         struct follower follower;
@@ -67,6 +68,9 @@ double playback_position(const struct playback *playback, double now);
 
 /* Within the limits. Extreme values can make it invalid. */
 struct moment plan_at(const struct plan *plan, const struct limits *limits, double now);
+
+/* What remains of its `recession`. */
+double plan_recession_left(const struct plan *plan, double now);
 
 /* Its target, within the limits. */
 struct shot plan_destination(const struct plan *plan, const struct limits *limits);

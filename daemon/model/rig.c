@@ -65,9 +65,11 @@ const struct rig *rig_using_camera(const struct world *world, const char *name) 
 }
 
 struct mount rig_mount(const struct rig *rig, const struct camera *camera) {
+    double distance = camera->shot.pose.distance;
     return (struct mount){
         .camera = shot_view(&camera->shot, rig->aspect),
-        .distance = camera->shot.pose.distance,
+        .distance = distance,
+        .setback = distance - distance / (1 + camera->recession),
         .scale = rig->scale,
         .head = rig->head.position,
         .head_right = quat_to_basis(rig->head.quaternion).right,

@@ -53,7 +53,7 @@ test('deleting a preset disturbs neither a camera on its way there nor a path', 
       { method: 'DELETE', path: '/v1/presets/a' },
     ],
   });
-  assert.equal((await socket.update((camera) => camera.preset && !camera.motion)).yaw, 40);
+  assert.equal((await socket.update((camera) => camera.yaw > 0 && !camera.motion)).yaw, 40);
   assert.deepEqual(await daemon.get('/v1/paths/p'), path);
 });
 

@@ -220,6 +220,29 @@ START_TEST(pauses_scrubs_and_plays_backward) {
     stage_close(&stage);
 }
 
+START_TEST(a_moving_camera_flies_to_a_path) {
+    struct stage stage = open_tour("{'keys':[{'time':0},{'time':4,'azimuth':80}]", "'loop':false");
+    stage_patch(&stage, "{'azimuth':-90,'transition':{'duration':2,'easing':'linear'}}");
+    stage.now = 1;
+    stage_post(&stage, motion_play, "{'path':'tour'}");
+    ck_assert(!stage_camera(&stage)->cut);
+    assert_close(stage_camera(&stage)->shot.pose.angles.yaw, -45);
+    assert_close(stage_camera(&stage)->motion.start, 2);
+    assert_close(stage_at(&stage, 3).pose.angles.yaw, 20);
+
+    /* A new rate needs no flight, and a seek takes none. */
+    stage_post(&stage, motion_play, "{'rate':2}");
+    assert_close(stage_at(&stage, 4).pose.angles.yaw, 60);
+    stage_post(&stage, motion_play, "{'at':1}");
+    ck_assert(stage_camera(&stage)->cut);
+    assert_close(stage_camera(&stage)->shot.pose.angles.yaw, 20);
+
+    stage_post(&stage, motion_drive, "{'orbit':[10,0]}");
+    stage_post(&stage, motion_play, "{'path':'tour','transition':0}");
+    assert_close(stage_camera(&stage)->shot.pose.angles.yaw, 0);
+    stage_close(&stage);
+}
+
 START_TEST(a_record_goes_on_from_where_the_path_is_by_now) {
     struct stage stage = open_tour(tours[0], _i ? "'loop':true" : "'loop':false");
     const struct camera *started = (const void *)document_retain(&stage_camera(&stage)->document);
@@ -254,6 +277,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, even_speed_varies_by_under_two_percent, 0, 2 * ARRAY_LENGTH(tours));
     tcase_add_test(tests, even_speed_holds_for_random_keys);
     tcase_add_test(tests, at_even_speed_a_pan_takes_time_and_a_hold_takes_none);
+    tcase_add_test(tests, a_moving_camera_flies_to_a_path);
     tcase_add_test(tests, crossing_barred_yaws_is_a_cut);
     tcase_add_test(tests, pauses_scrubs_and_plays_backward);
     tcase_add_loop_test(tests, a_record_goes_on_from_where_the_path_is_by_now, 0, 2);

@@ -1,4 +1,6 @@
 /* The shape of transitions. */
+#include "daemon/codec/codec.h"
+#include "daemon/model/rig.h"
 #include "protocol/base/alloc.h"
 #include "tests/unit/stage.h"
 #include "tests/unit/suite.h"
@@ -148,6 +150,42 @@ START_TEST(turning_back_from_a_receded_eye_returns_to_the_start) {
     stage_close(&stage);
 }
 
+static void assert_room_stays(const struct camera *camera) {
+    struct display channel = {.type = DISPLAY_ANGLES, .channel.field = {-45, 45, -45, 45}};
+    display_prepare(&channel);
+    struct rig *rig = rig_create("room");
+    struct mount mount = rig_mount(rig, camera);
+    struct view view;
+    ck_assert_int_eq(display_view(&channel, &mount, 0, &view), VIEW_EXACT);
+    assert_below(vec3_distance(view.eye, vec3(0, 0, 10)), 1e-6);
+    assert_below(view.frustum.near, 10);
+    document_release(&rig->document);
+}
+
+/* Also in a follower's copy, and while a second transition brings the eye back. */
+START_TEST(a_room_does_not_recede_with_the_eye) {
+    struct stage stage = stage_open("{}");
+    stage_patch(&stage, "{'projection':{'type':'orthographic'}," LINEAR "}");
+    for (int step = 1; step <= 20; step++) {
+        stage_at(&stage, step / 10.0);
+        if (step == 9) {
+            stage_patch(&stage, "{'projection':{'type':'perspective'},'transition':1}");
+        }
+        assert_room_stays(stage_camera(&stage));
+
+        struct buffer text = {0};
+        record_emit(&text, &stage_camera(&stage)->document, RECORD_LIVE);
+        json_t *record = json_loadb(text.data, text.length, 0, NULL);
+        struct document *copy =
+            record_read(DOCUMENT_CAMERA, record, RECORD_LIVE, stage.world, &stage.problem);
+        assert_room_stays((const struct camera *)copy);
+        document_release(copy);
+        json_decref(record);
+        buffer_finish(&text);
+    }
+    stage_close(&stage);
+}
+
 START_TEST(between_any_two_shots_the_size_is_even_and_the_matrices_regular) {
     struct dice dice = {{3}};
     for (int round = 0; round < 1500; round++) {
@@ -213,6 +251,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, stays_level_to_an_up_of_its_own);
     tcase_add_test(tests, zoom_is_even_and_keeps_its_terms);
     tcase_add_loop_test(tests, perspective_flattens_without_a_jump, 0, 2);
+    tcase_add_test(tests, a_room_does_not_recede_with_the_eye);
     tcase_add_test(tests, turning_back_from_a_receded_eye_returns_to_the_start);
     tcase_add_test(tests, between_any_two_shots_the_size_is_even_and_the_matrices_regular);
     tcase_add_test(tests, easing_follows_css);
