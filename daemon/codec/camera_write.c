@@ -82,9 +82,14 @@ static bool cut_came_along(const struct camera_write *write) {
     if (!was_read_back(write->body)) {
         return false;
     }
-    return !current || current->cut ||
-           (document_differs_from_read(write->body, &current->document) &&
-            !shows_motion_of(write->body, current));
+    if (!current || current->cut) {
+        return true;
+    }
+    /* A motion may begin with a cut. */
+    bool is_later_step =
+        shows_motion_of(write->body, current) &&
+        json_number_value(read_member(write->body, "rev")) > (double)current->motion_rev;
+    return !is_later_step && document_differs_from_read(write->body, &current->document);
 }
 
 /* Whether a document may name the preset only because it was read before that changed or went. */
@@ -130,7 +135,7 @@ static bool read_destination(const struct camera_write *write, struct approach *
         return false;
     }
     if (!preset && !gives_shot && (is_echo || !write->replaces)) {
-        camera->cut |= approach->is_cut;
+        camera->cut |= approach->is_cut && !is_echo;
         return true;
     }
     approach->is_cut |= preset && approach->transition.duration == 0;

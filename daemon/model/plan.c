@@ -142,5 +142,14 @@ double plan_recession_left(const struct plan *plan, double now) {
 }
 
 struct shot plan_destination(const struct plan *plan, const struct limits *limits) {
-    return limits_clamp(limits, &plan->target, plan->target.pose.angles, ANCHOR_CENTER);
+    /* Limits that came on the way hold the end about the same point as they held the steps. */
+    enum anchor anchor = ANCHOR_CENTER;
+    if (plan->type == MOTION_TRANSITION) {
+        anchor = blend_anchor(&plan->blend);
+    } else if (plan->type == MOTION_PATH && limits_are_set(limits)) {
+        const struct playback *playback = &plan->playback;
+        double time = isfinite(plan->end) ? plan->end : playback->start;
+        path_at(playback->path, playback_position(playback, time), &anchor);
+    }
+    return limits_clamp(limits, &plan->target, plan->target.pose.angles, anchor);
 }

@@ -41,6 +41,16 @@ static void link_knots(struct knot *from, struct knot *to, double span) {
         2 * vec3_distance(start->center, end->center) < vec3_distance(start->eye, end->eye);
 }
 
+/* Half a turn is as short either way, so an orbit goes on the way it came: azimuths of 0, 180 and
+ * 360 are a circle. A pan is left to swing back, as from one side to the other and back. */
+static void carry_orbit_on(const struct knot *from, struct knot *to) {
+    double before = from->angles.x - from[-1].angles.x;
+    double turn = to->angles.x - from->angles.x;
+    if (from->about_center && fabs(fabs(turn) - 180) < 1e-6 && turn * before < 0) {
+        to->angles.x -= copysign(360, turn);
+    }
+}
+
 void spline_init(struct spline *spline, const struct shot *const *shots, const double *spans,
                  size_t segments, bool loop) {
     *spline = (struct spline){must_alloc((segments + 1) * sizeof(struct knot)), segments, true};
@@ -53,6 +63,10 @@ void spline_init(struct spline *spline, const struct shot *const *shots, const d
         angles = angles_near(shots[i]->pose.angles, angles);
         spline->knots[i] = knot_of(shots[i], angles, spline->is_perspective);
         link_knots(&spline->knots[i - 1], &spline->knots[i], spans[i - 1]);
+        if (i > 1) {
+            carry_orbit_on(&spline->knots[i - 1], &spline->knots[i]);
+            angles = as_angles(spline->knots[i].angles);
+        }
     }
     knots_set_velocities(spline->knots, segments + 1, loop);
 }

@@ -28,7 +28,10 @@ for (const [type, start] of Object.entries(MOTIONS)) {
   test(`a document that was read during a ${type} leaves it running, and takes an edit`, async (t) => {
     const daemon = await startDaemon(t);
     await daemon.put('/v1/paths/p', { keys: KEYS });
-    const { motion } = await start(daemon);
+    const first = await start(daemon);
+    const { motion } = first;
+    await readOutdated(daemon);
+    assert.equal((await daemon.patch(MAIN, { ...first, label: 'first' })).cut, false);
     for (const path of [MAIN, `${MAIN}?axes=z-up-left`]) {
       const read = await readOutdated(daemon, path);
       assert.deepEqual((await daemon.put(path, read)).motion, motion);

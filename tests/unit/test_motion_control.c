@@ -211,6 +211,23 @@ START_TEST(yaw_limits_work_across_180) {
     stage_close(&stage);
 }
 
+START_TEST(a_pan_that_meets_new_limits_ends_with_its_eye_in_place) {
+    struct stage stage = stage_open("{}");
+    if (_i == 0) {
+        stage_patch(&stage, "{'yaw':90,'transition':1}");
+    } else {
+        stage_play(&stage, "{'keys':[{'time':0},{'time':1,'yaw':90}]}");
+    }
+    stage.now = 0.1;
+    stage_patch(&stage, "{'limits':{'yaw':[-20,20]}}");
+    for (int step = 9; step <= 11; step++) {
+        struct shot shot = stage_at(&stage, step / 10.0);
+        assert_same_point(shot.pose.eye, vec3(0, 0, 10));
+        assert_close(shot.pose.angles.yaw, 20);
+    }
+    stage_close(&stage);
+}
+
 START_TEST(limits_hold_through_every_motion) {
     struct stage stage = open_moving(ARRAY_LENGTH(starts) - 1);
     stage_patch(&stage,
@@ -267,6 +284,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, smoothing_is_critically_damped);
     tcase_add_test(tests, smoothing_trails_a_tracker_by_its_lag);
     tcase_add_test(tests, smoothing_does_not_jump_when_the_target_swaps_sides);
+    tcase_add_loop_test(tests, a_pan_that_meets_new_limits_ends_with_its_eye_in_place, 0, 2);
     tcase_add_test(tests, yaw_limits_work_across_180);
     tcase_add_loop_test(tests, limits_hold_through_every_motion, 0, motions);
     tcase_add_test(tests, a_tilt_past_the_pole_is_clamped_on_its_own_side);

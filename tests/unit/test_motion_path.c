@@ -126,6 +126,8 @@ START_TEST(keys_round_a_center_give_a_circle) {
         "{'keys':[{'time':0},{'time':1,'azimuth':120},{'time':2,'azimuth':240}]",
         "{'keys':[{'time':0},{'time':1,'azimuth':120},{'time':2,'azimuth':240},{'time':3,'azimuth':"
         "360}]",
+        "{'keys':[{'time':0},{'time':1.5,'azimuth':180},{'time':3,'azimuth':360}]",
+        "{'keys':[{'time':0,'eye':[10,0,0]},{'time':1.5,'eye':[-10,0,0]}]",
         "{'keys':[{'time':0},{'time':1,'elevation':120},{'time':2,'elevation':240}]",
     };
     struct stage stage = open_tour(rounds[_i], "'loop':true");
@@ -273,7 +275,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, any_keys_give_a_smooth_and_valid_path);
     tcase_add_test(tests, stands_still_between_equal_keys);
     tcase_add_test(tests, level_keys_give_a_level_path_that_keeps_its_height_and_lens);
-    tcase_add_loop_test(tests, keys_round_a_center_give_a_circle, 0, 3);
+    tcase_add_loop_test(tests, keys_round_a_center_give_a_circle, 0, 5);
     tcase_add_loop_test(tests, even_speed_varies_by_under_two_percent, 0, 2 * ARRAY_LENGTH(tours));
     tcase_add_test(tests, even_speed_holds_for_random_keys);
     tcase_add_test(tests, at_even_speed_a_pan_takes_time_and_a_hold_takes_none);
