@@ -124,8 +124,8 @@ START_TEST(level_keys_give_a_level_path_that_keeps_its_height_and_lens) {
 START_TEST(keys_round_a_center_give_a_circle) {
     static const char *const rounds[] = {
         "{'keys':[{'time':0},{'time':1,'azimuth':120},{'time':2,'azimuth':240}]",
-        "{'keys':[{'time':0},{'time':1,'azimuth':120},{'time':2,'azimuth':240},{'time':3,'azimuth':"
-        "360}]",
+        ("{'keys':[{'time':0},{'time':1,'azimuth':120},{'time':2,'azimuth':240},"
+         "{'time':3,'azimuth':360}]"),
         "{'keys':[{'time':0},{'time':1.5,'azimuth':180},{'time':3,'azimuth':360}]",
         "{'keys':[{'time':0,'eye':[10,0,0]},{'time':1.5,'eye':[-10,0,0]}]",
         "{'keys':[{'time':0},{'time':1,'elevation':120},{'time':2,'elevation':240}]",
