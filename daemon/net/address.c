@@ -24,10 +24,10 @@ static bool resolve(const char *host, const char *port, struct sockaddr_storage 
     }
     /* Of a name with both kinds, such as localhost, every client can reach the IPv4 one. */
     const struct addrinfo *chosen = found;
-    while (chosen && chosen->ai_family != AF_INET) {
+    while (chosen->ai_family != AF_INET && chosen->ai_next) {
         chosen = chosen->ai_next;
     }
-    chosen = chosen ? chosen : found;
+    chosen = chosen->ai_family == AF_INET ? chosen : found;
     *address = (struct sockaddr_storage){0};
     memcpy(address, chosen->ai_addr, chosen->ai_addrlen);
     freeaddrinfo(found);

@@ -7,7 +7,7 @@
 #include "protocol/base/list.h"
 
 enum {
-    TRIM_AFTER_BYTES = 1 << 20
+    TRIM_AFTER_BYTES = 256 << 10
 };
 
 struct parse_job {

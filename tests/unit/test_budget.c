@@ -1,3 +1,5 @@
+#include <string.h>
+
 #include "daemon/net/budget.h"
 #include "tests/unit/suite.h"
 
@@ -24,6 +26,10 @@ static void clients_init(struct clients *clients) {
     }
 }
 
+static bool has_evicted(const struct clients *clients, const int expected[CLAIMS]) {
+    return memcmp(clients->evictions, expected, sizeof clients->evictions) == 0;
+}
+
 START_TEST(a_full_budget_takes_only_small_or_shrinking_claims) {
     struct clients clients;
     clients_init(&clients);
@@ -45,7 +51,7 @@ START_TEST(insisting_evicts_the_largest_other_once) {
     struct claim *claims = clients.claims;
     ck_assert(claim_insist(&claims[0], 2 * UNIT) && claim_insist(&claims[1], 5 * UNIT));
     ck_assert(claim_insist(&claims[2], 6 * UNIT) && claim_insist(&claims[3], UNIT));
-    ck_assert_mem_eq(clients.evictions, ((int[CLAIMS]){0, 1, 0, 0}), sizeof clients.evictions);
+    ck_assert(has_evicted(&clients, (int[CLAIMS]){0, 1, 0, 0}));
     claim_finish(&claims[1]);
     ck_assert(clients.budget.used == 9 * UNIT && clients.budget.evicted == 0);
 }
@@ -61,7 +67,7 @@ START_TEST(one_may_pass_the_limit_but_evicted_memory_cannot_pile_up) {
     ck_assert(!claim_insist(&claims[2], UNIT));
     claim_finish(&claims[0]);
     ck_assert(claim_insist(&claims[2], UNIT));
-    ck_assert_mem_eq(clients.evictions, ((int[CLAIMS]){1, 1, 0, 0}), sizeof clients.evictions);
+    ck_assert(has_evicted(&clients, (int[CLAIMS]){1, 1, 0, 0}));
 }
 END_TEST
 
