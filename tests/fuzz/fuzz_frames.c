@@ -39,7 +39,7 @@ static struct buffer story_of(const char *bytes, size_t length, size_t step) {
             reader = frame_reader_create(&events, &story);
         }
     }
-    buffer_append(&story, responses.data, length_of_pongs(&responses));
+    buffer_append(&story, buffer_text(&responses), length_of_pongs(&responses));
     buffer_append_text(&story, is_open ? "open" : "closed");
     buffer_finish(&responses);
     frame_reader_destroy(reader);

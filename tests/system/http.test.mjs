@@ -229,6 +229,14 @@ test('backup', async (t) => {
     assert.equal(withoutStamps(await daemon.get('/v1/backup')), withoutStamps(backup));
   });
 
+  await t.test('a locked camera is not restored over, and its key is in no backup', async () => {
+    await daemon.patch('/v1/cameras/a', { yaw: 60 });
+    const { key } = await daemon.post('/v1/cameras/a/lock');
+    assert.ok(!(await daemon.request('GET', '/v1/backup')).text.includes(key));
+    assertProblem(await daemon.request('PUT', '/v1/backup', backup), 423);
+    await daemon.delete(`/v1/cameras/a/lock?key=${key}`);
+  });
+
   await t.test('a faulty backup is refused whole, with the place of the fault', async () => {
     const before = await daemon.get('/v1/backup');
     const [a, main] = backup.cameras;

@@ -107,6 +107,21 @@ describe('limits', { concurrency: 2 }, () => {
     assert.ok(socket.inbox.every(({ id, body }, index) => id === index + 1 && body.data === id));
   });
 
+  it('8 MiB of replies that wait for the disk', async (t) => {
+    const faults = new Faults();
+    const daemon = await startDaemon(t, { env: faults.env });
+    const socket = await daemon.connect();
+    faults.holdDisk(true);
+    const data = (count) => String(count).padEnd(4000);
+    for (let id = 1; id <= 2500; id++) socket.ws.send(JSON.stringify({ id, method: 'PATCH', path: MAIN, body: { data: data(id) } }));
+    const handled = async () => Number((await daemon.get(MAIN)).data);
+    await until(async () => (await handled()) * 5000 > 8 * MIB);
+    await until(async () => (await handled()) === (await handled()));
+    assert.ok((await handled()) * 4000 < 8 * MIB);
+    faults.holdDisk(false);
+    await until(() => socket.inbox.length === 2500);
+  });
+
   it('connections: 503 at the limit, which follows that on open files', async (t) => {
     const daemon = await startDaemon(t, { wrapper: ['prlimit', '--nofile=100:300'] });
     assert.match(daemon.log, /taking up to 172 connections/);

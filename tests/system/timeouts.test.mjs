@@ -73,6 +73,17 @@ describe('timeouts', { concurrency: 5 }, () => {
     assert.equal((await upload.ask('{"yaw":3}')).body.yaw, 3);
   });
 
+  it('a client that does not read its response is closed after 30 s', async (t) => {
+    const { daemon, witness, pass } = await start(t);
+    await witness.call('PATCH', MAIN, { data: 'x'.repeat(4000) });
+    const body = JSON.stringify({ requests: Array(4000).fill({ method: 'GET', path: `${MAIN}?fields=data` }) });
+    const deaf = await Raw.open(t, daemon);
+    await deaf.write(head('POST /v1/batch', { 'Content-Length': body.length }), body);
+    await until(() => deaf.tcp.readableLength > 0, 'the response to start');
+    for (let step = 0; step < 8; step++) await pass();
+    await assert.rejects(deaf.response(), /ended the connection/);
+  });
+
   it('a long wait is not timed out, but ends when its client hangs up', async (t) => {
     const { daemon, witness, pass } = await start(t);
     const descriptors = () => readdirSync(`/proc/${daemon.pid}/fd`).length;
