@@ -1,5 +1,7 @@
 /* The Prometheus text format. */
 
+#include <malloc.h>
+
 #include "daemon/api/api.h"
 #include "daemon/api/handlers.h"
 #include "protocol/base/alloc.h"
@@ -21,6 +23,9 @@ static void print_process(struct buffer *out) {
                          (double)(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec) * 1e-6;
         print_metric(out, "process_cpu_seconds_total", "counter", "CPU time used", seconds);
     }
+    struct mallinfo2 heap = mallinfo2();
+    print_metric(out, "camrig_heap_bytes", "gauge", "Allocated memory that is in use",
+                 (double)(heap.uordblks + heap.hblkhd));
     size_t resident;
     if (uv_resident_set_memory(&resident) == 0) {
         print_metric(out, "process_resident_memory_bytes", "gauge", "Resident memory",

@@ -15,8 +15,11 @@ const ROUND_MS = 40;
 const PERIODS = 10;
 const CAMERAS = 200;
 const CLIENTS = 50;
-/** From the second fifth of the run to the last. A leak of 64 bytes a round exceeds this in ten minutes. */
-const ALLOWED_GROWTH_KIB = 512;
+/**
+ * From the second fifth of the run to the last. The heap shows a leak: one of 64 bytes a round exceeds
+ * this in ten minutes. Resident memory also has what malloc keeps for each thread, which settles slowly.
+ */
+const ALLOWED_GROWTH_KIB = { process_resident_memory_bytes: 2048, camrig_heap_bytes: 384 };
 
 const random = seededRandom(1);
 const daemon = await new Daemon().start();
@@ -70,24 +73,24 @@ await daemon.put('/v1/rigs/wall', { layout: { type: 'wall', rows: 2, columns: 3,
 await daemon.put('/v1/rigs/cave', { layout: { type: 'cube' }, sync: { mode: 'lockstep' } });
 const idleDescriptors = descriptors();
 const start = performance.now();
-const memory = [];
+const memory = { process_resident_memory_bytes: [], camrig_heap_bytes: [] };
 let round = 0;
-console.log('seconds  rounds  requests  resident KiB  descriptors  store KiB');
+console.log('seconds  rounds  requests  resident KiB  heap KiB  descriptors  store KiB');
 for (let period = 1; period <= PERIODS; period++) {
-  const samples = [];
+  Object.values(memory).forEach((periods) => periods.push([]));
   for (; performance.now() - start < (period * SECONDS * 1000) / PERIODS; round++) {
     const pace = sleep(ROUND_MS);
     await churnDocuments(round);
     await churnClients(round);
     if (round % 5 === 0) await misbehave(round);
     if (round % 100 === 0) await doLargeThings(round);
-    samples.push((await daemon.metric('process_resident_memory_bytes')) / 1024);
+    for (const [name, periods] of Object.entries(memory)) periods.at(-1).push((await daemon.metric(name)) >> 10);
     await pace;
   }
-  memory.push(samples);
+  const sizes = Object.values(memory).map((periods) => median(periods.at(-1)));
   const stored = ['camrig.db', 'camrig.db-wal'].reduce((sum, name) => sum + statSync(join(daemon.state, name)).size, 0);
-  const row = [(period * SECONDS) / PERIODS, round, await daemon.metric('camrig_requests_total'), median(samples), descriptors(), stored >> 10];
-  console.log(row.map((value, column) => String(value).padStart([7, 7, 9, 13, 12, 10][column])).join(' '));
+  const row = [(period * SECONDS) / PERIODS, round, await daemon.metric('camrig_requests_total'), ...sizes, descriptors(), stored >> 10];
+  console.log(row.map((value, column) => String(value).padStart([7, 7, 9, 13, 9, 12, 10][column])).join(' '));
 }
 
 clients.forEach((socket) => socket.close());
@@ -96,6 +99,8 @@ await untilNodes(daemon, 0);
 await until(() => descriptors() <= idleDescriptors + 1, 'descriptors to be given back');
 assert.equal(await daemon.metric('camrig_subscriptions'), 0);
 await daemon.close();
-const growth = median(memory.slice(-2).flat()) - median(memory.slice(2, 4).flat());
-console.log(`resident memory changed by ${growth} KiB from the second fifth to the last; ${ALLOWED_GROWTH_KIB} are allowed`);
-assert.ok(growth <= ALLOWED_GROWTH_KIB, 'memory grows');
+for (const [name, periods] of Object.entries(memory)) {
+  const growth = median(periods.slice(-2).flat()) - median(periods.slice(2, 4).flat());
+  console.log(`${name} changed by ${growth} KiB from the second fifth to the last; ${ALLOWED_GROWTH_KIB[name]} are allowed`);
+  if (growth > ALLOWED_GROWTH_KIB[name]) process.exitCode = 1;
+}

@@ -101,6 +101,8 @@ static void measure_connections(const char *program) {
     double start = run_now();
     struct buffer input = {0};
     int fd = http_connect(server.port);
+    static const char request[] = "GET /v1/time HTTP/1.1\r\nHost: localhost\r\n\r\n";
+    http_send(fd, request, strlen(request));
     int status = http_read_head(fd, &input);
     printf("\n%d subscribers take %.0f MiB; one more connection gets %d after %.2f ms\n", count,
            peak_mib(&server), status, (run_now() - start) * 1e3);
