@@ -5,6 +5,8 @@ TESTS += unit system
 
 SANITIZED := build/asan
 sanitized_make = $(MAKE) BUILD=$(SANITIZED) SANITIZE=1
+# Several files at once, since most of a test's time is spent waiting.
+node_test := node --test --test-reporter=spec --test-concurrency=3
 
 # Each tests/unit/test_*.c is a program. The other files there are shared by all of them, and a
 # build.mk may add archives to UNIT_ARCHIVES and libraries to UNIT_LIBS.
@@ -17,7 +19,7 @@ $(BUILD)/tests/test_%: $(BUILD)/obj/tests/unit/test_%.o $(BUILD)/obj/unit-suppor
 
 .PHONY: unit system sanitized
 unit:
-	@$(sanitized_make) $(unit_names:%=$(SANITIZED)/tests/%)
+	+@$(sanitized_make) $(unit_names:%=$(SANITIZED)/tests/%)
 	@set -e; for name in $(unit_names); do $(SANITIZED)/tests/$$name; done
 
 # A build.mk adds what its tests need, besides ALL, as prerequisites of this.
@@ -25,7 +27,7 @@ unit:
 test-programs: $(ALL)
 	@:
 sanitized:
-	@$(sanitized_make) test-programs
+	+@$(sanitized_make) test-programs
 
 system: sanitized tests/node_modules/.installed
-	@node --test --test-reporter=spec $(wildcard tests/system/*$(T)*.test.mjs)
+	@$(node_test) $(wildcard tests/system/*$(T)*.test.mjs)

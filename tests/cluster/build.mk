@@ -7,4 +7,4 @@ cluster: all
 	@tests/cluster/run-local $(BUILD)
 
 cluster-tests: sanitized tests/node_modules/.installed
-	@node --test --test-reporter=spec $(wildcard tests/cluster/*$(T)*.test.mjs)
+	@$(node_test) $(wildcard tests/cluster/*$(T)*.test.mjs)
