@@ -14,10 +14,11 @@ enum {
 /* The names of an option's values stand in the order of its enum. */
 #define CHOICES(...) ((const char *const[]){__VA_ARGS__, NULL})
 
-#define OPTION_TABLE(X)                                                                          \
-    X(clip)                                                                                      \
-    X(depth) X(axes) X(order) X(aspect) X(fields) X(max_rate) X(client) X(key) X(wait) X(stereo) \
-        X(displays)
+/* clang-format off */
+#define OPTION_TABLE(X) \
+    X(clip) X(depth) X(axes) X(order) X(aspect) X(fields) X(max_rate) \
+    X(client) X(key) X(wait) X(stereo) X(displays)
+/* clang-format on */
 
 static bool parse_between(const char *value, const char *name, double lowest, double highest,
                           double *number, struct problem *problem) {
