@@ -13,7 +13,7 @@ static void on_pong(void *story) {
 }
 
 /* The close that may follow them is left out: wslay skips two bytes of each piece of a close frame
- * when it checks the reason, so its code can depend on the cuts. */
+ * when it checks the reason, so the close can depend on the cuts. */
 static size_t length_of_pongs(const struct buffer *frames) {
     size_t length = 0;
     while (length < frames->length && frames->data[length] == '\x8a') {
@@ -40,7 +40,6 @@ static struct buffer story_of(const char *bytes, size_t length, size_t step) {
         }
     }
     buffer_append(&story, buffer_text(&responses), length_of_pongs(&responses));
-    buffer_append_text(&story, is_open ? "open" : "closed");
     buffer_finish(&responses);
     frame_reader_destroy(reader);
     return story;
