@@ -6,6 +6,7 @@
 #include <wslay/wslay.h>
 
 #include "daemon/base/timer.h"
+#include "daemon/net/address.h"
 #include "protocol/base/alloc.h"
 
 enum {
@@ -196,20 +197,11 @@ static void release(struct link *link) {
     }
 }
 
-/* Of a name with both kinds of address, the other daemon listens on the IPv4 one. */
-static const struct sockaddr *choose_address(const struct addrinfo *found) {
-    for (const struct addrinfo *each = found; each; each = each->ai_next) {
-        if (each->ai_family == AF_INET) {
-            return each->ai_addr;
-        }
-    }
-    return found->ai_addr;
-}
-
 static void on_resolved(uv_getaddrinfo_t *request, int status, struct addrinfo *found) {
     struct link *link = CONTAINER_OF(request, struct link, lookup);
     if (status == 0 && link->events) {
-        status = uv_tcp_connect(&link->connect, &link->tcp, choose_address(found), on_connected);
+        status = uv_tcp_connect(&link->connect, &link->tcp, address_preferred(found)->ai_addr,
+                                on_connected);
     }
     if (status < 0) {
         lose(link, uv_strerror(status));

@@ -13,6 +13,14 @@ static bool is_port(const char *text) {
     return digits >= 1 && digits <= 5 && !text[digits] && strtol(text, NULL, 10) <= 65535;
 }
 
+const struct addrinfo *address_preferred(const struct addrinfo *found) {
+    const struct addrinfo *each = found;
+    while (each->ai_family != AF_INET && each->ai_next) {
+        each = each->ai_next;
+    }
+    return each->ai_family == AF_INET ? each : found;
+}
+
 static bool resolve(const char *host, const char *port, struct sockaddr_storage *address,
                     struct problem *problem) {
     struct addrinfo hints = {.ai_socktype = SOCK_STREAM, .ai_flags = AI_NUMERICSERV};
@@ -22,12 +30,7 @@ static bool resolve(const char *host, const char *port, struct sockaddr_storage 
         return problem_set(problem, PROBLEM_INVALID_VALUE, NULL, "cannot resolve \"%s\": %s", host,
                            gai_strerror(error));
     }
-    /* Of a name with both kinds, such as localhost, every client can reach the IPv4 one. */
-    const struct addrinfo *chosen = found;
-    while (chosen->ai_family != AF_INET && chosen->ai_next) {
-        chosen = chosen->ai_next;
-    }
-    chosen = chosen->ai_family == AF_INET ? chosen : found;
+    const struct addrinfo *chosen = address_preferred(found);
     *address = (struct sockaddr_storage){0};
     memcpy(address, chosen->ai_addr, chosen->ai_addrlen);
     freeaddrinfo(found);

@@ -1,6 +1,7 @@
 /* Socket addresses as text. */
 #pragma once
 
+#include <netdb.h>
 #include <sys/socket.h>
 
 #include "protocol/base/problem.h"
@@ -11,6 +12,9 @@ enum {
 
 /* Resolves "HOST:PORT" or "[IPV6]:PORT" for binding. No host is every IPv4 address. */
 bool address_parse(const char *text, struct sockaddr_storage *address, struct problem *problem);
+
+/* Of a name with both kinds, such as localhost, the IPv4 address: every client can reach that. */
+const struct addrinfo *address_preferred(const struct addrinfo *found);
 
 socklen_t address_length(const struct sockaddr_storage *address);
 void address_format(const struct sockaddr_storage *address, char text[ADDRESS_TEXT_SIZE]);
