@@ -33,7 +33,7 @@ static struct call *create_call(struct camrig *client, const char *method, const
                                 const char *body, struct camrig_error *error) {
     struct problem problem;
     json_t *value = NULL;
-    if (body && *body && !(value = parse_json(body, strlen(body), NULL, &problem))) {
+    if (body && *body && !(value = parse_json(body, strlen(body), &problem))) {
         error_set(error, ERROR_ARGUMENT, "%s", problem.detail);
         return NULL;
     }

@@ -49,7 +49,7 @@ static json_t *parse_value(const char *field, const char *text, struct problem *
     bool is_json = strcmp(text, "null") == 0 ||
                    (!holds_text(field) && (strspn(text, "[{\"") || choice_index(words, text) >= 0));
     if (is_json) {
-        return parse_json(text, strlen(text), NULL, problem);
+        return parse_json(text, strlen(text), problem);
     }
     json_t *value = holds_text(field) ? NULL : parse_numbers(text);
     value = value ? value : json_string(text);

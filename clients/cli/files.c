@@ -35,7 +35,7 @@ json_t *file_read_object(const char *path, struct problem *problem) {
         buffer_finish(&bytes);
         return NULL;
     }
-    json_t *value = parse_json(bytes.data, bytes.length, NULL, problem);
+    json_t *value = parse_json(bytes.data, bytes.length, problem);
     bool is_empty = bytes.length == 0;
     buffer_finish(&bytes);
     if (json_is_object(value)) {

@@ -43,7 +43,7 @@ static bool read_reply(struct http_response *response, struct reply *reply) {
         return false;
     }
     struct problem ignored;
-    json_t *body = parse_json(response->body.data, response->body.length, NULL, &ignored);
+    json_t *body = parse_json(response->body.data, response->body.length, &ignored);
     bool is_ours = response->status < 300 ? json_is_object(body) || response->status == 204
                                           : json_is_string(json_object_get(body, "detail")) ||
                                                 json_is_string(json_object_get(body, "role"));

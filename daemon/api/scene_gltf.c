@@ -33,7 +33,7 @@ bool scene_gltf_is_binary(const struct buffer *file) {
 }
 
 static json_t *parse_text(const char *text, size_t length, struct problem *problem) {
-    json_t *gltf = parse_json(text, length, NULL, problem);
+    json_t *gltf = parse_json(text, length, problem);
     if (!gltf) {
         problem_within(problem, "it is neither GLB nor glTF");
     }

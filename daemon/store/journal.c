@@ -49,7 +49,7 @@ void replay_finish(struct replay *replay) {
 }
 
 static bool read_header(const char *line, struct journal_header *header, struct problem *problem) {
-    json_t *value = parse_json(line, strlen(line), NULL, problem);
+    json_t *value = parse_json(line, strlen(line), problem);
     struct reader reader;
     int version = 0;
     double rev = 0;

@@ -8,7 +8,7 @@
 bool store_read_record(struct world *world, enum document_kind kind, const char *text,
                        size_t length, enum record_form form, uint64_t floor,
                        struct problem *problem) {
-    json_t *record = parse_json(text, length, NULL, problem);
+    json_t *record = parse_json(text, length, problem);
     struct document *document = record ? record_read(kind, record, form, world, problem) : NULL;
     json_decref(record);
     if (!document) {

@@ -92,12 +92,7 @@ json_t *parse_json_within(const char *text, size_t length, struct parse_limits l
     return value;
 }
 
-json_t *parse_json(const char *text, size_t length, struct text_position *position,
-                   struct problem *problem) {
+json_t *parse_json(const char *text, size_t length, struct problem *problem) {
     struct parse_limits limits = {PARSE_MAX_DEPTH, SIZE_MAX};
-    json_t *value = parse_json_within(text, length, limits, problem);
-    if (!value && position) {
-        *position = (struct text_position){problem->line, problem->column};
-    }
-    return value;
+    return parse_json_within(text, length, limits, problem);
 }

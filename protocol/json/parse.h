@@ -9,12 +9,6 @@ enum {
     PARSE_MAX_DEPTH = 128
 };
 
-/* Where the text stops being JSON, counting from 1. Zero if the fault has no one place. */
-struct text_position {
-    int line;
-    int column;
-};
-
 /* A parsed value can take 80 times the memory of its text, so a limit on bytes is not enough. */
 struct parse_limits {
     int depth;
@@ -22,9 +16,8 @@ struct parse_limits {
 };
 
 /* Parses JSON in UTF-8, UTF-16 or UTF-32, with or without a byte order mark. Every number becomes a
- * real. The caller owns the result; NULL is a problem. `position` may be NULL. */
-json_t *parse_json(const char *text, size_t length, struct text_position *position,
-                   struct problem *problem);
+ * real. The caller owns the result; NULL is a problem. */
+json_t *parse_json(const char *text, size_t length, struct problem *problem);
 
 /* The same for a stranger's text. What passes the limits is refused before any of it is built. */
 json_t *parse_json_within(const char *text, size_t length, struct parse_limits limits,

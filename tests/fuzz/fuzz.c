@@ -47,7 +47,7 @@ static bool has_null_in_list(json_t *value) {
 
 void expect_sound_json(const char *text, size_t length) {
     struct problem problem = {0};
-    json_t *value = parse_json(text, length, NULL, &problem);
+    json_t *value = parse_json(text, length, &problem);
     expect(value && !has_null_in_list(value), "unsound: %s %.*s", problem.detail, (int)length,
            text);
     json_decref(value);
@@ -58,7 +58,7 @@ void expect_round_trip(const struct world *world, const struct document *documen
     struct buffer text = {0};
     struct problem problem = {0};
     record_emit(&text, document, form);
-    json_t *record = parse_json(text.data, text.length, NULL, &problem);
+    json_t *record = parse_json(text.data, text.length, &problem);
     struct document *copy =
         record ? record_read(document->kind, record, form, world, &problem) : NULL;
     expect(copy, "form %d does not read back: %s\n%s", form, problem.detail, buffer_text(&text));

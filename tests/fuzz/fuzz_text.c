@@ -36,7 +36,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t length) {
     struct problem problem;
     struct buffer out = {0};
     char *text = text_of(bytes, length);
-    json_t *value = parse_json((const char *)bytes, length, NULL, &problem);
+    json_t *value = parse_json((const char *)bytes, length, &problem);
     emit_object_begin(&out, NULL);
     emit_string(&out, "text", text);
     if (value) {

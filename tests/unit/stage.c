@@ -21,7 +21,7 @@ static json_t *parse_quoted(char *text) {
         *quote = '"';
     }
     struct problem problem;
-    json_t *value = parse_json(text, strlen(text), NULL, &problem);
+    json_t *value = parse_json(text, strlen(text), &problem);
     ck_assert_msg(value, "%s in %s", problem.detail, text);
     return value;
 }

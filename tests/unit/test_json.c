@@ -72,7 +72,7 @@ START_TEST(every_number_reads_back_and_no_shorter_one_would) {
         }
         out.length = 0;
         emit_number(&out, NULL, value);
-        json_t *parsed = parse_json(out.data, out.length, NULL, &(struct problem){0});
+        json_t *parsed = parse_json(out.data, out.length, &(struct problem){0});
         int digits = significant_digits(buffer_text(&out));
         char shorter[400];
         snprintf(shorter, sizeof shorter, "%.*e", digits > 1 ? digits - 2 : 0, value);
@@ -156,21 +156,20 @@ START_TEST(a_text_cut_anywhere_says_so) {
     static const char text[] = "{\"on\": true, \"eye\": [-1.5e3, null], \"label\": \"a\\n\"}";
     for (size_t length = 0; length < strlen(text); length++) {
         struct problem problem;
-        ck_assert_ptr_null(parse_json(text, length, NULL, &problem));
+        ck_assert_ptr_null(parse_json(text, length, &problem));
         ck_assert_msg(strstr(problem.detail, "cut off"), "at %zu: %s", length, problem.detail);
     }
     struct problem problem;
-    struct text_position position;
-    ck_assert_ptr_null(parse_json("{\n\"a\":1,}", 9, &position, &problem));
+    ck_assert_ptr_null(parse_json("{\n\"a\":1,}", 9, &problem));
     ck_assert_ptr_null(strstr(problem.detail, "cut off"));
-    ck_assert(position.line == 2 && position.column == 7);
+    ck_assert(problem.line == 2 && problem.column == 7);
 }
 END_TEST
 
 START_TEST(a_reader_names_the_whole_path) {
     static const char text[] = "{\"lens\":{\"near\":\"1\",\"count\":1.5,\"far\":-0.0}}";
     struct problem problem;
-    json_t *value = parse_json(text, strlen(text), NULL, &problem);
+    json_t *value = parse_json(text, strlen(text), &problem);
     struct reader top, lens;
     ck_assert(reader_init(&top, value, &problem) && read_object(&top, "lens", &lens));
     double number = 7;

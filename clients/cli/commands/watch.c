@@ -50,7 +50,7 @@ static void on_update(void *context, const char *body) {
         buffer_append_text(&watch->line, "(does not exist)");
     } else {
         struct problem ignored;
-        json_t *document = parse_json(body, strlen(body), NULL, &ignored);
+        json_t *document = parse_json(body, strlen(body), &ignored);
         leaves = flatten(document);
         describe_changes(watch, leaves);
         json_decref(document);

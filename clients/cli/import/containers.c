@@ -39,7 +39,7 @@ bool glb_read(struct importer *importer, const char *bytes, size_t length) {
     while (json_length > 0 && json[json_length - 1] == '\0') {
         json_length--;
     }
-    json_t *root = parse_json(json, json_length, NULL, importer->problem);
+    json_t *root = parse_json(json, json_length, importer->problem);
     bool done = root && gltf_read(importer, root);
     json_decref(root);
     return done;

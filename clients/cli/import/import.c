@@ -41,7 +41,7 @@ static bool read_parsed(struct importer *importer, const json_t *root) {
 }
 
 static bool read_json(struct importer *importer, const char *text, size_t length) {
-    json_t *root = parse_json(text, length, NULL, importer->problem);
+    json_t *root = parse_json(text, length, importer->problem);
     bool done = root && read_parsed(importer, root);
     json_decref(root);
     return done;
