@@ -28,10 +28,12 @@ CFLAGS ?= -O2 -g
 CXXFLAGS ?= -O2 -g
 
 # These stay apart from CFLAGS and CPPFLAGS, which belong to whoever runs make. Contraction is off
-# so that every machine of an installation rounds alike.
+# so that every machine of an installation rounds alike. Calling libraries without the PLT saves
+# cache misses after each frame's sleep.
 package_cflags = $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(sort $(PACKAGES))))
 PROJECT_CPPFLAGS = -I. -I$(GEN) -D_GNU_SOURCE -DCAMRIG_VERSION='"$(VERSION)"' $(package_cflags)
-CODE_FLAGS := -fPIC -fvisibility=hidden -ffp-contract=off -pthread -Wall -Wextra -Wshadow -Wformat=2
+CODE_FLAGS := -fPIC -fvisibility=hidden -ffp-contract=off -fno-plt -pthread \
+	-Wall -Wextra -Wshadow -Wformat=2
 PROJECT_CFLAGS := -std=gnu11 $(CODE_FLAGS) -Wstrict-prototypes -Wmissing-prototypes
 PROJECT_CXXFLAGS := -std=c++17 $(CODE_FLAGS) -fno-exceptions -fno-rtti
 
