@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { after, before, describe, test } from 'node:test';
 import { BUILD, assertProblem, run, tempFolder } from '../system/support/daemon.mjs';
 import { Faults } from '../system/support/faults.mjs';
-import { until } from '../system/support/wait.mjs';
+import { until, within } from '../system/support/wait.mjs';
 import { Etcd, agreed, assertNeverFalls, freePorts, health, memberDaemon, settled, startCluster } from './support.mjs';
 
 const MAIN = '/v1/cameras/main';
@@ -131,10 +131,12 @@ describe('followers', () => {
     const file = join(tempFolder(), 'tokens');
     writeFileSync(file, 'view looker\ncontrol mover\n');
     await etcd.wipe();
-    const leader = await memberDaemon(t, etcd.urls, { args: ['--token-file', file] }).start();
-    const follower = await memberDaemon(t, etcd.urls).start();
+    const leader = await memberDaemon(t, etcd.urls).start();
+    const early = await leader.connect(MAIN);
+    const follower = await memberDaemon(t, etcd.urls, { args: ['--token-file', file] }).start();
+    assert.equal(await within(early.closed, 'a client from before the tokens to be shut out'), 1008);
     await settled([leader, follower]);
-    assert.equal(readFileSync(join(follower.state, 'tokens'), 'utf8'), readFileSync(file, 'utf8'));
+    assert.equal(readFileSync(join(leader.state, 'tokens'), 'utf8'), readFileSync(file, 'utf8'));
 
     const batch = { requests: [{ method: 'PATCH', path: MAIN, body: { yaw: 9 } }] };
     for (const daemon of [leader, follower]) {
