@@ -21,7 +21,8 @@ installed_data = \
 	$(call into,$(DATADIR)/man/man8,systemd/camrigd.8) \
 	$(call into,$(DATADIR)/bash-completion/completions,$(wildcard systemd/completion/*)) \
 	$(call into,$(doc_folder),$(wildcard README.md)) \
-	$(call into,$(doc_folder)/docs,$(wildcard docs/*.md docs/*.png docs/*.webp docs/*.jpg)) \
+	$(call into,$(doc_folder)/docs,$(wildcard docs/*.md)) \
+	$(call into,$(doc_folder)/docs/images,$(wildcard docs/images/*)) \
 	$(call into,$(doc_folder)/examples,$(wildcard systemd/*.env systemd/*.conf))
 # ... and those that are made on the spot.
 installed_pc = $(LIBDIR)/pkgconfig/camrig.pc

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { copyFileSync, existsSync, mkdirSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { test } from 'node:test';
 import { pathToFileURL } from 'node:url';
 import { camrigctl, linesOf } from '../system/support/camrigctl.mjs';
@@ -76,7 +76,20 @@ test("the packages' contents do the main job, and serve the pages", async (t) =>
   }
 });
 
-test('so does `make install` from a clone, which needs no Node.js with WEB=0', async (t) => {
+test('the installed manual has its pictures, and its pages find each other', () => {
+  const manual = join(unpacked, 'usr/share/doc/camrig');
+  const pages = ['README.md', ...readdirSync(join(manual, 'docs')).map((name) => `docs/${name}`)];
+  const targets = pages
+    .filter((page) => page.endsWith('.md'))
+    .flatMap((page) => {
+      const links = readFileSync(join(manual, page), 'utf8').matchAll(/\]\(([\w/-]+\.(?:md|png))/g);
+      return [...links].map(([, link]) => join(manual, dirname(page), link));
+    });
+  assert.ok(targets.some((target) => target.endsWith('.png')));
+  assert.deepEqual(targets.filter((target) => !existsSync(target)), []);
+});
+
+test('`make install` from a clone does the main job, and needs no Node.js with WEB=0', async (t) => {
   const cwd = tempFolder();
   const prefix = join(cwd, 'prefix');
   mkdirSync(join(cwd, 'traps'));
