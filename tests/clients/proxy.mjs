@@ -24,6 +24,13 @@ export class Proxy {
     this.#links.forEach((link) => (link.frozen = true));
   }
 
+  /** Sends every client a short WebSocket message, as if from the daemon. */
+  inject(message) {
+    const text = Buffer.from(JSON.stringify(message));
+    const frame = Buffer.concat([Buffer.from([0x81, text.length]), text]);
+    this.#links.forEach(({ sockets: [near] }) => near.write(frame));
+  }
+
   close() {
     this.server.close();
     this.#links.forEach(({ sockets }) => sockets.forEach((socket) => socket.destroy()));

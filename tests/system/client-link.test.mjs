@@ -70,6 +70,22 @@ testBoth('a subscription outlasts its document, and two can share a path', async
   assert.equal(await client.sample(list), undefined);
 });
 
+testBoth('an error on a running subscription is reported, and the subscription goes on', async (t, open) => {
+  const daemon = await startDaemon(t);
+  const proxy = await startProxy(t, { port: daemon.port });
+  const client = await open(proxy.url);
+  const id = await client.subscribe('cameras/main');
+  await client.update(id);
+  // The protocol allows for this message, but no state of the daemon causes one.
+  const body = { status: 503, code: 'unavailable', detail: 'not now' };
+  proxy.inject({ type: 'error', path: '/v1/cameras/main', status: 503, body });
+  assertNear((await client.next('error')).error, { status: 503, code: 'unavailable' });
+  assertNear(await client.sample(id), { eye: [0, 0, 10] });
+  await daemon.patch('/v1/cameras/main', { yaw: 20 });
+  await client.update(id, (camera) => camera.yaw === 20);
+  assert.equal(proxy.accepted, 1);
+});
+
 testBoth('a client may start before the daemon, and holds its view through a restart', async (t, open) => {
   const daemon = await startDaemon(t);
   const proxy = await startProxy(t);
