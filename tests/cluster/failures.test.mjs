@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { after, before, describe, test } from 'node:test';
 import { assertProblem } from '../system/support/daemon.mjs';
+import { Faults } from '../system/support/faults.mjs';
 import { until } from '../system/support/wait.mjs';
 import { Etcd, agreed, health, memberDaemon, settled, startCluster, startProxy } from './support.mjs';
 import { Workload } from './workload.mjs';
@@ -49,6 +50,30 @@ describe('a cluster under writes', () => {
     assert.equal((await settled(daemons)).leader, next.leader);
     await workload.progress();
     await workload.verify();
+  });
+
+  test('a leader whose loop is busy stays, and one whose loop hangs gives way', async (t) => {
+    const faults = [0, 1, 2].map(() => new Faults());
+    const { daemons, leader, followers } = await startCluster(t, etcd, (index) => ({ env: faults[index].env }));
+    const { holdLoop, passTime } = faults[daemons.indexOf(leader)];
+    const before = await leader.patch(MAIN, { yaw: 11 });
+    try {
+      holdLoop(true);
+      await etcd.outlastLease(4);
+      holdLoop(false);
+      // A new term would have raised the revision.
+      assert.equal((await settled(daemons)).leader, leader);
+      assert.equal((await agreed(daemons, MAIN)).rev, before.rev);
+
+      holdLoop(true);
+      await etcd.outlastLease(2);
+      passTime(15);
+      await (await settled(followers)).leader.patch(MAIN, { yaw: 22 });
+    } finally {
+      holdLoop(false);
+    }
+    assert.notEqual((await settled(daemons)).leader, leader);
+    assert.equal((await agreed(daemons, MAIN)).yaw, 22);
   });
 
   test('a leader cut off from etcd gives way, and still serves its subscribers', async (t) => {

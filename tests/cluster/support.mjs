@@ -77,6 +77,13 @@ export class Etcd {
     return this.call('kv/deleterange', { key: base64(key) });
   }
 
+  /** Waits until a lease of that length, granted now and never renewed, has run out. */
+  async outlastLease(seconds) {
+    const { ID } = await this.call('lease/grant', { TTL: seconds });
+    await this.call('kv/put', { key: base64('/timer/key'), lease: ID });
+    await until(async () => (await this.keys('/timer/')).length === 0, 'a lease to run out');
+  }
+
   wipe() {
     return this.call('kv/deleterange', { key: base64('/camrig/'), range_end: base64('/camrig0') });
   }

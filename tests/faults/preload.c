@@ -1,8 +1,11 @@
-/* Lets a test step one process's clocks and hold up its disk. The file that FAULTS_FILE names holds
- * a struct faults, which tests/system/support/faults.mjs rewrites while the process runs. */
+/* Lets a test step one process's clocks and hold up its disk or its main loop. The file that
+ * FAULTS_FILE names holds a struct faults, which tests/system/support/faults.mjs rewrites while the
+ * process runs. */
 #include <fcntl.h>
+#include <signal.h>
 #include <stdint.h>
 #include <stdlib.h>
+#include <sys/epoll.h>
 #include <sys/mman.h>
 #include <sys/syscall.h>
 #include <time.h>
@@ -12,6 +15,7 @@ struct faults {
     int32_t wall_seconds;
     int32_t steady_seconds;
     int32_t holds_disk;
+    int32_t holds_loop;
 };
 
 static const volatile struct faults *faults = &(const struct faults){0};
@@ -51,5 +55,16 @@ int fsync(int fd) {
 
 int fdatasync(int fd) {
     return sync_when_allowed(SYS_fdatasync, fd);
+}
+
+int epoll_pwait(int fd, struct epoll_event *events, int most, int timeout, const sigset_t *mask) {
+    while (faults->holds_loop && gettid() == getpid()) {
+        usleep(1000);
+    }
+    return (int)syscall(SYS_epoll_pwait, fd, events, most, timeout, mask, _NSIG / 8);
+}
+
+int epoll_wait(int fd, struct epoll_event *events, int most, int timeout) {
+    return epoll_pwait(fd, events, most, timeout, NULL);
 }
 // NOLINTEND(readability-inconsistent-declaration-parameter-name)

@@ -3,10 +3,10 @@ import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { BUILD, run, tempFolder } from './daemon.mjs';
 
-/** Steps the clocks and holds up the disk of a daemon that is started with `env`, and of no other. */
+/** Steps the clocks and holds up the disk or the loop of a daemon that is started with `env`, and of no other. */
 export class Faults {
   #path = join(tempFolder(), 'faults');
-  #values = new Int32Array(3);
+  #values = new Int32Array(4);
   env = {
     LD_PRELOAD: join(BUILD, 'tests/faults.so'),
     ASAN_OPTIONS: 'verify_asan_link_order=0',
@@ -27,6 +27,8 @@ export class Faults {
   /** As if that many whole seconds had passed. The daemon notices when it next wakes. */
   passTime = (seconds) => this.#set(1, this.#values[1] + seconds);
   holdDisk = (isHeld) => this.#set(2, Number(isHeld));
+  /** From its next turn on. The daemon's other threads keep running. */
+  holdLoop = (isHeld) => this.#set(3, Number(isHeld));
 }
 
 /** Sets a soft limit of a running daemon, such as `fsize` or `nofile`. */
