@@ -4,6 +4,11 @@
 
 /* An eye that travels less than this share of the picture's way counts as standing. */
 static const double standing = 0.01;
+/* The share by which two half chords exceed one in a bend of about 10 degrees. */
+static const double gentle = 1e-3;
+/* The share of their sum by which the two may differ. */
+static const double steady = 0.1;
+static const int most_halvings = 6;
 
 static double picture_travel(const struct shot *from, const struct shot *to) {
     double change =
@@ -28,14 +33,31 @@ double pacing_estimate(const struct shot *from, const struct shot *to) {
     return length > 1e-9 * from->pose.distance ? length : 0;
 }
 
+/* A place on the eye's way through a segment. */
+struct mark {
+    double parameter;
+    struct vec3 eye;
+};
+
+static struct mark mark_at(const struct spline *spline, size_t segment, double parameter) {
+    return (struct mark){parameter, spline_eye(spline, segment, parameter)};
+}
+
 /* The eye's way over a short stretch of the parameter. One chord falls short of it by four times as
- * much as two half chords do, which gives the correction. */
-static double way_between(const struct spline *spline, size_t segment, struct vec3 start,
-                          double from, double to) {
-    struct vec3 middle = spline_eye(spline, segment, (from + to) / 2);
-    struct vec3 end = spline_eye(spline, segment, to);
-    double halves = vec3_distance(start, middle) + vec3_distance(middle, end);
-    return halves + (halves - vec3_distance(start, end)) / 3;
+ * much as two half chords do, which gives the correction. That holds only for a gentle bend, so a
+ * tight one is halved. So is a stretch in which the eye slows sharply: that can hide a hairpin. */
+static double way_between(const struct spline *spline, size_t segment, struct mark from,
+                          struct mark to, int halvings) {
+    struct mark middle = mark_at(spline, segment, (from.parameter + to.parameter) / 2);
+    double first = vec3_distance(from.eye, middle.eye);
+    double second = vec3_distance(middle.eye, to.eye);
+    double halves = first + second;
+    double excess = halves - vec3_distance(from.eye, to.eye);
+    if (halvings == 0 || (excess <= gentle * halves && fabs(first - second) <= steady * halves)) {
+        return halves + excess / 3;
+    }
+    return way_between(spline, segment, from, middle, halvings - 1) +
+           way_between(spline, segment, middle, to, halvings - 1);
 }
 
 void pacing_measure(struct pacing *pacing, const struct spline *spline, size_t segment) {
@@ -44,12 +66,12 @@ void pacing_measure(struct pacing *pacing, const struct spline *spline, size_t s
     if (!pacing->follows_eye) {
         return;
     }
+    struct mark start = mark_at(spline, segment, 0);
     for (int stretch = 0; stretch < PACING_STRETCHES; stretch++) {
-        double share = (double)stretch / PACING_STRETCHES;
+        struct mark end = mark_at(spline, segment, (stretch + 1.0) / PACING_STRETCHES);
         pacing->reached[stretch + 1] =
-            pacing->reached[stretch] + way_between(spline, segment,
-                                                   spline_eye(spline, segment, share), share,
-                                                   share + 1.0 / PACING_STRETCHES);
+            pacing->reached[stretch] + way_between(spline, segment, start, end, most_halvings);
+        start = end;
     }
     pacing->length = pacing->reached[PACING_STRETCHES];
 }
@@ -70,13 +92,13 @@ double pacing_parameter(const struct pacing *pacing, const struct spline *spline
     double wanted = way - pacing->reached[stretch];
     double ends[2] = {(double)stretch / PACING_STRETCHES, (stretch + 1.0) / PACING_STRETCHES};
     double errors[2] = {-wanted, pacing->reached[stretch + 1] - way};
-    double first = ends[0];
-    struct vec3 start = spline_eye(spline, segment, first);
-    double parameter = first;
+    struct mark start = mark_at(spline, segment, ends[0]);
+    double parameter = start.parameter;
     int last_side = -1;
     for (int round = 0; round < 16 && errors[1] > errors[0]; round++) {
         parameter = ends[0] - errors[0] * (ends[1] - ends[0]) / (errors[1] - errors[0]);
-        double error = way_between(spline, segment, start, first, parameter) - wanted;
+        struct mark end = mark_at(spline, segment, parameter);
+        double error = way_between(spline, segment, start, end, most_halvings) - wanted;
         if (fabs(error) < 1e-9 * pacing->length) {
             break;
         }

@@ -160,10 +160,22 @@ START_TEST(even_speed_varies_by_under_two_percent) {
     stage_close(&stage);
 }
 
-/* Over a short step, since a step across a hairpin is shorter than the way round it. */
+/* Over 10 microseconds and in pieces, since a step across a hairpin is shorter than the way round
+ * it. */
+static double short_way_from(const struct path *path, double time) {
+    double way = 0;
+    struct vec3 previous = shot_on(path, time).pose.eye;
+    for (int piece = 1; piece <= 4; piece++) {
+        struct vec3 eye = shot_on(path, time + piece * 2.5e-6).pose.eye;
+        way += vec3_distance(previous, eye);
+        previous = eye;
+    }
+    return way;
+}
+
 START_TEST(even_speed_holds_for_random_keys) {
     struct dice dice = {{9}};
-    for (int round = 0; round < 60; round++) {
+    for (int round = 0; round < 200; round++) {
         struct path_key *keys = must_alloc(6 * sizeof *keys);
         for (int i = 0; i < 6; i++) {
             struct vec3 center = round % 2 ? dice_point(&dice, 10) : vec3(0, 0, 0);
@@ -174,9 +186,7 @@ START_TEST(even_speed_holds_for_random_keys) {
         double slowest = INFINITY;
         double fastest = 0;
         for (int step = 0; step < 500; step++) {
-            double time = path->duration * step / 500;
-            double way =
-                vec3_distance(shot_on(path, time).pose.eye, shot_on(path, time + 1e-5).pose.eye);
+            double way = short_way_from(path, path->duration * step / 500);
             slowest = fmin(slowest, way);
             fastest = fmax(fastest, way);
         }
