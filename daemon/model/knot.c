@@ -8,6 +8,8 @@ static const double negligible = 0.05;
 static const double cornering = 1.0 / 3;
 /* The length of the sum of two unit vectors below which they count as turning back: 151 degrees. */
 static const double reversal = 0.5;
+/* The cosine of the pitch beyond which an orbit counts as near a pole: 60 degrees. */
+static const double polar = 0.5;
 
 /* The two segments that meet at a knot. */
 struct joint {
@@ -132,6 +134,18 @@ static double pitch_sense(const struct knot *a, const struct knot *b) {
     return apart < 0.01 ? 1 : apart > 179.99 ? -1 : 0;
 }
 
+/* Where an orbit turns back at a pole, yaw hardly moves the eye, so even pacing would rush through
+ * it in a spin. With the yaw slowing there as the pitch does, the two stay in proportion. */
+static double share_of_yaw(const struct knot *knot, const struct knot *previous) {
+    bool orbits =
+        previous->about_center && knot->about_center && previous->by_angles && knot->by_angles;
+    if (!knot->is_paced || !orbits || knot->velocity.angles.y != 0) {
+        return 1;
+    }
+    double from_pole = cos(to_radians(knot->angles.y)) / polar;
+    return fmin(1, from_pole * from_pole);
+}
+
 static void join(struct knot *knot, const struct knot *previous) {
     struct joint joint = {previous->span, knot->span, false};
     struct velocity before = mean_velocity(previous);
@@ -146,6 +160,12 @@ static void join(struct knot *knot, const struct knot *previous) {
     if (least > 1e-3 * most && activity(knot, &knot->velocity) < negligible * least) {
         joint.is_corner = true;
         set_velocity(knot, &joint, previous, &before, &after);
+    }
+    double share = share_of_yaw(knot, previous);
+    if (share < 1) {
+        knot->velocity.angles.x *= share;
+        knot->velocity.spin = spin_of_angles(knot, knot->velocity.angles);
+        set_travel(knot, &joint, previous, &before, &after);
     }
 }
 

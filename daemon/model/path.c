@@ -71,7 +71,7 @@ static void build_spline(struct path *path) {
         spans[i] = path->times[i + 1] - path->times[i];
     }
     size_t paced = path->even_speed ? drop_holds(shots, spans, segments) : 0;
-    spline_init(&path->spline, shots, spans, paced > 0 ? paced : segments, path->loop);
+    spline_init(&path->spline, shots, spans, paced > 0 ? paced : segments, path->loop, paced > 0);
     if (paced > 0) {
         pace_evenly(path, path->times[segments]);
     }

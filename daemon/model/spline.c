@@ -52,7 +52,7 @@ static void carry_orbit_on(const struct knot *from, struct knot *to) {
 }
 
 void spline_init(struct spline *spline, const struct shot *const *shots, const double *spans,
-                 size_t segments, bool loop) {
+                 size_t segments, bool loop, bool is_paced) {
     *spline = (struct spline){must_alloc((segments + 1) * sizeof(struct knot)), segments, true};
     for (size_t i = 0; i <= segments; i++) {
         spline->is_perspective &= !projection_is_parallel(&shots[i]->projection);
@@ -63,6 +63,7 @@ void spline_init(struct spline *spline, const struct shot *const *shots, const d
         angles = angles_near(shots[i]->pose.angles, angles);
         spline->knots[i] = knot_of(shots[i], angles, spline->is_perspective);
         link_knots(&spline->knots[i - 1], &spline->knots[i], spans[i - 1]);
+        spline->knots[i - 1].is_paced = is_paced;
         if (i > 1) {
             carry_orbit_on(&spline->knots[i - 1], &spline->knots[i]);
             angles = as_angles(spline->knots[i].angles);

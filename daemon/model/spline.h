@@ -11,9 +11,10 @@ struct spline {
 };
 
 /* `shots` has one more entry than `spans`, which are the segments' lengths in the parameter and are
- * positive. The shots must outlive the spline. In a loop the last equals the first. */
+ * positive. The shots must outlive the spline. In a loop the last equals the first. `is_paced`
+ * tells that pacing.h will set its speed. */
 void spline_init(struct spline *spline, const struct shot *const *shots, const double *spans,
-                 size_t segments, bool loop);
+                 size_t segments, bool loop, bool is_paced);
 void spline_finish(struct spline *spline);
 
 /* `share` runs from 0 to 1 over the segment. */

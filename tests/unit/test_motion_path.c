@@ -195,6 +195,25 @@ START_TEST(even_speed_holds_for_random_keys) {
     }
 }
 
+START_TEST(even_speed_does_not_spin_at_a_pole) {
+    static const char *const poles[] = {"'view':'top'", "'view':'bottom'", "'eye':[0.1,10,0]",
+                                        "'azimuth':60,'elevation':87"};
+    char *keys = must_format("{'keys':[{'time':0},{'time':3,%s},"
+                             "{'time':6,'azimuth':%d,'elevation':0}]",
+                             poles[_i / 2], _i % 2 ? 170 : 100);
+    struct stage stage = open_tour(keys, "'even_speed':true");
+    struct shot previous = stage_at(&stage, 0);
+    for (int frame = 1; frame <= 360; frame++) {
+        struct shot shot = stage_at(&stage, frame / 60.0);
+        /* The eye itself goes round the center at about 0.6 degrees a frame. */
+        assert_below(degrees_turned(&previous, &shot), 2);
+        assert_close(shot.pose.angles.roll, 0);
+        previous = shot;
+    }
+    stage_close(&stage);
+    free(keys);
+}
+
 START_TEST(at_even_speed_a_pan_takes_time_and_a_hold_takes_none) {
     struct stage stage =
         open_tour("{'keys':[{'time':0},{'time':1},{'time':2,'yaw':30},{'time':3,'yaw':90}]",
@@ -288,6 +307,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, keys_round_a_center_give_a_circle, 0, 5);
     tcase_add_loop_test(tests, even_speed_varies_by_under_two_percent, 0, 2 * ARRAY_LENGTH(tours));
     tcase_add_test(tests, even_speed_holds_for_random_keys);
+    tcase_add_loop_test(tests, even_speed_does_not_spin_at_a_pole, 0, 8);
     tcase_add_test(tests, at_even_speed_a_pan_takes_time_and_a_hold_takes_none);
     tcase_add_test(tests, a_moving_camera_flies_to_a_path);
     tcase_add_test(tests, crossing_barred_yaws_is_a_cut);
