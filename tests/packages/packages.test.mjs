@@ -57,6 +57,15 @@ test('the packages pass lintian without errors', async () => {
   await sh(`lintian --allow-root --fail-on error '${debs.find((name) => name.endsWith('.changes'))}'`, unpacked);
 });
 
+test('an upgrade restarts the service, and leaves its socket open', async () => {
+  const cwd = tempFolder();
+  await sh(`dpkg-deb --control '${debs.find((name) => /\/camrig_.*\.deb$/.test(name))}' .`, cwd);
+  const scripts = readdirSync(cwd).map((name) => readFileSync(join(cwd, name), 'utf8')).join('');
+  assert.match(scripts, /_dh_action=restart[^]*\$_dh_action 'camrigd.service'/);
+  const conditionsForStopping = scripts.match(/.*(?=\n.*invoke stop .*camrigd.socket)/g).filter(Boolean);
+  assert.deepEqual(conditionsForStopping.filter((line) => !line.includes('"$1" = remove')), []);
+});
+
 test('debian/control asks for what `make deps` installs', async () => {
   const wanted = await sh(`make --eval='list: ; @echo $(APT_BUILD)' list`, ROOT);
   const control = readFileSync(join(ROOT, 'debian/control'), 'utf8');
