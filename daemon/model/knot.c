@@ -139,14 +139,14 @@ static double pitch_sense(const struct knot *a, const struct knot *b) {
 static double share_of_yaw(const struct knot *knot, const struct knot *previous) {
     bool orbits =
         previous->about_center && knot->about_center && previous->by_angles && knot->by_angles;
-    if (!knot->is_paced || !orbits || knot->velocity.angles.y != 0) {
+    if (!orbits || knot->velocity.angles.y != 0) {
         return 1;
     }
     double from_pole = cos(to_radians(knot->angles.y)) / polar;
     return fmin(1, from_pole * from_pole);
 }
 
-static void join(struct knot *knot, const struct knot *previous) {
+static void join(struct knot *knot, const struct knot *previous, bool is_paced) {
     struct joint joint = {previous->span, knot->span, false};
     struct velocity before = mean_velocity(previous);
     struct velocity after = mean_velocity(knot);
@@ -161,7 +161,7 @@ static void join(struct knot *knot, const struct knot *previous) {
         joint.is_corner = true;
         set_velocity(knot, &joint, previous, &before, &after);
     }
-    double share = share_of_yaw(knot, previous);
+    double share = is_paced ? share_of_yaw(knot, previous) : 1;
     if (share < 1) {
         knot->velocity.angles.x *= share;
         knot->velocity.spin = spin_of_angles(knot, knot->velocity.angles);
@@ -177,13 +177,13 @@ static void set_end(struct knot *end, const struct knot *segment) {
     set_velocity(end, &(struct joint){1, 1, false}, segment, &mean, &mean);
 }
 
-void knots_set_velocities(struct knot *knots, size_t count, bool loop) {
+void knots_set_velocities(struct knot *knots, size_t count, bool loop, bool is_paced) {
     struct knot *last = &knots[count - 1];
     for (struct knot *knot = knots + 1; knot < last; knot++) {
-        join(knot, knot - 1);
+        join(knot, knot - 1, is_paced);
     }
     if (loop) {
-        join(knots, last - 1);
+        join(knots, last - 1, is_paced);
         last->velocity = knots->velocity;
         last->velocity.angles.y *= pitch_sense(last, knots);
     } else {

@@ -29,9 +29,8 @@ struct knot {
     double span;       /* of the parameter; positive */
     bool by_angles;    /* it turns by yaw and pitch, so that a level camera stays level */
     bool about_center; /* the center follows the curve and the eye swings round it */
-    bool is_paced;     /* it will be run through at an even speed of the eye */
 };
 
 /* Sets the velocities of `count` knots, two at least, that have all else. In a loop, the last knot
- * has the first one's shot. */
-void knots_set_velocities(struct knot *knots, size_t count, bool loop);
+ * has the first one's shot. `is_paced` tells that the eye will go through them at an even speed. */
+void knots_set_velocities(struct knot *knots, size_t count, bool loop, bool is_paced);

@@ -63,13 +63,12 @@ void spline_init(struct spline *spline, const struct shot *const *shots, const d
         angles = angles_near(shots[i]->pose.angles, angles);
         spline->knots[i] = knot_of(shots[i], angles, spline->is_perspective);
         link_knots(&spline->knots[i - 1], &spline->knots[i], spans[i - 1]);
-        spline->knots[i - 1].is_paced = is_paced;
         if (i > 1) {
             carry_orbit_on(&spline->knots[i - 1], &spline->knots[i]);
             angles = as_angles(spline->knots[i].angles);
         }
     }
-    knots_set_velocities(spline->knots, segments + 1, loop);
+    knots_set_velocities(spline->knots, segments + 1, loop, is_paced);
 }
 
 void spline_finish(struct spline *spline) {
