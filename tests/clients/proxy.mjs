@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import net from 'node:net';
+import { OPCODE, frame } from '../system/support/raw.mjs';
 
 /** A TCP proxy on loopback that can delay a link, or cut it without a word. */
 export class Proxy {
@@ -24,11 +25,10 @@ export class Proxy {
     this.#links.forEach((link) => (link.frozen = true));
   }
 
-  /** Sends every client a short WebSocket message, as if from the daemon. */
+  /** Sends every client a WebSocket message, as if from the daemon. */
   inject(message) {
-    const text = Buffer.from(JSON.stringify(message));
-    const frame = Buffer.concat([Buffer.from([0x81, text.length]), text]);
-    this.#links.forEach(({ sockets: [near] }) => near.write(frame));
+    const bytes = frame(OPCODE.text, JSON.stringify(message), { masked: false });
+    this.#links.forEach(({ sockets: [near] }) => near.write(bytes));
   }
 
   close() {
