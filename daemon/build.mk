@@ -6,13 +6,13 @@ DAEMON_LIBS = -Wl,--as-needed $(call libs,$(DAEMON_PACKAGES)) -lwslay
 
 # Everything but main(), so that unit tests can link it.
 DAEMON_ARCHIVE := $(BUILD)/obj/daemon.a
-$(DAEMON_ARCHIVE): $(call objects,$(filter-out daemon/main.c,$(wildcard daemon/*.c daemon/*/*.c)))
+$(DAEMON_ARCHIVE): $(call objects,$(wildcard daemon/*/*.c daemon/*/*/*.c))
 
-$(BUILD)/obj/daemon/api/openapi.o: protocol/openapi.json
+$(BUILD)/obj/daemon/api/handlers/openapi.o: protocol/openapi.json
 
 ALL += $(BUILD)/camrigd
 $(BUILD)/camrigd: $(call objects,daemon/main.c) $(DAEMON_ARCHIVE) $(PROTOCOL_ARCHIVE)
 	$(call link,$(DAEMON_LIBS))
 
 # These embed files with the assembler, whose labels link-time optimisation would lose track of.
-$(call objects,daemon/api/openapi.c daemon/api/pages_files.c): override CFLAGS += -fno-lto
+$(call objects,daemon/api/handlers/openapi.c daemon/pages/files.c): override CFLAGS += -fno-lto

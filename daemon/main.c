@@ -3,16 +3,16 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "daemon/api/handlers.h"
-#include "daemon/api/pages.h"
+#include "daemon/api/handlers/handlers.h"
 #include "daemon/base/log.h"
 #include "daemon/cluster/cluster.h"
+#include "daemon/input/input.h"
 #include "daemon/net/address.h"
-#include "daemon/net/input.h"
 #include "daemon/net/server.h"
+#include "daemon/pages/pages.h"
+#include "daemon/process/supervisor.h"
+#include "daemon/process/tokens.h"
 #include "daemon/store/sqlite.h"
-#include "daemon/supervisor.h"
-#include "daemon/tokens.h"
 #include "protocol/base/alloc.h"
 
 enum {

@@ -1,4 +1,4 @@
-# The console and the display page. daemon/api/pages_files.c builds them into the daemon.
+# The console and the display page. daemon/pages/files.c builds them into the daemon.
 WEB_OUT := $(GEN)/web
 WEB_TOOLS := clients/web/node_modules/.installed
 WEB_SCRIPTS := $(addprefix $(WEB_OUT)/,console.js display.js shared.js)
@@ -10,7 +10,7 @@ NPM_TEST += clients/web
 TYPECHECKS += typecheck-web
 
 # The stamp rebuilds the object when WEB changes.
-PAGES_OBJECT := $(call objects,daemon/api/pages_files.c)
+PAGES_OBJECT := $(call objects,daemon/pages/files.c)
 $(PAGES_OBJECT): $(BUILD)/obj/web-$(WEB).stamp
 $(BUILD)/obj/web-$(WEB).stamp: web-setting
 	@mkdir -p $(@D) && { test -e $@ || { rm -f $(@D)/web-*.stamp && touch $@; }; }

@@ -4,10 +4,10 @@
 
 #include "daemon/api/dispatch.h"
 #include "daemon/api/hub.h"
-#include "daemon/api/lockstep.h"
-#include "daemon/api/recall.h"
+#include "daemon/api/pending.h"
+#include "daemon/api/reply_cache.h"
 #include "daemon/api/ticker.h"
-#include "daemon/api/waiting.h"
+#include "daemon/lockstep/lockstep.h"
 #include "daemon/store/saver.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "daemon/api/dispatch.h"
-#include "daemon/api/handlers.h"
+#include "daemon/api/handlers/handlers.h"
 #include "daemon/base/timer.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"

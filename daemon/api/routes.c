@@ -1,6 +1,6 @@
 #include "daemon/api/routes.h"
 
-#include "daemon/api/handlers.h"
+#include "daemon/api/handlers/handlers.h"
 
 const char *const method_names[] = {"GET", "PUT", "PATCH", "POST", "DELETE", NULL};
 

@@ -4,7 +4,7 @@
 
 #include "daemon/api/api.h"
 #include "daemon/base/timer.h"
-#include "daemon/model/motion.h"
+#include "daemon/model/motion/motion.h"
 #include "protocol/base/alloc.h"
 
 /* Between ticks, ends that lie closer together than this are dealt with as one. */

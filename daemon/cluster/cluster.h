@@ -2,7 +2,7 @@
 #pragma once
 
 #include "daemon/api/api.h"
-#include "daemon/state_folder.h"
+#include "daemon/process/state_folder.h"
 #include "daemon/store/store.h"
 
 struct cluster;

@@ -5,7 +5,7 @@
 
 #include "daemon/cluster/lease.h"
 #include "daemon/cluster/roster.h"
-#include "daemon/store/etcd_client.h"
+#include "daemon/store/etcd/client.h"
 
 struct election {
     /* For the owner to set, before election_init(). */

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "daemon/api/handlers.h"
+#include "daemon/api/handlers/handlers.h"
 #include "protocol/base/alloc.h"
 
 enum {

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 
 #include "daemon/base/timer.h"
-#include "daemon/store/etcd_client.h"
-#include "daemon/store/etcd_json.h"
+#include "daemon/store/etcd/client.h"
+#include "daemon/store/etcd/json.h"
 #include "protocol/base/alloc.h"
 
 /* The shortest that etcd grants with its default timing. */

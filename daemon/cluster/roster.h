@@ -1,7 +1,7 @@
 /* What etcd says of the cluster: who leads, who is there, and what they all share. */
 #pragma once
 
-#include "daemon/store/etcd_json.h"
+#include "daemon/store/etcd/json.h"
 #include "protocol/base/map.h"
 
 #define ROSTER_PREFIX "/camrig/cluster/"

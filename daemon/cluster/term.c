@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
-#include "daemon/api/lockstep.h"
-#include "daemon/model/motion.h"
+#include "daemon/lockstep/lockstep.h"
+#include "daemon/model/motion/motion.h"
 
 /* Replaces the world's documents with the stored ones, in an open transaction. */
 static void take_over_documents(struct world *world, const struct world *stored) {

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "daemon/cluster/leader.h"
-#include "daemon/store/etcd.h"
+#include "daemon/store/etcd/etcd.h"
 
 struct term {
     /* For the owner to set, before term_begin(). Neither callback may end the term at once. */

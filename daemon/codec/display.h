@@ -1,7 +1,7 @@
 /* The `displays` of a rig in JSON. They are in rig space, whatever axes the caller uses. */
 #pragma once
 
-#include "daemon/model/display_set.h"
+#include "daemon/model/rig/display_set.h"
 #include "protocol/base/buffer.h"
 #include "protocol/json/read.h"
 

@@ -1,7 +1,7 @@
 #include "daemon/codec/layout.h"
 
 #include "daemon/codec/display.h"
-#include "daemon/model/layout.h"
+#include "daemon/model/rig/layout.h"
 #include "protocol/geometry/scalar.h"
 
 enum layout_type {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "daemon/model/display_set.h"
+#include "daemon/model/rig/display_set.h"
 #include "protocol/json/read.h"
 
 /* The displays that a `layout` stands for, as a new set; or NULL on a problem. `aspect` becomes the

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "daemon/codec/codec.h"
-#include "daemon/model/motion.h"
+#include "daemon/model/motion/motion.h"
 
 /* Any time that a request gives is at most this: about 115 days. */
 #define MOTION_LONGEST 1e7

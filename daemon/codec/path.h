@@ -2,7 +2,7 @@
 #pragma once
 
 #include "daemon/codec/codec.h"
-#include "daemon/model/path.h"
+#include "daemon/model/motion/path.h"
 
 enum {
     PATH_MAX_KEYS = 20000

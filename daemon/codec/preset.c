@@ -2,7 +2,7 @@
 
 #include "daemon/codec/camera.h"
 #include "daemon/codec/shot.h"
-#include "daemon/model/motion.h"
+#include "daemon/model/motion/motion.h"
 
 /* A camera's whole document can be saved as it is; what a preset does not hold is passed over. */
 static const char *const other_fields[] = {"from", CAMERA_FIELD_NAMES, NULL};

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "daemon/codec/codec.h"
-#include "daemon/model/rig.h"
+#include "daemon/model/rig/rig.h"
 
 /* Applies a write, but for its label, to `rig`: a copy for a PATCH, a new one for a PUT. `current`
  * is the version in the world, or NULL. After a problem `rig` is only good for releasing. */

@@ -3,7 +3,7 @@
 
 #include "daemon/model/document.h"
 #include "daemon/model/lock.h"
-#include "daemon/model/plan.h"
+#include "daemon/model/motion/plan.h"
 
 /* What a camera says about its motion. A follower in a cluster has this but no plan. */
 struct motion {

@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-#include "daemon/model/path.h"
-#include "daemon/model/rig.h"
+#include "daemon/model/motion/path.h"
+#include "daemon/model/rig/rig.h"
 
 static const struct {
     const char *noun;

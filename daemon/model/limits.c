@@ -1,6 +1,6 @@
 #include "daemon/model/limits.h"
 
-#include "daemon/model/turn.h"
+#include "daemon/model/motion/turn.h"
 #include "protocol/geometry/scalar.h"
 
 /* Degrees by which rounding may carry a clamped angle past its limit. */

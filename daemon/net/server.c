@@ -9,7 +9,7 @@
 #include "daemon/base/log.h"
 #include "daemon/base/timer.h"
 #include "daemon/net/address.h"
-#include "daemon/net/http.h"
+#include "daemon/net/http/http.h"
 #include "daemon/net/limits.h"
 #include "protocol/base/alloc.h"
 

@@ -1,6 +1,6 @@
 /* WebSocket frames. The outcome must not depend on how the bytes are cut into reads, nor on the
  * reader being swapped for a new one whenever it says that it is idle. */
-#include "daemon/net/frame_reader.h"
+#include "daemon/net/websocket/frame_reader.h"
 #include "tests/fuzz/fuzz.h"
 
 static void on_message(void *story, struct buffer *message) {

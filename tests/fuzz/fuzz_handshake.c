@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "daemon/api/access.h"
-#include "daemon/net/handshake.h"
+#include "daemon/net/websocket/handshake.h"
 #include "tests/fuzz/fuzz.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t length) {

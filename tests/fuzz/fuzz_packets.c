@@ -1,7 +1,7 @@
 /* UDP inputs: the URL of --input on the first line, and then a datagram, which is also applied. */
 #include <stdlib.h>
 
-#include "daemon/net/input_packet.h"
+#include "daemon/input/packet.h"
 #include "protocol/base/alloc.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/fuzz/stage.h"

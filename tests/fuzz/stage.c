@@ -2,9 +2,9 @@
 
 #include <stdlib.h>
 
-#include "daemon/api/handlers.h"
-#include "daemon/api/pages.h"
-#include "daemon/model/motion.h"
+#include "daemon/api/handlers/handlers.h"
+#include "daemon/model/motion/motion.h"
+#include "daemon/pages/pages.h"
 #include "protocol/base/alloc.h"
 #include "tests/fuzz/fuzz.h"
 

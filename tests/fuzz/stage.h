@@ -2,7 +2,7 @@
  * session is sent must be sound JSON. */
 #pragma once
 
-#include "daemon/net/session.h"
+#include "daemon/net/websocket/session.h"
 #include "daemon/store/store.h"
 
 struct stage {

@@ -2,8 +2,8 @@
  * Their JSON may use single quotes, and is a printf format. */
 #pragma once
 
-#include "daemon/api/handlers.h"
-#include "daemon/model/motion.h"
+#include "daemon/api/handlers/handlers.h"
+#include "daemon/model/motion/motion.h"
 #include "tests/unit/shots.h"
 
 struct stage {

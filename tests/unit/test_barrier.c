@@ -1,4 +1,4 @@
-#include "daemon/model/barrier.h"
+#include "daemon/lockstep/barrier.h"
 #include "tests/unit/suite.h"
 
 static const double period = 0.02;

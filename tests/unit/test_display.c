@@ -1,6 +1,6 @@
 #include <stdlib.h>
 
-#include "daemon/model/rig.h"
+#include "daemon/model/rig/rig.h"
 #include "protocol/geometry/scalar.h"
 #include "tests/unit/suite.h"
 

@@ -1,6 +1,6 @@
 #include <stdlib.h>
 
-#include "daemon/net/input_packet.h"
+#include "daemon/input/packet.h"
 #include "protocol/base/alloc.h"
 #include "tests/unit/suite.h"
 

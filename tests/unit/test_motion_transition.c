@@ -1,6 +1,6 @@
 /* The shape of transitions. */
 #include "daemon/codec/codec.h"
-#include "daemon/model/rig.h"
+#include "daemon/model/rig/rig.h"
 #include "protocol/base/alloc.h"
 #include "tests/unit/stage.h"
 #include "tests/unit/suite.h"

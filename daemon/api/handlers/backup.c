@@ -1,0 +1,128 @@
+#include <stdlib.h>
+
+#include "daemon/api/handlers/handlers.h"
+#include "daemon/codec/codec.h"
+#include "daemon/model/capacity.h"
+#include "protocol/base/map.h"
+#include "protocol/json/emit.h"
+
+static const char backup_format[] = "camrig-backup";
+enum {
+    BACKUP_VERSION = 1
+};
+
+bool backup_get(struct call *call) {
+    struct buffer *out = call->out;
+    call->rev = world_rev(call->world);
+    emit_object_begin(out, NULL);
+    emit_string(out, "format", backup_format);
+    emit_integer(out, "version", BACKUP_VERSION);
+    emit_integer(out, "rev", call->rev);
+    emit_number(out, "time", world_time(call->world));
+    for (enum document_kind kind = 0; kind < DOCUMENT_KINDS; kind++) {
+        const struct document **documents = world_list(call->world, kind);
+        emit_array_begin(out, document_plural(kind));
+        for (const struct document **document = documents; *document; document++) {
+            record_emit(out, *document, RECORD_BACKUP);
+        }
+        emit_array_end(out);
+        free(documents);
+    }
+    emit_object_end(out);
+    return true;
+}
+
+static bool check_header(const struct reader *backup) {
+#define X(constant, plural, singular, limit) plural,
+    static const char *const known[] = {"format", "version", "rev", "time",
+                                        DOCUMENT_KIND_TABLE(X) NULL};
+#undef X
+    const char *format = "";
+    int version = 0;
+    if (!read_string(backup, "format", &format) || strcmp(format, backup_format) != 0) {
+        return read_refuse(backup, PROBLEM_INVALID_VALUE, "format",
+                           "must be \"%s\": this is not what GET /v1/backup gives", backup_format);
+    }
+    if (!read_require(backup, "version") ||
+        !read_integer(backup, "version", 1, INT32_MAX, &version)) {
+        return false;
+    }
+    if (version > BACKUP_VERSION) {
+        return read_refuse(backup, PROBLEM_INVALID_VALUE, "version",
+                           "is %d, from a newer camrig; this one reads up to %d", version,
+                           BACKUP_VERSION);
+    }
+    return read_only(backup, known);
+}
+
+static bool may_replace(struct call *call, const struct document *document) {
+    return !document || document->kind != DOCUMENT_CAMERA || cameras_admit(call, document);
+}
+
+static bool restore_record(struct call *call, enum document_kind kind, const json_t *record,
+                           struct map *restored, size_t *parts) {
+    struct document *document =
+        record_read(kind, record, RECORD_BACKUP, call->world, &call->problem);
+    if (!document) {
+        return false;
+    }
+    *parts += document_parts(document);
+    const struct document *present = world_find(call->world, kind, document->name);
+    bool is_unchanged = present && records_match(present, document, RECORD_BACKUP);
+    bool accepted = map_put(restored, document->name, restored)
+                        ? problem_set(&call->problem, PROBLEM_INVALID_VALUE, "name",
+                                      "\"%s\" is there twice", document->name)
+                        : is_unchanged || may_replace(call, present);
+    if (accepted && !is_unchanged) {
+        world_put(call->world, document);
+    } else {
+        document_release(document);
+    }
+    return accepted;
+}
+
+static bool remove_others(struct call *call, enum document_kind kind, const struct map *restored) {
+    const struct document **documents = world_list(call->world, kind);
+    bool allowed = true;
+    for (const struct document **document = documents; allowed && *document; document++) {
+        if (!map_get(restored, (*document)->name)) {
+            allowed = may_replace(call, *document);
+            world_remove(call->world, kind, (*document)->name);
+        }
+    }
+    free(documents);
+    return allowed;
+}
+
+static bool restore_kind(struct call *call, enum document_kind kind) {
+    const char *plural = document_plural(kind);
+    const json_t *records = NULL;
+    /* Required, since a list that was merely left out would delete all of its kind. */
+    bool done = read_require(&call->body, plural) &&
+                read_array(&call->body, plural, document_limit(kind), &records);
+    struct map restored = {0};
+    size_t parts = 0;
+    for (size_t i = 0; done && i < json_array_size(records); i++) {
+        done = (restore_record(call, kind, json_array_get(records, i), &restored, &parts) &&
+                capacity_admit(kind, parts, &call->problem)) ||
+               problem_within(&call->problem, "%s[%zu]", plural, i);
+    }
+    done = done && remove_others(call, kind, &restored);
+    map_finish(&restored, NULL);
+    return done;
+}
+
+bool backup_put(struct call *call) {
+    if (!check_header(&call->body)) {
+        return false;
+    }
+    emit_object_begin(call->out, NULL);
+    for (enum document_kind kind = 0; kind < DOCUMENT_KINDS; kind++) {
+        if (!restore_kind(call, kind)) {
+            return false;
+        }
+        emit_integer(call->out, document_plural(kind), world_count(call->world, kind));
+    }
+    emit_object_end(call->out);
+    return true;
+}

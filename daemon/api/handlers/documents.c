@@ -1,0 +1,33 @@
+/* Handlers that are the same for every kind of document. */
+#include <stdlib.h>
+
+#include "daemon/api/handlers/handlers.h"
+#include "protocol/json/emit.h"
+
+bool documents_list(struct call *call) {
+    call_follow(call, call->kind, "");
+    const struct document **documents = world_list(call->world, call->kind);
+    emit_object_begin(call->out, NULL);
+    emit_array_begin(call->out, document_plural(call->kind));
+    for (const struct document **document = documents; *document; document++) {
+        emit_object_begin(call->out, NULL);
+        emit_string(call->out, "name", (*document)->name);
+        if ((*document)->label) {
+            emit_string(call->out, "label", (*document)->label);
+        }
+        emit_object_end(call->out);
+    }
+    emit_array_end(call->out);
+    emit_object_end(call->out);
+    free(documents);
+    return true;
+}
+
+bool documents_delete(struct call *call) {
+    if (!call_subject(call)) {
+        return false;
+    }
+    world_remove(call->world, call->kind, call->name);
+    call->status = 204;
+    return true;
+}

@@ -1,0 +1,101 @@
+#include <errno.h>
+#include <stdio.h>
+
+#include "daemon/api/handlers/camera_edit.h"
+#include "daemon/api/handlers/handlers.h"
+#include "protocol/json/emit.h"
+
+static const double default_seconds = 30;
+/* A controller that vanishes must not lock the others out for the rest of the day. */
+static const double most_seconds = 3600;
+
+static bool holds_key(const struct call *call, const struct lock *lock) {
+    return lock_is_held(lock, call->now) && lock_has_key(lock, call->options->key);
+}
+
+bool cameras_admit(struct call *call, const struct document *camera) {
+    const struct lock *lock = &((const struct camera *)camera)->lock;
+    if (!lock_is_held(lock, call->now) || holds_key(call, lock)) {
+        return true;
+    }
+    return problem_set(&call->problem, PROBLEM_LOCKED, NULL,
+                       "the camera %s is locked by %s for another %.0f s; %s, or take the lock "
+                       "over with \"force\":true",
+                       camera->name, lock->holder, ceil(lock->expires - call->now),
+                       call->options->key ? "give the right ?key=" : "give its ?key=");
+}
+
+static const char *default_holder(const struct call *call) {
+    const char *name = call->client ? call->client : call->peer ? call->peer->name : NULL;
+    return name && *name && strlen(name) < LOCK_HOLDER_SIZE ? name : "an unnamed client";
+}
+
+/* Fills in `lock`, which starts as the camera's present one. */
+static bool read_claim(struct call *call, const struct camera *camera, struct lock *lock) {
+    const struct reader *body = &call->body;
+    bool renews = holds_key(call, lock);
+    const char *holder = renews ? camera->lock.holder : default_holder(call);
+    double seconds = default_seconds;
+    bool force = false;
+    if (!read_only(body, (const char *const[]){"seconds", "force", "holder", NULL}) ||
+        !read_positive(body, "seconds", &seconds) ||
+        !read_between(body, "seconds", 0, most_seconds, &seconds) ||
+        !read_bool(body, "force", &force) || !read_string(body, "holder", &holder)) {
+        return false;
+    }
+    if (!*holder || strlen(holder) >= LOCK_HOLDER_SIZE) {
+        return read_refuse(body, PROBLEM_INVALID_VALUE, "holder", "must take 1 to %d bytes",
+                           LOCK_HOLDER_SIZE - 1);
+    }
+    if (!force && !cameras_admit(call, &camera->document)) {
+        return false;
+    }
+    if (!renews && !lock_draw_key(lock)) {
+        return problem_set(&call->problem, PROBLEM_UNAVAILABLE, NULL,
+                           "the system gives no random bytes for a key: %s", strerror(errno));
+    }
+    snprintf(lock->holder, sizeof lock->holder, "%s", holder);
+    lock->expires = call->now + seconds;
+    return true;
+}
+
+static void put_lock(struct call *call, const struct camera *current, const struct lock *lock) {
+    struct camera *camera = camera_at_call(call, current);
+    camera->lock = *lock;
+    camera_set_source(camera, call->client);
+    world_put(call->world, &camera->document);
+    call->rev = camera->document.rev;
+}
+
+bool locks_take(struct call *call) {
+    const struct camera *camera = call_subject(call);
+    if (!camera) {
+        return false;
+    }
+    struct lock lock = camera->lock;
+    if (!read_claim(call, camera, &lock)) {
+        return false;
+    }
+    put_lock(call, camera, &lock);
+    emit_object_begin(call->out, NULL);
+    emit_string(call->out, "key", lock.key);
+    emit_string(call->out, "holder", lock.holder);
+    emit_number(call->out, "expires", lock.expires);
+    emit_object_end(call->out);
+    return true;
+}
+
+bool locks_release(struct call *call) {
+    const struct camera *camera = call_subject(call);
+    bool force = false;
+    if (!camera || !read_only(&call->body, (const char *const[]){"force", NULL}) ||
+        !read_bool(&call->body, "force", &force) ||
+        (!force && !cameras_admit(call, &camera->document))) {
+        return false;
+    }
+    if (camera->lock.expires != 0) {
+        put_lock(call, camera, &(struct lock){0});
+    }
+    call->status = 204;
+    return true;
+}

@@ -1,0 +1,83 @@
+/* What the daemon tells about itself. */
+#include "daemon/api/api.h"
+#include "daemon/api/handlers/handlers.h"
+#include "daemon/api/inputs.h"
+#include "daemon/lockstep/lockstep.h"
+#include "protocol/base/alloc.h"
+#include "protocol/json/emit.h"
+
+bool status_time(struct call *call) {
+    emit_object_begin(call->out, NULL);
+    emit_number(call->out, "time", call->now);
+    emit_object_end(call->out);
+    return true;
+}
+
+bool status_health(struct call *call) {
+    const struct api *api = call->api;
+    const char *trouble = api_trouble(api);
+    call->status = trouble ? 503 : 200;
+    emit_object_begin(call->out, NULL);
+    emit_string(call->out, "status", trouble ? "failing" : "ok");
+    emit_string(call->out, "role", !api->cluster ? "single" : api->saver ? "leader" : "follower");
+    emit_string(call->out, "version", CAMRIG_VERSION);
+    if (trouble) {
+        emit_string(call->out, "detail", trouble);
+    }
+    if (api->cluster) {
+        api->cluster->emit_members(api->cluster, call->out);
+    }
+    emit_object_end(call->out);
+    return true;
+}
+
+static void emit_subscription(const char *url, void *subscription, void *out) {
+    (void)subscription;
+    emit_string(out, NULL, url);
+}
+
+static void emit_node(const struct api *api, const struct peer *peer, struct buffer *out) {
+    emit_object_begin(out, NULL);
+    emit_integer(out, "id", peer->id);
+    emit_string(out, "name", peer->name);
+    emit_string(out, "address", peer->address);
+    emit_number(out, "connected", peer->connected);
+    emit_array_begin(out, "subscriptions");
+    map_each(&peer->subscriptions, emit_subscription, out);
+    emit_array_end(out);
+    if (peer->round_trip > 0) {
+        emit_number(out, "round_trip", peer->round_trip);
+    } else {
+        emit_string(out, "round_trip", NULL);
+    }
+    emit_integer(out, "skipped", peer->skipped);
+    lockstep_emit_node(api->lockstep, peer, out);
+    emit_object_end(out);
+}
+
+bool status_nodes(struct call *call) {
+    emit_object_begin(call->out, NULL);
+    emit_array_begin(call->out, "nodes");
+    list_for_each (link, &call->api->peers) {
+        const struct peer *peer = CONTAINER_OF(link, struct peer, link);
+        if (peer->role != ROLE_MEMBER) {
+            emit_node(call->api, peer, call->out);
+        }
+    }
+    emit_array_end(call->out);
+    emit_array_begin(call->out, "inputs");
+    list_for_each (link, &call->api->inputs) {
+        const struct input_status *input = CONTAINER_OF(link, struct input_status, link);
+        emit_object_begin(call->out, NULL);
+        input->emit(input, call->now, call->out);
+        emit_object_end(call->out);
+    }
+    emit_array_end(call->out);
+    emit_object_end(call->out);
+    return true;
+}
+
+bool status_stream(struct call *call) {
+    return problem_set(&call->problem, PROBLEM_UPGRADE, NULL,
+                       "/v1/stream has nothing to read; open a WebSocket on it");
+}

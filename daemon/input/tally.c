@@ -1,0 +1,64 @@
+#include "daemon/input/tally.h"
+
+#include <math.h>
+#include <stdio.h>
+
+#include "protocol/base/alloc.h"
+#include "protocol/json/emit.h"
+
+static const double seconds_between_lines = 60;
+
+static int64_t slice_number(double time) {
+    return (int64_t)(time * TALLY_SLICES_A_SECOND);
+}
+
+void tally_packet(struct input_tally *tally, double now) {
+    int64_t number = slice_number(now);
+    size_t place = (uint64_t)number % ARRAY_LENGTH(tally->slices);
+    if (tally->slices[place].number != number) {
+        tally->slices[place].number = number;
+        tally->slices[place].packets = 0;
+    }
+    tally->slices[place].packets++;
+    tally->packets++;
+    tally->last_packet = now;
+}
+
+void tally_note(struct input_tally *tally, const char *reason) {
+    snprintf(tally->last_error, sizeof tally->last_error, "%s", reason);
+}
+
+bool tally_bad_packet(struct input_tally *tally, const char *reason, double now) {
+    tally->bad_packets++;
+    tally_note(tally, reason);
+    bool is_news = tally->bad_packets == 1 || (now - tally->logged_at >= seconds_between_lines &&
+                                               strcmp(tally->last_error, tally->logged_error) != 0);
+    if (is_news) {
+        memcpy(tally->logged_error, tally->last_error, sizeof tally->logged_error);
+        tally->logged_at = now;
+    }
+    return is_news;
+}
+
+bool tally_is_silent(const struct input_tally *tally, double now) {
+    return tally->packets == 0 || now - tally->last_packet >= INPUT_SILENCE;
+}
+
+static double packets_a_second(const struct input_tally *tally, double now) {
+    int64_t oldest = slice_number(now) - TALLY_SLICES_A_SECOND;
+    double packets = 0;
+    for (size_t i = 0; i < ARRAY_LENGTH(tally->slices); i++) {
+        packets += tally->slices[i].number >= oldest ? tally->slices[i].packets : 0;
+    }
+    return round(packets / (now - (double)oldest / TALLY_SLICES_A_SECOND));
+}
+
+void tally_emit(const struct input_tally *tally, double now, struct buffer *out) {
+    bool silent = tally_is_silent(tally, now);
+    emit_number(out, "rate", silent ? 0 : packets_a_second(tally, now));
+    emit_integer(out, "packets", tally->packets);
+    emit_integer(out, "bad_packets", tally->bad_packets);
+    emit_number(out, "last_packet", tally->packets > 0 ? tally->last_packet : NAN);
+    emit_string(out, "last_error", tally->last_error[0] ? tally->last_error : NULL);
+    emit_bool(out, "silent", silent);
+}

@@ -1,0 +1,35 @@
+/* A path: keys, and the spline through them. Its time runs from 0 to `duration`. */
+#pragma once
+
+#include "daemon/model/document.h"
+#include "daemon/model/limits.h"
+#include "daemon/model/motion/pacing.h"
+
+struct path_key {
+    double time;
+    struct shot shot;
+};
+
+struct path {
+    struct document document;
+    struct path_key *keys; /* two at least, in order of time */
+    size_t key_count;
+    bool loop, even_speed;
+
+    /* The time of the last key. A loop that ends away from its first key, and starts at 0, takes
+     * the mean time between keys more to get back there. */
+    double duration;
+    struct spline spline;
+    double *times;          /* of each knot */
+    struct pacing *pacings; /* of each segment; NULL unless the speed is even */
+};
+
+/* Takes over `keys`, which came from malloc(). */
+struct path *path_create(const char *name, struct path_key *keys, size_t key_count, bool loop,
+                         bool even_speed);
+
+/* The same time within 0 to `duration`: a loop repeats, and any other path stays at its ends. */
+double path_position(const struct path *path, double time);
+
+/* `anchor` is what the camera turns about there. */
+struct moment path_at(const struct path *path, double time, enum anchor *anchor);

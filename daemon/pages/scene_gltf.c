@@ -1,0 +1,121 @@
+#include "daemon/pages/scene_gltf.h"
+
+#include <stdint.h>
+#include <stdlib.h>
+
+#include "daemon/api/options.h"
+#include "protocol/base/alloc.h"
+#include "protocol/json/parse.h"
+
+/* Offsets in a GLB file, whose first chunk is the JSON. */
+enum {
+    GLB_TOTAL_LENGTH = 8,
+    GLB_CHUNK_LENGTH = 12,
+    GLB_CHUNK_TYPE = 16,
+    GLB_CHUNK_DATA = 20,
+};
+
+/* Their decoders are WebAssembly, which the pages neither carry nor are allowed to run. */
+static const char *const compressions[] = {
+    "KHR_draco_mesh_compression",
+    "EXT_meshopt_compression",
+    "KHR_meshopt_compression",
+    "KHR_texture_basisu",
+};
+
+static size_t little_endian_32(const char *at) {
+    const uint8_t *bytes = (const uint8_t *)at;
+    return bytes[0] | (size_t)bytes[1] << 8 | (size_t)bytes[2] << 16 | (size_t)bytes[3] << 24;
+}
+
+bool scene_gltf_is_binary(const struct buffer *file) {
+    return file->length >= 4 && memcmp(file->data, "glTF", 4) == 0;
+}
+
+static json_t *parse_text(const char *text, size_t length, struct problem *problem) {
+    json_t *gltf = parse_json(text, length, problem);
+    if (!gltf) {
+        problem_within(problem, "it is neither GLB nor glTF");
+    }
+    return gltf;
+}
+
+static json_t *parse_binary(const struct buffer *file, struct problem *problem) {
+    if (file->length < GLB_CHUNK_DATA ||
+        little_endian_32(file->data + GLB_TOTAL_LENGTH) > file->length ||
+        little_endian_32(file->data + GLB_CHUNK_LENGTH) > file->length - GLB_CHUNK_DATA) {
+        problem_set(problem, PROBLEM_INVALID_VALUE, NULL, "the GLB file is cut off");
+        return NULL;
+    }
+    if (memcmp(file->data + GLB_CHUNK_TYPE, "JSON", 4) != 0) {
+        problem_set(problem, PROBLEM_INVALID_VALUE, NULL, "it is not a GLB file of version 2");
+        return NULL;
+    }
+    size_t length = little_endian_32(file->data + GLB_CHUNK_LENGTH);
+    return parse_text(file->data + GLB_CHUNK_DATA, length, problem);
+}
+
+static bool check_document(const json_t *gltf, struct problem *problem) {
+    const json_t *asset = json_object_get(gltf, "asset");
+    const char *version = json_string_value(json_object_get(asset, "version"));
+    if (!version || strncmp(version, "2.", 2) != 0) {
+        return problem_set(problem, PROBLEM_INVALID_VALUE, NULL,
+                           "it is not glTF 2: asset.version must be \"2.0\"");
+    }
+    if (json_array_size(json_object_get(gltf, "scenes")) == 0) {
+        return problem_set(problem, PROBLEM_INVALID_VALUE, NULL, "it holds no scene");
+    }
+    const json_t *required = json_object_get(gltf, "extensionsRequired");
+    for (size_t i = 0; i < json_array_size(required); i++) {
+        const char *extension = json_string_value(json_array_get(required, i));
+        for (size_t k = 0; extension && k < ARRAY_LENGTH(compressions); k++) {
+            if (strcmp(extension, compressions[k]) == 0) {
+                return problem_set(problem, PROBLEM_INVALID_VALUE, NULL,
+                                   "it needs %s; export it without compression", extension);
+            }
+        }
+    }
+    return true;
+}
+
+json_t *scene_gltf_parse(const struct buffer *file, struct problem *problem) {
+    json_t *gltf = scene_gltf_is_binary(file) ? parse_binary(file, problem)
+                                              : parse_text(file->data, file->length, problem);
+    if (gltf && !check_document(gltf, problem)) {
+        json_decref(gltf);
+        return NULL;
+    }
+    return gltf;
+}
+
+/* Some exporters do not encode, so a name that does not decode stands for itself. */
+static char *decode_uri(const char *uri) {
+    char *decoded = must_copy_text(uri);
+    struct problem ignored;
+    if (percent_decode(decoded, &ignored)) {
+        return decoded;
+    }
+    free(decoded);
+    return must_copy_text(uri);
+}
+
+char *scene_gltf_side_path(const char *uri, struct problem *problem) {
+    char *decoded = decode_uri(uri);
+    bool inside = decoded[0] != '/' && uri[strcspn(uri, ":/")] != ':';
+    struct buffer path = {0};
+    char *rest = NULL;
+    for (char *step = strtok_r(decoded, "/", &rest); step; step = strtok_r(NULL, "/", &rest)) {
+        inside = inside && strcmp(step, "..") != 0;
+        if (strcmp(step, ".") != 0) {
+            buffer_printf(&path, "%s%s", path.length > 0 ? "/" : "", step);
+        }
+    }
+    free(decoded);
+    if (!inside) {
+        buffer_finish(&path);
+        problem_set(problem, PROBLEM_INVALID_VALUE, NULL,
+                    "%s is not in the scene's folder; put it there, or export one GLB file", uri);
+        return NULL;
+    }
+    return buffer_take(&path);
+}
