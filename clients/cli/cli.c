@@ -38,12 +38,12 @@ struct endpoint *cli_endpoint(struct cli *cli) {
     if (cli->endpoint.urls) {
         return &cli->endpoint;
     }
-    struct endpoint_wishes wishes = {.urls = cli_option(cli, OPTION_URL),
-                                     .state = cli_option(cli, OPTION_STATE),
-                                     .token = cli_option(cli, OPTION_TOKEN),
-                                     .token_file = cli_option(cli, OPTION_TOKEN_FILE)};
+    struct endpoint_options options = {.urls = cli_option(cli, OPTION_URL),
+                                       .state = cli_option(cli, OPTION_STATE),
+                                       .token = cli_option(cli, OPTION_TOKEN),
+                                       .token_file = cli_option(cli, OPTION_TOKEN_FILE)};
     struct problem problem;
-    if (endpoint_init(&cli->endpoint, &wishes, &problem)) {
+    if (endpoint_init(&cli->endpoint, &options, &problem)) {
         return &cli->endpoint;
     }
     if (problem.kind == PROBLEM_BAD_REQUEST) {

@@ -172,17 +172,17 @@ static bool check_token(const char *token, struct problem *problem) {
     return true;
 }
 
-bool endpoint_init(struct endpoint *endpoint, const struct endpoint_wishes *wishes,
+bool endpoint_init(struct endpoint *endpoint, const struct endpoint_options *options,
                    struct problem *problem) {
-    *endpoint = (struct endpoint){.token = must_copy_text(wishes->token)};
-    if ((wishes->urls && !add_urls(endpoint, wishes->urls, problem)) ||
-        (!wishes->token && wishes->token_file &&
-         !read_tokens(endpoint, wishes->token_file, problem))) {
+    *endpoint = (struct endpoint){.token = must_copy_text(options->token)};
+    if ((options->urls && !add_urls(endpoint, options->urls, problem)) ||
+        (!options->token && options->token_file &&
+         !read_tokens(endpoint, options->token_file, problem))) {
         return false;
     }
     char *own = own_state_folder();
-    const char *folders[] = {wishes->state ? wishes->state : own,
-                             wishes->state ? NULL : service_folder, NULL};
+    const char *folders[] = {options->state ? options->state : own,
+                             options->state ? NULL : service_folder, NULL};
     const char **folder = folders;
     while (*folder && !adopt(endpoint, *folder, problem)) {
         folder++;
@@ -191,7 +191,7 @@ bool endpoint_init(struct endpoint *endpoint, const struct endpoint_wishes *wish
         find_tokens(endpoint, *folder);
     }
     free(own);
-    if (endpoint->count == 0 && (wishes->state || !add_url(endpoint, default_url, problem))) {
+    if (endpoint->count == 0 && (options->state || !add_url(endpoint, default_url, problem))) {
         return false;
     }
     return check_token(endpoint->token, problem);

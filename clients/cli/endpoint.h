@@ -6,7 +6,7 @@
 #include "protocol/base/problem.h"
 
 /* What the user gave; each may be NULL. */
-struct endpoint_wishes {
+struct endpoint_options {
     const char *urls;
     const char *state;
     const char *token;
@@ -23,9 +23,9 @@ struct endpoint {
     char *view_token; /* NULL unless a file gave one */
 };
 
-/* Without URLs it is the daemon that runs on the state folder: the one wished for, the user's own
+/* Without URLs it is the daemon that runs on the state folder: the one given, the user's own
  * or the system's. Tokens from that folder are used only if the URL is that daemon's and no other.
- * A malformed wish is PROBLEM_BAD_REQUEST. Finish the endpoint whether or not this succeeds. */
-bool endpoint_init(struct endpoint *endpoint, const struct endpoint_wishes *wishes,
+ * A malformed option is PROBLEM_BAD_REQUEST. Finish the endpoint whether or not this succeeds. */
+bool endpoint_init(struct endpoint *endpoint, const struct endpoint_options *options,
                    struct problem *problem);
 void endpoint_finish(struct endpoint *endpoint);

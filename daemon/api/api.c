@@ -15,7 +15,7 @@
 void api_init(struct api *api) {
     list_init(&api->peers);
     list_init(&api->inputs);
-    api->recall = recall_create(api->world);
+    api->reply_cache = reply_cache_create(api->world);
     api->hub = hub_create(api);
     api->lockstep = lockstep_create(api);
 }
@@ -23,18 +23,18 @@ void api_init(struct api *api) {
 void api_finish(struct api *api) {
     lockstep_destroy(api->lockstep);
     hub_destroy(api->hub);
-    recall_destroy(api->recall);
+    reply_cache_destroy(api->reply_cache);
 }
 
 static void on_saved(void *context, uint64_t rev, const struct problem *failure) {
     struct api *api = context;
-    waiting_saved(api->waiting, rev, failure);
+    pending_saved(api->pending, rev, failure);
 }
 
 void api_lead(struct api *api, struct store *store) {
     /* In this order: a reply that a commit sets free must find that commit known to the saver. */
     api->saver = saver_create(api->loop, api->world, store, on_saved, api);
-    api->waiting = waiting_create(api);
+    api->pending = pending_create(api);
     api->ticker = ticker_create(api);
 }
 
@@ -50,10 +50,10 @@ void api_resign(struct api *api, const struct problem *reason) {
         return;
     }
     stop_motion(api);
-    waiting_refuse_all(api->waiting, reason);
-    waiting_destroy(api->waiting);
+    pending_refuse_all(api->pending, reason);
+    pending_destroy(api->pending);
     saver_destroy(api->saver);
-    api->waiting = NULL;
+    api->pending = NULL;
     api->saver = NULL;
 }
 
@@ -141,7 +141,7 @@ bool api_run(struct api *api, const struct request *request, struct exchange *ex
     struct response *response = &exchange->response;
     const struct route *route = exchange->target.route;
     bool writes = route->flags & ROUTE_WRITES;
-    if (recall_answer(api->recall, request, response)) {
+    if (reply_cache_answer(api->reply_cache, request, response)) {
         return true;
     }
     struct call call;
@@ -149,18 +149,18 @@ bool api_run(struct api *api, const struct request *request, struct exchange *ex
     if (!(writes ? run_in_transaction : dispatch_run)(&call, request, route)) {
         return api_refuse(api, exchange, &call.problem);
     }
-    recall_keep(api->recall, request, &call);
+    reply_cache_keep(api->reply_cache, request, &call);
     response->status = call.status;
     response->rev = call.rev;
-    response->asset = call.asset;
+    response->raw = call.raw;
     if (!writes || request->live) {
         return true;
     }
     if (call.resume) {
-        waiting_defer(api->waiting, exchange, &call);
+        pending_defer(api->pending, exchange, &call);
         return false;
     }
-    return !waiting_hold_until_saved(api->waiting, exchange);
+    return !pending_hold_until_saved(api->pending, exchange);
 }
 
 void api_add_peer(struct api *api, struct peer *peer) {

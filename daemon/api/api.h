@@ -28,7 +28,7 @@ struct response {
     uint64_t rev; /* for the ETag; 0 for none */
     bool is_problem;
     struct buffer body;
-    struct asset asset;
+    struct raw_body raw;
 };
 
 /* A request on its way. It belongs to the transport. */
@@ -75,10 +75,10 @@ struct api {
     struct list inputs;            /* of struct input_status */
 
     struct hub *hub;
-    struct recall *recall;
+    struct reply_cache *reply_cache;
     /* These three exist while this daemon runs the model. */
     struct saver *saver;
-    struct waiting *waiting;
+    struct pending *pending;
     struct ticker *ticker;
     bool is_stopping;
     struct lockstep *lockstep;

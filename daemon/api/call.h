@@ -18,7 +18,7 @@ struct call;
 typedef bool call_handler(struct call *call);
 
 /* A reply that is not JSON from `out`. All its memory must last as long as the daemon serves. */
-struct asset {
+struct raw_body {
     const char *content_type;
     const void *bytes; /* NULL to send `out` all the same */
     size_t size;
@@ -55,7 +55,7 @@ struct call {
     int status;         /* starts as 200 */
     uint64_t rev;       /* for the ETag; 0 for none */
     struct buffer *out; /* may hold the start of a message already */
-    struct asset asset;
+    struct raw_body raw;
     struct problem problem;
 
     call_handler *resume;

@@ -96,7 +96,7 @@ static bool check_after_read(struct call *call, const struct request *request, s
     }
     if (request->if_none_match && tags_match(request->if_none_match, call->rev)) {
         call->status = 304;
-        call->asset.bytes = NULL;
+        call->raw.bytes = NULL;
         call->out->length = start;
     }
     return true;

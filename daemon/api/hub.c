@@ -42,7 +42,7 @@ struct topic {
 
 struct subscription {
     struct topic *topic;
-    struct outlet outlet;
+    struct mailbox mailbox;
     struct list link;
 };
 
@@ -146,7 +146,7 @@ static void publish(struct topic *topic) {
         topic->published = steady_seconds();
     }
     list_for_each (link, &topic->subscriptions) {
-        outlet_offer(&CONTAINER_OF(link, struct subscription, link)->outlet, message);
+        mailbox_offer(&CONTAINER_OF(link, struct subscription, link)->mailbox, message);
         topic->hub->api->metrics.updates++;
     }
 }
@@ -222,7 +222,7 @@ static struct topic *create_topic(struct hub *hub, const char *url) {
 static void destroy_subscription(void *value) {
     struct subscription *subscription = value;
     struct topic *topic = subscription->topic;
-    outlet_finish(&subscription->outlet);
+    mailbox_finish(&subscription->mailbox);
     list_remove(&subscription->link);
     free(subscription);
     if (!list_is_empty(&topic->subscriptions)) {
@@ -313,12 +313,12 @@ void hub_subscribe(struct hub *hub, struct peer *peer, const char *url) {
     if (!subscription) {
         subscription = must_alloc(sizeof *subscription);
         subscription->topic = topic;
-        outlet_init(&subscription->outlet, peer);
+        mailbox_init(&subscription->mailbox, peer);
         list_append(&topic->subscriptions, &subscription->link);
         map_put(&peer->subscriptions, url, subscription);
     }
     struct message *current = may_be_old ? render(topic) : message_retain(topic->message);
-    outlet_offer(&subscription->outlet, current);
+    mailbox_offer(&subscription->mailbox, current);
     /* This one now knows something else than the rest, so the next update must go out even if it
      * equals the last. */
     if (may_be_old && !messages_match(current, topic->message)) {

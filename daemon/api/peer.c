@@ -2,36 +2,36 @@
 
 #include "protocol/base/alloc.h"
 
-void outlet_init(struct outlet *outlet, struct peer *peer) {
-    *outlet = (struct outlet){.peer = peer};
-    list_init(&outlet->link);
+void mailbox_init(struct mailbox *mailbox, struct peer *peer) {
+    *mailbox = (struct mailbox){.peer = peer};
+    list_init(&mailbox->link);
 }
 
-void outlet_finish(struct outlet *outlet) {
-    list_remove(&outlet->link);
-    message_release(outlet->held);
-    outlet->held = NULL;
+void mailbox_finish(struct mailbox *mailbox) {
+    list_remove(&mailbox->link);
+    message_release(mailbox->held);
+    mailbox->held = NULL;
 }
 
-void outlet_offer(struct outlet *outlet, struct message *message) {
-    struct peer *peer = outlet->peer;
+void mailbox_offer(struct mailbox *mailbox, struct message *message) {
+    struct peer *peer = mailbox->peer;
     if (!peer->congested) {
         peer->send(peer, message);
         return;
     }
-    peer->skipped += outlet->held != NULL;
+    peer->skipped += mailbox->held != NULL;
     message_retain(message);
-    outlet_finish(outlet);
-    outlet->held = message;
-    list_append(&peer->held, &outlet->link);
+    mailbox_finish(mailbox);
+    mailbox->held = message;
+    list_append(&peer->held, &mailbox->link);
 }
 
 void peer_drained(struct peer *peer) {
     peer->congested = false;
     for (struct list *link; (link = list_pop(&peer->held));) {
-        struct outlet *outlet = CONTAINER_OF(link, struct outlet, link);
-        peer->send(peer, outlet->held);
-        outlet_finish(outlet);
+        struct mailbox *mailbox = CONTAINER_OF(link, struct mailbox, link);
+        peer->send(peer, mailbox->held);
+        mailbox_finish(mailbox);
     }
 }
 

@@ -21,23 +21,24 @@ struct peer {
     double round_trip; /* 0 until it is known */
     uint64_t skipped;
     struct map subscriptions; /* by path */
-    struct list held;         /* outlets that hold a message */
+    struct list held;         /* mailboxes that hold a message */
     struct list link;
 };
 
 /* A stream of messages to one peer, of which only the newest matters. */
-struct outlet {
+struct mailbox {
     struct peer *peer;
     struct message *held;
     struct list link;
 };
 
-void outlet_init(struct outlet *outlet, struct peer *peer);
-void outlet_finish(struct outlet *outlet);
+void mailbox_init(struct mailbox *mailbox, struct peer *peer);
+void mailbox_finish(struct mailbox *mailbox);
 
 /* Sends now or, if the peer is congested, once it no longer is, unless a newer message is offered
- * first. Messages from all the outlets of a peer leave in the order in which they were offered. */
-void outlet_offer(struct outlet *outlet, struct message *message);
+ * first. Messages from all the mailboxes of a peer leave in the order in which they were offered.
+ */
+void mailbox_offer(struct mailbox *mailbox, struct message *message);
 
 /* For the transport: ends the congestion and sends what was held. */
 void peer_drained(struct peer *peer);

@@ -6,7 +6,7 @@
 #include "daemon/store/saver.h"
 #include "protocol/base/alloc.h"
 
-struct waiting {
+struct pending {
     struct api *api;
     struct world_observer observer;
     struct list deferred;
@@ -22,28 +22,28 @@ static void refuse(struct exchange *exchange, const struct problem *problem) {
     exchange->answered(exchange);
 }
 
-static bool subject_changed(const struct waiting *waiting, const struct exchange *exchange) {
+static bool subject_changed(const struct pending *pending, const struct exchange *exchange) {
     const struct target *target = &exchange->target;
     const struct document *subject =
-        world_find(waiting->api->world, target->route->kind, target->name);
+        world_find(pending->api->world, target->route->kind, target->name);
     return !subject || subject->rev >= exchange->awaited_rev;
 }
 
-static void resume(struct waiting *waiting, struct exchange *exchange) {
+static void resume(struct pending *pending, struct exchange *exchange) {
     struct response *response = &exchange->response;
     struct call call;
-    dispatch_prepare(&call, waiting->api, &(struct request){.role = ROLE_CONTROL},
+    dispatch_prepare(&call, pending->api, &(struct request){.role = ROLE_CONTROL},
                      &exchange->target, &response->body);
     call.token = exchange->token;
     call.status = response->status;
     if (!dispatch_handle(&call, exchange->target.route, exchange->resume)) {
         refuse(exchange, &call.problem);
     } else if (call.resume) {
-        waiting_defer(waiting, exchange, &call);
+        pending_defer(pending, exchange, &call);
     } else {
         response->status = call.status;
         response->rev = call.rev;
-        if (!waiting_hold_until_saved(waiting, exchange)) {
+        if (!pending_hold_until_saved(pending, exchange)) {
             exchange->answered(exchange);
         }
     }
@@ -51,56 +51,56 @@ static void resume(struct waiting *waiting, struct exchange *exchange) {
 
 static void on_commit(struct world_observer *observer, const struct commit *commit) {
     (void)commit;
-    struct waiting *waiting = CONTAINER_OF(observer, struct waiting, observer);
+    struct pending *pending = CONTAINER_OF(observer, struct pending, observer);
     struct list round;
     list_init(&round);
-    list_move_all(&round, &waiting->deferred);
+    list_move_all(&round, &pending->deferred);
     for (struct list *link; (link = list_pop(&round));) {
-        if (subject_changed(waiting, exchange_of(link))) {
-            resume(waiting, exchange_of(link));
+        if (subject_changed(pending, exchange_of(link))) {
+            resume(pending, exchange_of(link));
         } else {
-            list_append(&waiting->deferred, link);
+            list_append(&pending->deferred, link);
         }
     }
 }
 
-struct waiting *waiting_create(struct api *api) {
-    struct waiting *waiting = must_alloc(sizeof *waiting);
-    waiting->api = api;
-    list_init(&waiting->deferred);
-    list_init(&waiting->unsaved);
-    waiting->observer.committed = on_commit;
-    world_observe(api->world, &waiting->observer);
-    return waiting;
+struct pending *pending_create(struct api *api) {
+    struct pending *pending = must_alloc(sizeof *pending);
+    pending->api = api;
+    list_init(&pending->deferred);
+    list_init(&pending->unsaved);
+    pending->observer.committed = on_commit;
+    world_observe(api->world, &pending->observer);
+    return pending;
 }
 
-void waiting_destroy(struct waiting *waiting) {
-    if (waiting) {
-        list_remove(&waiting->observer.link);
-        free(waiting);
+void pending_destroy(struct pending *pending) {
+    if (pending) {
+        list_remove(&pending->observer.link);
+        free(pending);
     }
 }
 
-void waiting_defer(struct waiting *waiting, struct exchange *exchange, const struct call *call) {
+void pending_defer(struct pending *pending, struct exchange *exchange, const struct call *call) {
     exchange->resume = call->resume;
     exchange->token = call->token;
-    exchange->awaited_rev = world_rev(waiting->api->world) + 1;
-    list_append(&waiting->deferred, &exchange->link);
+    exchange->awaited_rev = world_rev(pending->api->world) + 1;
+    list_append(&pending->deferred, &exchange->link);
 }
 
-bool waiting_hold_until_saved(struct waiting *waiting, struct exchange *exchange) {
-    exchange->awaited_rev = saver_hurry(waiting->api->saver);
+bool pending_hold_until_saved(struct pending *pending, struct exchange *exchange) {
+    exchange->awaited_rev = saver_hurry(pending->api->saver);
     if (exchange->awaited_rev == 0) {
         return false;
     }
-    list_append(&waiting->unsaved, &exchange->link);
+    list_append(&pending->unsaved, &exchange->link);
     return true;
 }
 
-void waiting_saved(struct waiting *waiting, uint64_t rev, const struct problem *failure) {
-    while (!list_is_empty(&waiting->unsaved) &&
-           exchange_of(waiting->unsaved.next)->awaited_rev <= rev) {
-        struct exchange *exchange = exchange_of(list_pop(&waiting->unsaved));
+void pending_saved(struct pending *pending, uint64_t rev, const struct problem *failure) {
+    while (!list_is_empty(&pending->unsaved) &&
+           exchange_of(pending->unsaved.next)->awaited_rev <= rev) {
+        struct exchange *exchange = exchange_of(list_pop(&pending->unsaved));
         if (failure) {
             refuse(exchange, failure);
         } else {
@@ -109,9 +109,9 @@ void waiting_saved(struct waiting *waiting, uint64_t rev, const struct problem *
     }
 }
 
-void waiting_refuse_all(struct waiting *waiting, const struct problem *problem) {
-    list_move_all(&waiting->unsaved, &waiting->deferred);
-    for (struct list *link; (link = list_pop(&waiting->unsaved));) {
+void pending_refuse_all(struct pending *pending, const struct problem *problem) {
+    list_move_all(&pending->unsaved, &pending->deferred);
+    for (struct list *link; (link = list_pop(&pending->unsaved));) {
         refuse(exchange_of(link), problem);
     }
 }

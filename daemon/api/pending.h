@@ -3,17 +3,17 @@
 
 #include "daemon/api/api.h"
 
-struct waiting *waiting_create(struct api *api);
-void waiting_destroy(struct waiting *waiting);
+struct pending *pending_create(struct api *api);
+void pending_destroy(struct pending *pending);
 
 /* Keeps an exchange whose handler called call_defer(). */
-void waiting_defer(struct waiting *waiting, struct exchange *exchange, const struct call *call);
+void pending_defer(struct pending *pending, struct exchange *exchange, const struct call *call);
 
 /* Keeps the exchange until every change so far is saved. False if that is so already. */
-bool waiting_hold_until_saved(struct waiting *waiting, struct exchange *exchange);
+bool pending_hold_until_saved(struct pending *pending, struct exchange *exchange);
 
 /* Answers those that waited for changes up to `rev`: as they are, or else with the failure. */
-void waiting_saved(struct waiting *waiting, uint64_t rev, const struct problem *failure);
+void pending_saved(struct pending *pending, uint64_t rev, const struct problem *failure);
 
 /* Answers all that still wait with the problem. */
-void waiting_refuse_all(struct waiting *waiting, const struct problem *problem);
+void pending_refuse_all(struct pending *pending, const struct problem *problem);

@@ -9,7 +9,7 @@ enum {
     MAX_REPLY_BYTES = 16 << 10,
 };
 
-struct recall {
+struct reply_cache {
     struct world_observer observer;
     struct map replies; /* by URL */
 };
@@ -22,21 +22,21 @@ struct reply {
 
 static void on_commit(struct world_observer *observer, const struct commit *commit) {
     (void)commit;
-    map_finish(&CONTAINER_OF(observer, struct recall, observer)->replies, free);
+    map_finish(&CONTAINER_OF(observer, struct reply_cache, observer)->replies, free);
 }
 
-struct recall *recall_create(struct world *world) {
-    struct recall *recall = must_alloc(sizeof *recall);
-    recall->observer.committed = on_commit;
-    world_observe(world, &recall->observer);
-    return recall;
+struct reply_cache *reply_cache_create(struct world *world) {
+    struct reply_cache *cache = must_alloc(sizeof *cache);
+    cache->observer.committed = on_commit;
+    world_observe(world, &cache->observer);
+    return cache;
 }
 
-void recall_destroy(struct recall *recall) {
-    if (recall) {
-        list_remove(&recall->observer.link);
-        map_finish(&recall->replies, free);
-        free(recall);
+void reply_cache_destroy(struct reply_cache *cache) {
+    if (cache) {
+        list_remove(&cache->observer.link);
+        map_finish(&cache->replies, free);
+        free(cache);
     }
 }
 
@@ -45,10 +45,10 @@ static bool depends_on_url_alone(const struct request *request) {
            !request->if_match && !request->if_none_match;
 }
 
-bool recall_answer(struct recall *recall, const struct request *request,
-                   struct response *response) {
+bool reply_cache_answer(struct reply_cache *cache, const struct request *request,
+                        struct response *response) {
     const struct reply *reply =
-        depends_on_url_alone(request) ? map_get(&recall->replies, request->url) : NULL;
+        depends_on_url_alone(request) ? map_get(&cache->replies, request->url) : NULL;
     if (reply) {
         response->status = 200;
         response->rev = reply->rev;
@@ -57,15 +57,16 @@ bool recall_answer(struct recall *recall, const struct request *request,
     return reply != NULL;
 }
 
-void recall_keep(struct recall *recall, const struct request *request, const struct call *call) {
+void reply_cache_keep(struct reply_cache *cache, const struct request *request,
+                      const struct call *call) {
     size_t length = call->out->length;
-    if (!depends_on_url_alone(request) || call->read_count == 0 || call->asset.content_type ||
-        length > MAX_REPLY_BYTES || recall->replies.count == MAX_REPLIES) {
+    if (!depends_on_url_alone(request) || call->read_count == 0 || call->raw.content_type ||
+        length > MAX_REPLY_BYTES || cache->replies.count == MAX_REPLIES) {
         return;
     }
     struct reply *reply = must_alloc(sizeof *reply + length);
     reply->rev = call->rev;
     reply->length = length;
     memcpy(reply->body, call->out->data, length);
-    free(map_put(&recall->replies, request->url, reply));
+    free(map_put(&cache->replies, request->url, reply));
 }

@@ -4,11 +4,13 @@
 
 #include "daemon/api/api.h"
 
-struct recall *recall_create(struct world *world);
-void recall_destroy(struct recall *recall);
+struct reply_cache *reply_cache_create(struct world *world);
+void reply_cache_destroy(struct reply_cache *cache);
 
 /* Fills in the response and returns true, if it is known. */
-bool recall_answer(struct recall *recall, const struct request *request, struct response *response);
+bool reply_cache_answer(struct reply_cache *cache, const struct request *request,
+                        struct response *response);
 
 /* Keeps the reply of a call that succeeded, if it is fit for that and there is room. */
-void recall_keep(struct recall *recall, const struct request *request, const struct call *call);
+void reply_cache_keep(struct reply_cache *cache, const struct request *request,
+                      const struct call *call);

@@ -40,8 +40,8 @@ struct follower {
 struct node {
     struct peer *peer;
     /* Apart, so that skipping never trades one kind for the other. */
-    struct outlet frames;
-    struct outlet swaps;
+    struct mailbox frames;
+    struct mailbox swaps;
 };
 
 struct node_key {
@@ -56,8 +56,8 @@ static struct node_key key_of(uint64_t id) {
 
 static void destroy_node(void *value) {
     struct node *node = value;
-    outlet_finish(&node->frames);
-    outlet_finish(&node->swaps);
+    mailbox_finish(&node->frames);
+    mailbox_finish(&node->swaps);
     free(node);
 }
 
@@ -66,8 +66,8 @@ static void remember_node(struct follower *follower, struct peer *peer) {
     if (!map_get(&follower->nodes, key.text)) {
         struct node *node = must_alloc(sizeof *node);
         node->peer = peer;
-        outlet_init(&node->frames, peer);
-        outlet_init(&node->swaps, peer);
+        mailbox_init(&node->frames, peer);
+        mailbox_init(&node->swaps, peer);
         map_put(&follower->nodes, key.text, node);
     }
 }
@@ -109,17 +109,17 @@ static void on_clock(struct follower *follower, const struct wire_message *messa
 
 static void on_commit(struct follower *follower, const struct wire_message *message) {
     struct world *world = follower->api->world;
-    struct replay replay = {0};
+    struct journal_state state = {0};
     struct problem problem;
-    bool is_valid = replay_read(&replay, message->payload, message->length, &problem);
-    world_begin(world, replay.header.time);
-    is_valid = is_valid && replay_apply(&replay, world, RECORD_LIVE, 0, &problem);
+    bool is_valid = journal_state_read(&state, message->payload, message->length, &problem);
+    world_begin(world, state.header.time);
+    is_valid = is_valid && journal_state_apply(&state, world, RECORD_LIVE, 0, &problem);
     if (is_valid) {
-        world_commit_as(world, replay.header.rev);
+        world_commit_as(world, state.header.rev);
     } else {
         world_rollback(world);
     }
-    replay_finish(&replay);
+    journal_state_finish(&state);
     if (!is_valid) {
         follower->events->lost(follower->context, problem.detail);
     } else if (!follower->is_synced) {
@@ -160,8 +160,8 @@ static void on_push(struct follower *follower, const struct wire_message *messag
     if (payload_starts(message, "{\"type\":\"error\"")) {
         node->peer->send(node->peer, text);
     } else {
-        outlet_offer(payload_starts(message, "{\"type\":\"swap\"") ? &node->swaps : &node->frames,
-                     text);
+        mailbox_offer(payload_starts(message, "{\"type\":\"swap\"") ? &node->swaps : &node->frames,
+                      text);
     }
     message_release(text);
 }

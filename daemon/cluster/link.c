@@ -35,7 +35,7 @@ struct link {
     wslay_event_context_ptr wslay;
     const char *input;
     size_t input_length;
-    struct buffer output;
+    struct buffer unsent;
     char read_space[READ_BYTES];
 };
 
@@ -89,8 +89,8 @@ static void write_bytes(struct link *link, struct buffer *bytes) {
 
 static void flush(struct link *link) {
     wslay_event_send(link->wslay);
-    if (link->output.length > 0) {
-        write_bytes(link, &link->output);
+    if (link->unsent.length > 0) {
+        write_bytes(link, &link->unsent);
     }
 }
 
@@ -114,7 +114,7 @@ static ssize_t collect_output(wslay_event_context_ptr wslay, const uint8_t *byte
     (void)wslay;
     (void)flags;
     struct link *link = context;
-    buffer_append(&link->output, bytes, length);
+    buffer_append(&link->unsent, bytes, length);
     return (ssize_t)length;
 }
 
@@ -192,7 +192,7 @@ static void release(struct link *link) {
     if (--link->holds == 0) {
         wslay_event_context_free(link->wslay);
         buffer_finish(&link->head);
-        buffer_finish(&link->output);
+        buffer_finish(&link->unsent);
         free(link);
     }
 }

@@ -42,7 +42,8 @@ static void on_claimed(void *context, const struct problem *failure) {
     term->started(term);
 }
 
-static void on_loaded(void *context, const struct replay *journal, const struct problem *failure) {
+static void on_loaded(void *context, const struct journal_state *journal,
+                      const struct problem *failure) {
     struct term *term = context;
     if (failure) {
         term->failed(term, failure);
@@ -56,7 +57,8 @@ static void on_loaded(void *context, const struct replay *journal, const struct 
     struct problem problem;
     term->stored = world_create();
     world_begin(term->stored, 0);
-    bool is_sound = replay_apply(journal, term->stored, RECORD_STORED, term->claimed_rev, &problem);
+    bool is_sound =
+        journal_state_apply(journal, term->stored, RECORD_STORED, term->claimed_rev, &problem);
     world_commit_as(term->stored, term->claimed_rev - 1);
     if (!is_sound) {
         term->failed(term, &problem);

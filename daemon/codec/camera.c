@@ -52,8 +52,8 @@ static void emit_record(struct buffer *out, const struct document *document,
     if (form == RECORD_LIVE || camera->motion.type == MOTION_PATH) {
         motion_emit(out, &camera->motion);
     }
-    if (form == RECORD_LIVE && camera->recession > 0) {
-        emit_number(out, "recession", camera->recession);
+    if (form == RECORD_LIVE && camera->dolly > 0) {
+        emit_number(out, "recession", camera->dolly);
     }
 }
 
@@ -75,7 +75,7 @@ static bool read_motion(const struct reader *record, enum record_form form,
     }
     if (form == RECORD_LIVE) {
         camera->motion = motion;
-        return read_number(record, "recession", &camera->recession);
+        return read_number(record, "recession", &camera->dolly);
     }
     if (motion.type == MOTION_PATH) {
         const struct path *path = (const void *)world_find(world, DOCUMENT_PATH, motion.path);

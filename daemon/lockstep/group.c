@@ -9,18 +9,18 @@
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
 
-static struct seat *seat_at(struct list *link) {
-    return CONTAINER_OF(link, struct seat, member.link);
+static struct node *node_at(struct list *link) {
+    return CONTAINER_OF(link, struct node, member.link);
 }
 
-const struct rig *troupe_find_rig(const struct troupe *troupe) {
-    return (const struct rig *)world_find(troupe->api->world, DOCUMENT_RIG, troupe->rig);
+const struct rig *group_find_rig(const struct group *group) {
+    return (const struct rig *)world_find(group->api->world, DOCUMENT_RIG, group->rig);
 }
 
-static void begin_message(struct buffer *text, const char *type, const struct troupe *troupe) {
+static void begin_message(struct buffer *text, const char *type, const struct group *group) {
     emit_object_begin(text, NULL);
     emit_string(text, "type", type);
-    emit_string(text, "rig", troupe->rig);
+    emit_string(text, "rig", group->rig);
 }
 
 static struct message *end_message(struct buffer *text) {
@@ -28,35 +28,35 @@ static struct message *end_message(struct buffer *text) {
     return message_from_buffer(text);
 }
 
-static void tell_gone(struct seat *seat) {
-    if (seat->told_gone) {
+static void tell_gone(struct node *node) {
+    if (node->told_gone) {
         return;
     }
-    seat->told_gone = true;
-    char *path = must_format("/v1/rigs/%s/join", seat->troupe->rig);
+    node->told_gone = true;
+    char *path = must_format("/v1/rigs/%s/join", node->group->rig);
     struct buffer text = {0};
-    begin_message(&text, "gone", seat->troupe);
+    begin_message(&text, "gone", node->group);
     emit_string(&text, "path", path);
     struct message *message = end_message(&text);
-    outlet_offer(&seat->frames, message);
+    mailbox_offer(&node->frames, message);
     message_release(message);
     free(path);
 }
 
-/* The next frame as this seat wants it; NULL if it has nothing to draw. */
-static struct message *encode_frame(const struct seat *seat, double now) {
-    const struct troupe *troupe = seat->troupe;
-    const struct rig *rig = troupe_find_rig(troupe);
+/* The next frame as this node wants it; NULL if it has nothing to draw. */
+static struct message *encode_frame(const struct node *node, double now) {
+    const struct group *group = node->group;
+    const struct rig *rig = group_find_rig(group);
     const struct document *camera =
-        rig ? world_find(troupe->api->world, DOCUMENT_CAMERA, rig->camera) : NULL;
+        rig ? world_find(group->api->world, DOCUMENT_CAMERA, rig->camera) : NULL;
     if (!camera) {
         return NULL;
     }
     struct buffer text = {0};
-    begin_message(&text, "frame", troupe);
-    emit_integer(&text, "frame", troupe->barrier.frame + 1);
+    begin_message(&text, "frame", group);
+    emit_integer(&text, "frame", group->barrier.frame + 1);
     emit_number(&text, "time", now);
-    if (views_emit(&text, "body", rig, (const struct camera *)camera, &seat->options) == 0) {
+    if (views_emit(&text, "body", rig, (const struct camera *)camera, &node->options) == 0) {
         buffer_finish(&text);
         return NULL;
     }
@@ -67,151 +67,151 @@ static void release_message(void *message) {
     message_release(message);
 }
 
-/* Returns whether any seat had something to draw. */
-static bool send_frames(struct troupe *troupe, double now) {
-    struct map by_wish = {0};
-    list_for_each (link, &troupe->barrier.members) {
-        struct seat *seat = seat_at(link);
-        struct message *message = map_get(&by_wish, seat->wish);
+/* Returns whether any node had something to draw. */
+static bool send_frames(struct group *group, double now) {
+    struct map by_options = {0};
+    list_for_each (link, &group->barrier.members) {
+        struct node *node = node_at(link);
+        struct message *message = map_get(&by_options, node->options_key);
         if (!message) {
-            message = encode_frame(seat, now);
+            message = encode_frame(node, now);
         }
-        seat->member.takes_part = message != NULL;
+        node->member.takes_part = message != NULL;
         if (message) {
-            map_put(&by_wish, seat->wish, message);
-            seat->told_gone = false;
-            outlet_offer(&seat->frames, message);
+            map_put(&by_options, node->options_key, message);
+            node->told_gone = false;
+            mailbox_offer(&node->frames, message);
         } else {
-            tell_gone(seat);
+            tell_gone(node);
         }
     }
-    bool sent = by_wish.count > 0;
-    map_finish(&by_wish, release_message);
+    bool sent = by_options.count > 0;
+    map_finish(&by_options, release_message);
     return sent;
 }
 
-static void begin_frame(struct troupe *troupe) {
-    struct api *api = troupe->api;
+static void begin_frame(struct group *group) {
+    struct api *api = group->api;
     /* Motion that ticked at a phase of its own would judder against the frames. */
     ticker_catch_up(api->ticker);
     double now = clock_now(api->clock);
-    troupe->resting = !send_frames(troupe, now);
-    if (!troupe->resting) {
-        barrier_begin(&troupe->barrier, now, 1 / api->rate);
+    group->resting = !send_frames(group, now);
+    if (!group->resting) {
+        barrier_begin(&group->barrier, now, 1 / api->rate);
         api->metrics.frames++;
     }
 }
 
-/* A late seat is told too: when it has drawn, the swap is there and it need not wait. */
-static void swap(struct troupe *troupe) {
-    struct api *api = troupe->api;
-    api->metrics.late_frames += barrier_swap(&troupe->barrier, clock_now(api->clock)) > 0;
+/* A late node is told too: when it has drawn, the swap is there and it need not wait. */
+static void swap(struct group *group) {
+    struct api *api = group->api;
+    api->metrics.late_frames += barrier_swap(&group->barrier, clock_now(api->clock)) > 0;
     struct buffer text = {0};
-    begin_message(&text, "swap", troupe);
-    emit_integer(&text, "frame", troupe->barrier.frame);
+    begin_message(&text, "swap", group);
+    emit_integer(&text, "frame", group->barrier.frame);
     struct message *message = end_message(&text);
-    list_for_each (link, &troupe->barrier.members) {
-        struct seat *seat = seat_at(link);
-        if (seat->member.takes_part) {
-            outlet_offer(&seat->swaps, message);
+    list_for_each (link, &group->barrier.members) {
+        struct node *node = node_at(link);
+        if (node->member.takes_part) {
+            mailbox_offer(&node->swaps, message);
         }
     }
     message_release(message);
 }
 
-static void schedule(struct troupe *troupe) {
-    if (!troupe->resting) {
-        alarm_set(troupe->alarm, barrier_due(&troupe->barrier));
+static void schedule(struct group *group) {
+    if (!group->resting) {
+        alarm_set(group->alarm, barrier_due(&group->barrier));
     }
 }
 
 static void on_alarm(void *context) {
-    struct troupe *troupe = context;
-    struct barrier *barrier = &troupe->barrier;
+    struct group *group = context;
+    struct barrier *barrier = &group->barrier;
     if (!barrier->drawing) {
-        begin_frame(troupe);
+        begin_frame(group);
     }
-    if (barrier->drawing && barrier_due(barrier) <= clock_now(troupe->api->clock)) {
-        swap(troupe);
+    if (barrier->drawing && barrier_due(barrier) <= clock_now(group->api->clock)) {
+        swap(group);
     }
-    schedule(troupe);
+    schedule(group);
 }
 
-struct troupe *troupe_create(struct api *api, const char *rig, uint64_t last_frame) {
-    struct troupe *troupe = must_alloc(sizeof *troupe);
-    troupe->api = api;
-    troupe->alarm = alarm_create(api->loop, api->clock, on_alarm, troupe);
-    name_copy(troupe->rig, rig);
-    barrier_init(&troupe->barrier, last_frame);
-    troupe_rig_changed(troupe);
-    return troupe;
+struct group *group_create(struct api *api, const char *rig, uint64_t last_frame) {
+    struct group *group = must_alloc(sizeof *group);
+    group->api = api;
+    group->alarm = alarm_create(api->loop, api->clock, on_alarm, group);
+    name_copy(group->rig, rig);
+    barrier_init(&group->barrier, last_frame);
+    group_rig_changed(group);
+    return group;
 }
 
-void troupe_destroy(struct troupe *troupe) {
-    alarm_destroy(troupe->alarm);
-    free(troupe);
+void group_destroy(struct group *group) {
+    alarm_destroy(group->alarm);
+    free(group);
 }
 
-void troupe_rig_changed(struct troupe *troupe) {
-    const struct rig *rig = troupe_find_rig(troupe);
-    if (rig && (troupe->resting || troupe->barrier.timeout != rig->sync.timeout)) {
-        troupe->barrier.timeout = rig->sync.timeout;
-        troupe->resting = false;
-        schedule(troupe);
+void group_rig_changed(struct group *group) {
+    const struct rig *rig = group_find_rig(group);
+    if (rig && (group->resting || group->barrier.timeout != rig->sync.timeout)) {
+        group->barrier.timeout = rig->sync.timeout;
+        group->resting = false;
+        schedule(group);
     }
 }
 
-struct seat *seat_create(struct troupe *troupe, struct peer *peer) {
-    struct seat *seat = must_alloc(sizeof *seat);
-    seat->troupe = troupe;
-    barrier_join(&troupe->barrier, &seat->member);
-    outlet_init(&seat->frames, peer);
-    outlet_init(&seat->swaps, peer);
-    return seat;
+struct node *node_create(struct group *group, struct peer *peer) {
+    struct node *node = must_alloc(sizeof *node);
+    node->group = group;
+    barrier_join(&group->barrier, &node->member);
+    mailbox_init(&node->frames, peer);
+    mailbox_init(&node->swaps, peer);
+    return node;
 }
 
-static void free_options(struct seat *seat) {
-    free((char *)seat->options.fields);
-    free((char *)seat->options.displays);
-    free(seat->wish);
+static void free_options(struct node *node) {
+    free((char *)node->options.fields);
+    free((char *)node->options.displays);
+    free(node->options_key);
 }
 
-void seat_destroy(struct seat *seat) {
-    barrier_leave(&seat->troupe->barrier, &seat->member);
-    schedule(seat->troupe);
-    outlet_finish(&seat->frames);
-    outlet_finish(&seat->swaps);
-    free_options(seat);
-    free(seat);
+void node_destroy(struct node *node) {
+    barrier_leave(&node->group->barrier, &node->member);
+    schedule(node->group);
+    mailbox_finish(&node->frames);
+    mailbox_finish(&node->swaps);
+    free_options(node);
+    free(node);
 }
 
-void seat_set_options(struct seat *seat, const struct options *options) {
+void node_set_options(struct node *node, const struct options *options) {
     const struct conventions *conventions = &options->conventions;
-    free_options(seat);
-    seat->options = (struct options){
+    free_options(node);
+    node->options = (struct options){
         .conventions = *conventions,
         .aspect = options->aspect,
         .stereo = options->stereo,
         .fields = must_copy_text(options->fields),
         .displays = must_copy_text(options->displays),
     };
-    seat->wish = must_format("%d %d %d %d %d %a %s %s", conventions->clip, conventions->axes,
-                             conventions->reversed_depth, conventions->row_major, options->stereo,
-                             options->aspect, options->fields ? options->fields : "*",
-                             options->displays ? options->displays : "*");
-    seat->told_gone = false;
+    node->options_key = must_format(
+        "%d %d %d %d %d %a %s %s", conventions->clip, conventions->axes,
+        conventions->reversed_depth, conventions->row_major, options->stereo, options->aspect,
+        options->fields ? options->fields : "*", options->displays ? options->displays : "*");
+    node->told_gone = false;
 
     /* A node that joins anew may well have dropped the frame that it was drawing. */
-    barrier_excuse(&seat->troupe->barrier, &seat->member);
-    seat->troupe->resting = false;
-    schedule(seat->troupe);
+    barrier_excuse(&node->group->barrier, &node->member);
+    node->group->resting = false;
+    schedule(node->group);
 }
 
-void seat_ready(struct seat *seat, uint64_t frame) {
-    struct troupe *troupe = seat->troupe;
-    barrier_ready(&troupe->barrier, &seat->member, frame, clock_now(troupe->api->clock));
-    if (troupe->barrier.drawing && troupe->barrier.awaited == 0) {
-        swap(troupe);
-        schedule(troupe);
+void node_ready(struct node *node, uint64_t frame) {
+    struct group *group = node->group;
+    barrier_ready(&group->barrier, &node->member, frame, clock_now(group->api->clock));
+    if (group->barrier.drawing && group->barrier.awaited == 0) {
+        swap(group);
+        schedule(group);
     }
 }

@@ -9,7 +9,7 @@
 
 struct api;
 
-struct troupe {
+struct group {
     struct api *api;
     struct barrier barrier;
     struct alarm *alarm;
@@ -17,35 +17,35 @@ struct troupe {
     char rig[NAME_SIZE];
 };
 
-/* One peer in one troupe. Frames and swaps go through outlets, so one that has stopped reading
+/* One peer in one group. Frames and swaps go through mailboxes, so one that has stopped reading
  * holds at most one of each. */
-struct seat {
+struct node {
     struct barrier_member member;
-    struct troupe *troupe;
-    struct outlet frames;
-    struct outlet swaps;
-    struct options options; /* its `fields` and `displays` are the seat's own */
-    char *wish;             /* the options as text: seats with the same one share each message */
+    struct group *group;
+    struct mailbox frames;
+    struct mailbox swaps;
+    struct options options; /* its `fields` and `displays` are the node's own */
+    char *options_key;      /* the options as text: nodes with the same one share each message */
     bool told_gone;
 };
 
-/* Its first frame will be `last_frame` + 1. Destroy it only when it has no seats. */
-struct troupe *troupe_create(struct api *api, const char *rig, uint64_t last_frame);
-void troupe_destroy(struct troupe *troupe);
+/* Its first frame will be `last_frame` + 1. Destroy it only when it has no nodes. */
+struct group *group_create(struct api *api, const char *rig, uint64_t last_frame);
+void group_destroy(struct group *group);
 
 /* NULL while it is not there. */
-const struct rig *troupe_find_rig(const struct troupe *troupe);
+const struct rig *group_find_rig(const struct group *group);
 
 /* The rig or its camera has come, changed or gone. Safe in an observer of the world. */
-void troupe_rig_changed(struct troupe *troupe);
+void group_rig_changed(struct group *group);
 
-/* Give a new seat its options before the loop goes on. */
-struct seat *seat_create(struct troupe *troupe, struct peer *peer);
-void seat_destroy(struct seat *seat);
+/* Give a new node its options before the loop goes on. */
+struct node *node_create(struct group *group, struct peer *peer);
+void node_destroy(struct node *node);
 
 /* Copies the options, which hold from the next frame on. Nothing is sent before this turn of the
  * loop is over, so the reply to a join comes before its first frame. */
-void seat_set_options(struct seat *seat, const struct options *options);
+void node_set_options(struct node *node, const struct options *options);
 
 /* `frame` must have begun. */
-void seat_ready(struct seat *seat, uint64_t frame);
+void node_ready(struct node *node, uint64_t frame);

@@ -12,8 +12,8 @@
 #include "protocol/json/emit.h"
 
 enum {
-    MAX_SEATS_A_PEER = 64,
-    /* Each troupe holds a file descriptor, and a viewer can name any rig. */
+    MAX_RIGS_A_PEER = 64,
+    /* Each group holds a file descriptor, and a viewer can name any rig. */
     MAX_TROUPES_WITHOUT_RIG = 64,
     PEER_KEY_SIZE = 24,
 };
@@ -21,29 +21,29 @@ enum {
 struct lockstep {
     struct api *api;
     struct world_observer observer;
-    struct map troupes;     /* by the name of the rig */
-    struct map seats;       /* by the key of a peer: a map of its seats, by the name of the rig */
-    uint64_t highest_frame; /* of the troupes that have broken up */
+    struct map groups;      /* by the name of the rig */
+    struct map nodes;       /* by the key of a peer: a map of its nodes, by the name of the rig */
+    uint64_t highest_frame; /* of the groups that have broken up */
 };
 
-static void wake_troupe(const char *rig, void *troupe, void *context) {
+static void wake_group(const char *rig, void *group, void *context) {
     (void)rig;
     (void)context;
-    troupe_rig_changed(troupe);
+    group_rig_changed(group);
 }
 
 static void on_commit(struct world_observer *observer, const struct commit *commit) {
     struct lockstep *lockstep = CONTAINER_OF(observer, struct lockstep, observer);
-    for (size_t i = 0; i < commit->count && lockstep->troupes.count > 0; i++) {
+    for (size_t i = 0; i < commit->count && lockstep->groups.count > 0; i++) {
         const struct change *change = &commit->changes[i];
         const struct document *subject = change_subject(change);
         if (subject->kind == DOCUMENT_RIG) {
-            struct troupe *troupe = map_get(&lockstep->troupes, subject->name);
-            if (troupe) {
-                troupe_rig_changed(troupe);
+            struct group *group = map_get(&lockstep->groups, subject->name);
+            if (group) {
+                group_rig_changed(group);
             }
         } else if (subject->kind == DOCUMENT_CAMERA && !change->before) {
-            map_each(&lockstep->troupes, wake_troupe, NULL);
+            map_each(&lockstep->groups, wake_group, NULL);
         }
     }
 }
@@ -62,59 +62,59 @@ static char *peer_key(const struct peer *peer, char key[PEER_KEY_SIZE]) {
 }
 
 /* NULL if the peer has never joined. */
-static struct map *seats_of(const struct lockstep *lockstep, const struct peer *peer) {
+static struct map *nodes_of(const struct lockstep *lockstep, const struct peer *peer) {
     char key[PEER_KEY_SIZE];
-    return map_get(&lockstep->seats, peer_key(peer, key));
+    return map_get(&lockstep->nodes, peer_key(peer, key));
 }
 
-static struct seat *find_seat(const struct call *call) {
-    const struct map *seats = seats_of(call->api->lockstep, call->peer);
-    return seats ? map_get(seats, call->name) : NULL;
+static struct node *find_node(const struct call *call) {
+    const struct map *nodes = nodes_of(call->api->lockstep, call->peer);
+    return nodes ? map_get(nodes, call->name) : NULL;
 }
 
-/* The caller takes the seat out of its peer's map. */
-static void vacate(void *value) {
-    struct seat *seat = value;
-    struct troupe *troupe = seat->troupe;
-    struct lockstep *lockstep = troupe->api->lockstep;
-    seat_destroy(seat);
-    if (list_is_empty(&troupe->barrier.members)) {
-        if (troupe->barrier.frame > lockstep->highest_frame) {
-            lockstep->highest_frame = troupe->barrier.frame;
+/* The caller takes the node out of its peer's map. */
+static void remove_node(void *value) {
+    struct node *node = value;
+    struct group *group = node->group;
+    struct lockstep *lockstep = group->api->lockstep;
+    node_destroy(node);
+    if (list_is_empty(&group->barrier.members)) {
+        if (group->barrier.frame > lockstep->highest_frame) {
+            lockstep->highest_frame = group->barrier.frame;
         }
-        map_remove(&lockstep->troupes, troupe->rig);
-        troupe_destroy(troupe);
+        map_remove(&lockstep->groups, group->rig);
+        group_destroy(group);
     }
 }
 
-static void vacate_all(void *seats) {
-    if (seats) {
-        map_finish(seats, vacate);
-        free(seats);
+static void remove_nodes(void *nodes) {
+    if (nodes) {
+        map_finish(nodes, remove_node);
+        free(nodes);
     }
 }
 
 void lockstep_forget(struct lockstep *lockstep, struct peer *peer) {
     char key[PEER_KEY_SIZE];
-    vacate_all(map_remove(&lockstep->seats, peer_key(peer, key)));
+    remove_nodes(map_remove(&lockstep->nodes, peer_key(peer, key)));
 }
 
 void lockstep_destroy(struct lockstep *lockstep) {
     if (lockstep) {
-        map_finish(&lockstep->seats, vacate_all);
+        map_finish(&lockstep->nodes, remove_nodes);
         list_remove(&lockstep->observer.link);
         free(lockstep);
     }
 }
 
-static struct troupe *find_or_add_troupe(struct call *call) {
+static struct group *find_or_add_group(struct call *call) {
     struct lockstep *lockstep = call->api->lockstep;
-    struct troupe *troupe = map_get(&lockstep->troupes, call->name);
-    if (troupe) {
-        return troupe;
+    struct group *group = map_get(&lockstep->groups, call->name);
+    if (group) {
+        return group;
     }
     size_t room = world_count(call->world, DOCUMENT_RIG) + MAX_TROUPES_WITHOUT_RIG;
-    if (lockstep->troupes.count >= room && !world_find(call->world, DOCUMENT_RIG, call->name)) {
+    if (lockstep->groups.count >= room && !world_find(call->world, DOCUMENT_RIG, call->name)) {
         problem_set(&call->problem, PROBLEM_LIMIT, NULL,
                     "there is no rig \"%s\", and too many others are being waited for", call->name);
         return NULL;
@@ -122,31 +122,31 @@ static struct troupe *find_or_add_troupe(struct call *call) {
     /* Counting from the clock's milliseconds, which outrun the frames, keeps the numbers growing
      * across a restart or a change of leader. */
     double last_frame = fmax(call->now * 1000, (double)lockstep->highest_frame);
-    troupe = troupe_create(call->api, call->name, (uint64_t)last_frame);
-    map_put(&lockstep->troupes, call->name, troupe);
-    return troupe;
+    group = group_create(call->api, call->name, (uint64_t)last_frame);
+    map_put(&lockstep->groups, call->name, group);
+    return group;
 }
 
-static struct seat *add_seat(struct call *call) {
+static struct node *add_node(struct call *call) {
     struct lockstep *lockstep = call->api->lockstep;
-    struct map *seats = seats_of(lockstep, call->peer);
-    if (!seats) {
+    struct map *nodes = nodes_of(lockstep, call->peer);
+    if (!nodes) {
         char key[PEER_KEY_SIZE];
-        seats = must_alloc(sizeof *seats);
-        map_put(&lockstep->seats, peer_key(call->peer, key), seats);
+        nodes = must_alloc(sizeof *nodes);
+        map_put(&lockstep->nodes, peer_key(call->peer, key), nodes);
     }
-    if (seats->count == MAX_SEATS_A_PEER) {
+    if (nodes->count == MAX_RIGS_A_PEER) {
         problem_set(&call->problem, PROBLEM_LIMIT, NULL, "one connection can join at most %d rigs",
-                    MAX_SEATS_A_PEER);
+                    MAX_RIGS_A_PEER);
         return NULL;
     }
-    struct troupe *troupe = find_or_add_troupe(call);
-    if (!troupe) {
+    struct group *group = find_or_add_group(call);
+    if (!group) {
         return NULL;
     }
-    struct seat *seat = seat_create(troupe, call->peer);
-    map_put(seats, call->name, seat);
-    return seat;
+    struct node *node = node_create(group, call->peer);
+    map_put(nodes, call->name, node);
+    return node;
 }
 
 /* Appends the body's `displays` to `list`, with commas between them. */
@@ -188,13 +188,13 @@ static bool join_with(struct call *call, const struct options *options) {
     if (!views_check_displays((const struct rig *)rig, options->displays, &call->problem)) {
         return false;
     }
-    struct seat *seat = find_seat(call);
-    seat = seat ? seat : add_seat(call);
-    if (!seat) {
+    struct node *node = find_node(call);
+    node = node ? node : add_node(call);
+    if (!node) {
         return false;
     }
-    seat_set_options(seat, options);
-    return reply_with_frame(call, seat->troupe->barrier.frame);
+    node_set_options(node, options);
+    return reply_with_frame(call, node->group->barrier.frame);
 }
 
 bool lockstep_join(struct call *call) {
@@ -216,12 +216,12 @@ static bool refuse_stranger(struct call *call) {
 }
 
 bool lockstep_ready(struct call *call) {
-    struct seat *seat = find_seat(call);
-    if (!seat) {
+    struct node *node = find_node(call);
+    if (!node) {
         return refuse_stranger(call);
     }
     const struct reader *body = &call->body;
-    uint64_t newest = seat->troupe->barrier.frame;
+    uint64_t newest = node->group->barrier.frame;
     double frame = 0;
     if (!read_only(body, (const char *const[]){"frame", NULL}) || !read_require(body, "frame") ||
         !read_number(body, "frame", &frame)) {
@@ -231,20 +231,20 @@ bool lockstep_ready(struct call *call) {
         return read_refuse(body, PROBLEM_INVALID_VALUE, "frame",
                            "%.16g has not been sent; the newest is %" PRIu64, frame, newest);
     }
-    seat_ready(seat, (uint64_t)frame);
+    node_ready(node, (uint64_t)frame);
     return reply_with_frame(call, newest);
 }
 
 bool lockstep_leave(struct call *call) {
-    struct seat *seat = find_seat(call);
-    if (!seat) {
+    struct node *node = find_node(call);
+    if (!node) {
         return refuse_stranger(call);
     }
     if (!read_only(&call->body, (const char *const[]){NULL})) {
         return false;
     }
-    uint64_t newest = seat->troupe->barrier.frame;
-    vacate(map_remove(seats_of(call->api->lockstep, call->peer), call->name));
+    uint64_t newest = node->group->barrier.frame;
+    remove_node(map_remove(nodes_of(call->api->lockstep, call->peer), call->name));
     return reply_with_frame(call, newest);
 }
 
@@ -254,21 +254,21 @@ struct tally {
     uint64_t late_frames;
 };
 
-static void emit_seat(const char *rig, void *value, void *context) {
-    const struct seat *seat = value;
+static void emit_node(const char *rig, void *value, void *context) {
+    const struct node *node = value;
     struct tally *tally = context;
-    tally->late = tally->late || seat->member.late;
-    tally->late_frames += seat->member.late_frames;
+    tally->late = tally->late || node->member.late;
+    tally->late_frames += node->member.late_frames;
 
     emit_object_begin(tally->out, NULL);
     emit_string(tally->out, "rig", rig);
     emit_array_begin(tally->out, "displays");
-    for (const char *list = seat->options.displays; list;) {
+    for (const char *list = node->options.displays; list;) {
         char name[NAME_SIZE];
         take_listed_name(&list, name);
         emit_string(tally->out, NULL, name);
     }
-    const struct rig *whole = seat->options.displays ? NULL : troupe_find_rig(seat->troupe);
+    const struct rig *whole = node->options.displays ? NULL : group_find_rig(node->group);
     for (size_t i = 0; whole && i < whole->displays->count; i++) {
         emit_string(tally->out, NULL, whole->displays->items[i].name);
     }
@@ -279,10 +279,10 @@ static void emit_seat(const char *rig, void *value, void *context) {
 void lockstep_emit_node(const struct lockstep *lockstep, const struct peer *peer,
                         struct buffer *out) {
     struct tally tally = {.out = out};
-    const struct map *seats = seats_of(lockstep, peer);
+    const struct map *nodes = nodes_of(lockstep, peer);
     emit_array_begin(out, "lockstep");
-    if (seats) {
-        map_each(seats, emit_seat, &tally);
+    if (nodes) {
+        map_each(nodes, emit_node, &tally);
     }
     emit_array_end(out);
     emit_bool(out, "late", tally.late);

@@ -18,7 +18,7 @@ struct motion {
 struct camera {
     struct document document;
     struct shot shot;
-    bool cut;     /* the pose jumped on purpose in this version, so nobody may blend into it */
+    bool cut; /* the pose jumped on purpose in this version, so nobody may interpolate into it */
     char *source; /* the last writer's name, or NULL */
     char *data;   /* encoded JSON that rides along, or NULL */
 
@@ -33,7 +33,7 @@ struct camera {
     bool is_paused;          /* it has a plan, but stands still until the next write */
     /* On the way to or from a parallel projection, the distance has grown by this many times
      * itself only to flatten the picture (see struct moment). Otherwise 0. */
-    double recession;
+    double dolly;
     /* For callers that wait: the revisions that started the latest motion, and the latest one that
      * ran to its end. */
     uint64_t motion_rev, completed_rev;

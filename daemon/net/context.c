@@ -2,16 +2,16 @@
 
 #include "daemon/net/limits.h"
 
-void commons_init(struct commons *commons, struct api *api) {
-    commons->api = api;
-    commons->linger = linger_create(api->loop);
-    commons->parser = parser_create(api->loop);
-    budget_init(&commons->input, MAX_INPUT_BYTES);
-    budget_init(&commons->restores, MAX_RESTORE_BYTES);
-    budget_init(&commons->output, MAX_OUTPUT_BYTES);
+void net_context_init(struct net_context *net, struct api *api) {
+    net->api = api;
+    net->linger = linger_create(api->loop);
+    net->parser = parser_create(api->loop);
+    budget_init(&net->input, MAX_INPUT_BYTES);
+    budget_init(&net->restores, MAX_RESTORE_BYTES);
+    budget_init(&net->unsent, MAX_UNSENT_BYTES);
 }
 
-void commons_finish(struct commons *commons) {
-    parser_destroy(commons->parser);
-    linger_destroy(commons->linger);
+void net_context_finish(struct net_context *net) {
+    parser_destroy(net->parser);
+    linger_destroy(net->linger);
 }

@@ -6,15 +6,15 @@
 #include "daemon/net/linger.h"
 #include "daemon/net/parser.h"
 
-struct commons {
+struct net_context {
     struct api *api;
-    struct lingerer *linger;
+    struct linger_list *linger;
     struct parser *parser;
     struct budget input;    /* bodies and messages that are not parsed yet */
     struct budget restores; /* the same, for the one route that takes more */
-    struct budget output;   /* what the clients have yet to read */
+    struct budget unsent;   /* what the clients have yet to read */
 };
 
-void commons_init(struct commons *commons, struct api *api);
+void net_context_init(struct net_context *net, struct api *api);
 /* Every connection must be gone. */
-void commons_finish(struct commons *commons);
+void net_context_finish(struct net_context *net);

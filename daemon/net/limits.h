@@ -17,7 +17,7 @@ enum {
 
     /* Of all clients together. */
     MAX_INPUT_BYTES = 64 << 20,
-    MAX_OUTPUT_BYTES = 128 << 20,
+    MAX_UNSENT_BYTES = 128 << 20,
 
     /* A request must arrive within this time, plus a second for each SLOWEST_UPLOAD bytes. */
     REQUEST_SECONDS = 20,

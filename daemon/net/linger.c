@@ -14,7 +14,7 @@ enum {
     DISCARD_BYTES = 1 << 20
 };
 
-struct lingerer {
+struct linger_list {
     uv_loop_t *loop;
     struct list sockets; /* oldest first */
     size_t count;
@@ -24,7 +24,7 @@ struct lingering {
     uv_poll_t poll;
     int fd;
     struct timer *timer;
-    struct lingerer *linger;
+    struct linger_list *linger;
     struct list link;
 };
 
@@ -51,25 +51,25 @@ static void on_readable(uv_poll_t *poll, int status, int events) {
     }
 }
 
-static void close_oldest(struct lingerer *linger) {
+static void close_oldest(struct linger_list *linger) {
     close_now(CONTAINER_OF(linger->sockets.next, struct lingering, link));
 }
 
-struct lingerer *linger_create(uv_loop_t *loop) {
-    struct lingerer *linger = must_alloc(sizeof *linger);
+struct linger_list *linger_create(uv_loop_t *loop) {
+    struct linger_list *linger = must_alloc(sizeof *linger);
     linger->loop = loop;
     list_init(&linger->sockets);
     return linger;
 }
 
-void linger_destroy(struct lingerer *linger) {
+void linger_destroy(struct linger_list *linger) {
     while (linger && linger->count > 0) {
         close_oldest(linger);
     }
     free(linger);
 }
 
-void linger_close(struct lingerer *linger, int fd) {
+void linger_close(struct linger_list *linger, int fd) {
     shutdown(fd, SHUT_WR);
     struct lingering *socket = must_alloc(sizeof *socket);
     if (!discard_input(fd) || uv_poll_init(linger->loop, &socket->poll, fd) != 0) {
@@ -90,6 +90,6 @@ void linger_close(struct lingerer *linger, int fd) {
     linger->count++;
 }
 
-size_t linger_count(const struct lingerer *linger) {
+size_t linger_count(const struct linger_list *linger) {
     return linger->count;
 }

@@ -4,12 +4,12 @@
 
 #include <uv.h>
 
-struct lingerer;
+struct linger_list;
 
-struct lingerer *linger_create(uv_loop_t *loop);
-void linger_destroy(struct lingerer *linger);
+struct linger_list *linger_create(uv_loop_t *loop);
+void linger_destroy(struct linger_list *linger);
 
 /* Takes over the socket, which nothing may be polling. */
-void linger_close(struct lingerer *linger, int fd);
+void linger_close(struct linger_list *linger, int fd);
 
-size_t linger_count(const struct lingerer *linger);
+size_t linger_count(const struct linger_list *linger);

@@ -27,7 +27,7 @@ struct server {
     /* Given up for a moment when descriptors run out, to be able to say so to the client. */
     int spare_fd;
     size_t most_connections;
-    struct commons commons;
+    struct net_context net;
     struct websockets *websockets;
     struct http *http;
 
@@ -107,7 +107,7 @@ static void on_acceptable(uv_poll_t *poll, int status, int events) {
                 must_format("the limit of %zu connections is reached", server->most_connections);
             send_busy(fd, reason);
             free(reason);
-            linger_close(server->commons.linger, fd);
+            linger_close(server->net.linger, fd);
         }
     }
 }
@@ -119,7 +119,7 @@ static void on_timer(void *context) {
         return;
     }
     bool is_busy = websockets_count(server->websockets) > 0 ||
-                   linger_count(server->commons.linger) > 0 || http_is_answering(server->http);
+                   linger_count(server->net.linger) > 0 || http_is_answering(server->http);
     if (is_busy && steady_seconds() < server->closing_deadline) {
         timer_once(server->timer, 0.005);
     } else {
@@ -153,9 +153,9 @@ struct server *server_create(struct api *api, int listener, bool use_io_uring,
     server->spare_fd = open_spare();
     server->most_connections = claim_descriptors();
     server->timer = timer_new(api->loop, on_timer, server);
-    commons_init(&server->commons, api);
-    server->websockets = websockets_create(&server->commons, use_io_uring);
-    server->http = http_create(&server->commons, server->websockets);
+    net_context_init(&server->net, api);
+    server->websockets = websockets_create(&server->net, use_io_uring);
+    server->http = http_create(&server->net, server->websockets);
     if (!server->http) {
         problem_set(problem, PROBLEM_UNAVAILABLE, NULL, "libmicrohttpd did not start");
         server_destroy(server);
@@ -182,7 +182,7 @@ void server_destroy(struct server *server) {
     }
     http_destroy(server->http);
     websockets_destroy(server->websockets);
-    commons_finish(&server->commons);
+    net_context_finish(&server->net);
     timer_destroy(server->timer);
     handle_close_and_free(&server->poll);
     close(server->listener);

@@ -87,7 +87,7 @@ static bool serve(struct call *call, const char *name, enum framing framing) {
                                      : "this daemon was built without its pages (WEB=0)");
     }
     call->rev = file.tag;
-    call->asset = (struct asset){
+    call->raw = (struct raw_body){
         .content_type = file.content_type,
         .bytes = file.bytes,
         .size = file.size,
@@ -109,7 +109,7 @@ bool pages_library(struct call *call) {
     return serve(call, "camrig.js", FRAMING_DENIED);
 }
 
-bool pages_asset(struct call *call) {
+bool pages_file(struct call *call) {
     return serve(call, call->tail, FRAMING_DENIED);
 }
 
@@ -133,7 +133,7 @@ bool pages_scene_file(struct call *call) {
                            scene ? "the scene has no such file"
                                  : "the daemon was started without --scene");
     }
-    call->asset = (struct asset){
+    call->raw = (struct raw_body){
         .content_type = file->content_type,
         .bytes = file->bytes.data,
         .size = file->bytes.length,

@@ -42,9 +42,9 @@ void journal_add_world(struct buffer *out, const struct world *world, enum recor
     }
 }
 
-void replay_finish(struct replay *replay) {
+void journal_state_finish(struct journal_state *state) {
     for (enum document_kind kind = 0; kind < DOCUMENT_KINDS; kind++) {
-        map_finish(&replay->records[kind], free);
+        map_finish(&state->records[kind], free);
     }
 }
 
@@ -68,7 +68,7 @@ static bool read_header(const char *line, struct journal_header *header, struct 
     return is_valid;
 }
 
-static bool read_change(struct replay *replay, char *line, struct problem *problem) {
+static bool read_change(struct journal_state *state, char *line, struct problem *problem) {
     const char *plural = strsep(&line, "/");
     const char *name = strsep(&line, ":");
     enum document_kind kind;
@@ -76,22 +76,23 @@ static bool read_change(struct replay *replay, char *line, struct problem *probl
         return problem_set(problem, PROBLEM_INVALID_VALUE, NULL, "\"%.40s\" is no kind of document",
                            plural);
     }
-    free(map_put(&replay->records[kind], name, must_copy_text(line ? line : "")));
+    free(map_put(&state->records[kind], name, must_copy_text(line ? line : "")));
     return true;
 }
 
-bool replay_read(struct replay *replay, const char *entry, size_t length, struct problem *problem) {
+bool journal_state_read(struct journal_state *state, const char *entry, size_t length,
+                        struct problem *problem) {
     char *copy = must_exist(strndup(entry, length));
     char *rest = copy;
     struct journal_header header = {0};
     bool is_valid = read_header(strsep(&rest, "\n"), &header, problem);
     if (header.is_whole) {
-        replay_finish(replay);
+        journal_state_finish(state);
     }
-    header.is_whole |= replay->header.is_whole;
-    replay->header = header;
+    header.is_whole |= state->header.is_whole;
+    state->header = header;
     while (is_valid && rest) {
-        is_valid = read_change(replay, strsep(&rest, "\n"), problem);
+        is_valid = read_change(state, strsep(&rest, "\n"), problem);
     }
     free(copy);
     return is_valid;
@@ -118,14 +119,14 @@ static void apply_record(const char *name, void *value, void *context) {
     }
 }
 
-bool replay_apply(const struct replay *replay, struct world *world, enum record_form form,
-                  uint64_t floor, struct problem *problem) {
+bool journal_state_apply(const struct journal_state *state, struct world *world,
+                         enum record_form form, uint64_t floor, struct problem *problem) {
     struct application application = {world, 0, form, floor, problem, false};
     for (; application.kind < DOCUMENT_KINDS; application.kind++) {
-        if (replay->header.is_whole) {
+        if (state->header.is_whole) {
             store_remove_all(world, application.kind);
         }
-        map_each(&replay->records[application.kind], apply_record, &application);
+        map_each(&state->records[application.kind], apply_record, &application);
     }
     return !application.has_failed;
 }

@@ -23,15 +23,17 @@ void journal_add(struct buffer *out, enum document_kind kind, const char *name,
                  const struct document *document, enum record_form form);
 void journal_add_world(struct buffer *out, const struct world *world, enum record_form form);
 
-/* What some entries come to when read one after another. `struct replay replay = {0}` is empty. */
-struct replay {
+/* What some entries come to when read one after another. `struct journal_state state = {0}` is
+ * empty. */
+struct journal_state {
     struct journal_header header;       /* of the last; but whole if any was */
     struct map records[DOCUMENT_KINDS]; /* by name: the text, or "" for a deletion */
 };
 
-void replay_finish(struct replay *replay);
-bool replay_read(struct replay *replay, const char *entry, size_t length, struct problem *problem);
+void journal_state_finish(struct journal_state *state);
+bool journal_state_read(struct journal_state *state, const char *entry, size_t length,
+                        struct problem *problem);
 
 /* Makes the changes in the world's open transaction, with no document's revision below `floor`. */
-bool replay_apply(const struct replay *replay, struct world *world, enum record_form form,
-                  uint64_t floor, struct problem *problem);
+bool journal_state_apply(const struct journal_state *state, struct world *world,
+                         enum record_form form, uint64_t floor, struct problem *problem);

@@ -130,13 +130,13 @@ static enum view_outcome look_through(const struct display *display, const struc
                                       struct vec3 eye, const struct window *at_depth_1,
                                       struct view *view) {
     const struct view *camera = &mount->camera;
-    view->eye = vec3_step(to_world(mount, eye), camera->basis.back, -mount->setback);
+    view->eye = vec3_step(to_world(mount, eye), camera->basis.back, -mount->dolly_distance);
     view->basis = (struct basis){basis_to_world(&camera->basis, display->basis.right),
                                  basis_to_world(&camera->basis, display->basis.up),
                                  basis_to_world(&camera->basis, display->basis.back)};
 
-    double near = camera->frustum.near - mount->setback;
-    double far = camera->frustum.far - mount->setback;
+    double near = camera->frustum.near - mount->dolly_distance;
+    double far = camera->frustum.far - mount->dolly_distance;
     if (near <= 0) {
         /* Only a parallel camera sees behind its eye. */
         near = fmin(projection_default().near, far / 10);

@@ -66,7 +66,7 @@ struct mount {
     double distance; /* to the camera's center, where the two eyes of a tile converge */
     /* How far the camera's eye has backed out of the rig to flatten its own picture. Only tiles
      * show that picture, so only they go along. */
-    double setback;
+    double dolly_distance;
     double scale; /* world units a metre */
     struct vec3 head;
     struct vec3 head_right; /* the unit vector from the left eye to the right one */

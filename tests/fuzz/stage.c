@@ -48,7 +48,7 @@ void stage_request(struct stage *stage, enum method method, const char *url, con
     exchange_init(&exchange, NULL);
     api_submit(&stage->api, &request, &exchange);
     const struct response *response = &exchange.response;
-    if (response->body.length > 0 && !response->asset.content_type) {
+    if (response->body.length > 0 && !response->raw.content_type) {
         expect_sound_json(response->body.data, response->body.length);
     }
     exchange_finish(&exchange);

@@ -191,11 +191,11 @@ START_TEST(between_any_two_shots_the_size_is_even_and_the_matrices_regular) {
     for (int round = 0; round < 1500; round++) {
         struct shot from = dice_shot(&dice);
         struct shot to = dice_shot(&dice);
-        struct blend blend = blend_between(&from, &to, &(struct limits){0});
+        struct tween tween = tween_between(&from, &to, &(struct limits){0});
         double growth = picture_height(&to) / picture_height(&from);
         struct shot previous = from;
         for (int step = 1; step <= 40; step++) {
-            struct moment moment = blend_at(&blend, step / 40.0);
+            struct moment moment = tween_at(&tween, step / 40.0);
             struct shot shot = moment_shot(&moment);
             assert_below(!shot_is_valid(&shot), 0);
             assert_near(picture_height(&shot) / picture_height(&from) / pow(growth, step / 40.0), 1,
@@ -205,7 +205,7 @@ START_TEST(between_any_two_shots_the_size_is_even_and_the_matrices_regular) {
         }
         for (int end = 0; end <= 1; end++) {
             const struct shot *shot = end ? &to : &from;
-            struct shot near_end = blend_at(&blend, fabs(end - 1e-9)).shot;
+            struct shot near_end = tween_at(&tween, fabs(end - 1e-9)).shot;
             assert_below(vec3_distance(near_end.pose.eye, shot->pose.eye), 1e-4);
             assert_below(degrees_turned(&near_end, shot), 1e-4);
         }

@@ -1,4 +1,4 @@
-/* Questions about a camera: geometry, project and unproject. */
+/* What follows from a camera's shot: its geometry, project and unproject. */
 #include "daemon/codec/geometry.h"
 #include "daemon/api/handlers/handlers.h"
 #include "daemon/model/camera.h"
@@ -104,7 +104,7 @@ static void emit_axes_in_picture(struct buffer *out, const struct view *view,
     emit_object_end(out);
 }
 
-bool questions_geometry(struct call *call) {
+bool geometry_get(struct call *call) {
     struct view view;
     if (!begin_answer(call, &view)) {
         return false;
@@ -181,7 +181,7 @@ static void emit_projected(struct buffer *out, const struct projected *point,
     emit_object_end(out);
 }
 
-bool questions_project(struct call *call) {
+bool geometry_project(struct call *call) {
     struct view view;
     struct question question = {.key = "points"};
     if (!begin_answer(call, &view) || !read_question(&call->body, &question)) {
@@ -203,7 +203,7 @@ bool questions_project(struct call *call) {
     return true;
 }
 
-bool questions_unproject(struct call *call) {
+bool geometry_unproject(struct call *call) {
     struct view view;
     struct question question = {.key = "pixels"};
     if (!begin_answer(call, &view) || !read_question(&call->body, &question)) {

@@ -15,8 +15,8 @@ void cameras_add_first(struct world *world);
 /* Whether the caller may change or remove this camera: it may be locked. */
 bool cameras_admit(struct call *call, const struct document *camera);
 
-/* questions.c */
-call_handler questions_geometry, questions_project, questions_unproject;
+/* geometry.c */
+call_handler geometry_get, geometry_project, geometry_unproject;
 extern const char *const geometry_fields[];
 
 /* motion.c */
@@ -61,5 +61,4 @@ call_handler metrics_get;
 call_handler openapi_get;
 
 /* pages.c */
-call_handler pages_console, pages_display, pages_library, pages_asset, pages_scene,
-    pages_scene_file;
+call_handler pages_console, pages_display, pages_library, pages_file, pages_scene, pages_scene_file;

@@ -61,6 +61,6 @@ bool metrics_get(struct call *call) {
                       world_count(api->world, kind));
     }
     print_process(out);
-    call->asset.content_type = "text/plain; version=0.0.4; charset=utf-8";
+    call->raw.content_type = "text/plain; version=0.0.4; charset=utf-8";
     return true;
 }

@@ -90,7 +90,7 @@ static struct moment cross_over(struct frustum volume, double convergence, const
         frustum_is_oblique(&volume) ? PROJECTION_OBLIQUE : PROJECTION_ORTHOGRAPHIC;
     if (convergence > least_convergence) {
         type = PROJECTION_PERSPECTIVE;
-        moment.recession = 1 / fmin(convergence, 1) - 1;
+        moment.dolly = 1 / fmin(convergence, 1) - 1;
         volume.near = fmax(volume.near, fmin(perspective->near, pose->distance / 2));
         volume.far = volume.far > volume.near ? volume.far : 2 * volume.near;
     }
@@ -115,13 +115,13 @@ struct moment lens_apply(const struct lens *lens, const struct pose *pose, const
 
 struct shot moment_shot(const struct moment *moment) {
     struct shot shot = moment->shot;
-    if (moment->recession > 0) {
-        double setback = shot.pose.distance * moment->recession;
-        shot.pose.eye = vec3_step(shot.pose.eye, pose_basis(&shot.pose).back, setback);
-        shot.pose.distance += setback;
-        shot.projection = projection_zoomed(&shot.projection, 1 + moment->recession);
-        shot.projection.near = fmax(shot.projection.near, moment->near + setback);
-        shot.projection.far += setback;
+    if (moment->dolly > 0) {
+        double dolly_distance = shot.pose.distance * moment->dolly;
+        shot.pose.eye = vec3_step(shot.pose.eye, pose_basis(&shot.pose).back, dolly_distance);
+        shot.pose.distance += dolly_distance;
+        shot.projection = projection_zoomed(&shot.projection, 1 + moment->dolly);
+        shot.projection.near = fmax(shot.projection.near, moment->near + dolly_distance);
+        shot.projection.far += dolly_distance;
     }
     return shot;
 }

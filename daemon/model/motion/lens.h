@@ -1,4 +1,4 @@
-/* Any projection as one row of numbers that can be blended, and the way back. */
+/* Any projection as one row of numbers that can be interpolated, and the way back. */
 #pragma once
 
 #include "daemon/model/shot.h"
@@ -29,8 +29,8 @@ struct lens {
  * size at the center and flattens. `shot` is the one before the eye recedes. */
 struct moment {
     struct shot shot;
-    double recession; /* the distance grows by this many times itself; mostly 0 */
-    double near;      /* where the near plane belongs, which may be behind the eye of `shot` */
+    double dolly; /* the distance grows by this many times itself; mostly 0 */
+    double near;  /* where the near plane belongs, which may be behind the eye of `shot` */
 };
 
 struct lens lens_of(const struct shot *shot);

@@ -25,7 +25,7 @@ static void set_plan(struct camera *camera, const struct plan *plan) {
     camera->plan = plan;
     camera->motion = plan ? describe(plan) : (struct motion){0};
     camera->is_paused = false;
-    camera->recession = plan ? plan->recession : 0;
+    camera->dolly = plan ? plan->dolly : 0;
 }
 
 static bool runs(const struct camera *camera, enum motion_type type) {
@@ -55,7 +55,7 @@ void camera_advance(struct camera *camera, double now) {
     if (shot_is_valid(&shot)) {
         camera->cut |= step_jumps(camera, &shot);
         camera->shot = shot;
-        camera->recession = (1 + moment.recession) * (1 + plan_recession_left(plan, now)) - 1;
+        camera->dolly = (1 + moment.dolly) * (1 + plan_dolly_left(plan, now)) - 1;
     }
     if (now >= plan->end) {
         camera->completed_rev = camera->motion_rev;
@@ -66,12 +66,12 @@ void camera_advance(struct camera *camera, double now) {
 }
 
 /* Whether the eye has receded on the way to or from a parallel projection. */
-static bool find_recession(const struct camera *camera, double now, struct moment *moment) {
+static bool find_dolly(const struct camera *camera, double now, struct moment *moment) {
     if (!runs(camera, MOTION_TRANSITION) && !runs(camera, MOTION_PATH)) {
         return false;
     }
     *moment = plan_at(camera->plan, &camera->limits, now);
-    return moment->recession > 0 && shot_is_valid(&moment->shot);
+    return moment->dolly > 0 && shot_is_valid(&moment->shot);
 }
 
 /* The shot that stays if the motion ends here. A near plane that has followed a receding eye goes
@@ -79,7 +79,7 @@ static bool find_recession(const struct camera *camera, double now, struct momen
 static struct shot resting_shot(const struct camera *camera, double now) {
     struct shot shot = camera->shot;
     struct moment moment;
-    if (find_recession(camera, now, &moment)) {
+    if (find_dolly(camera, now, &moment)) {
         shot.projection.near = moment.shot.projection.near;
     }
     return shot_is_valid(&shot) ? shot : camera->shot;
@@ -96,7 +96,7 @@ struct shot camera_base_shot(const struct camera *camera, const struct approach 
     if (is_smoothed(camera, approach) && runs(camera, MOTION_SMOOTHING)) {
         return plan_destination(camera->plan, &camera->limits);
     }
-    if (approach->transition.duration > 0 && find_recession(camera, now, &moment)) {
+    if (approach->transition.duration > 0 && find_dolly(camera, now, &moment)) {
         return moment.shot;
     }
     return resting_shot(camera, now);
@@ -111,15 +111,15 @@ static void renew(struct camera *camera, const struct plan *plan) {
 
 static void follow(struct camera *camera, const struct shot *target, double now) {
     const struct plan *plan = camera->plan;
-    struct follower follower = follower_at(&camera->shot);
+    struct damper damper = damper_at(&camera->shot);
     if (runs(camera, MOTION_SMOOTHING)) {
         if (shot_equal(target, &plan->target)) {
             return;
         }
-        follower = follower_after(&plan->follower, fmax(now - plan->start, 0), &camera->limits);
+        damper = damper_after(&plan->damper, fmax(now - plan->start, 0), &camera->limits);
     }
-    follower_aim(&follower, target, camera->smoothing);
-    renew(camera, plan_smoothing(&follower, now));
+    damper_aim(&damper, target, camera->smoothing);
+    renew(camera, plan_smoothing(&damper, now));
 }
 
 void camera_go(struct camera *camera, const struct shot *target, const struct approach *approach,
@@ -131,7 +131,7 @@ void camera_go(struct camera *camera, const struct shot *target, const struct ap
     if (!is_there && approach->transition.duration > 0) {
         struct plan *plan =
             plan_transition(&camera->shot, target, &approach->transition, &camera->limits, now);
-        plan->recession = camera->recession;
+        plan->dolly = camera->dolly;
         set_plan(camera, plan);
     } else if (is_smoothed(camera, approach) && (!is_there || runs(camera, MOTION_SMOOTHING))) {
         follow(camera, target, now);
@@ -183,7 +183,7 @@ void camera_play(struct camera *camera, const struct path *path, double at, doub
     struct shot before = camera->shot;
     camera->preset[0] = '\0';
     struct plan *plan = plan_playback(&before, &playback, transition, &camera->limits);
-    plan->recession = camera->recession;
+    plan->dolly = camera->dolly;
     set_plan(camera, plan);
     camera_advance(camera, now);
     camera->cut |= !shots_look_alike(&before, &camera->shot);

@@ -23,7 +23,7 @@ struct plan *plan_transition(const struct shot *from, const struct shot *to,
                              double now) {
     struct plan *plan = plan_create(MOTION_TRANSITION, now, transition->duration, to);
     plan->transition = *transition;
-    plan->blend = blend_between(from, to, limits);
+    plan->tween = tween_between(from, to, limits);
     return plan;
 }
 
@@ -52,7 +52,7 @@ struct plan *plan_playback(const struct shot *from, const struct playback *playb
     plan->transition = *transition;
     if (transition->duration > 0) {
         struct shot entry = shot_on_path(path, playback->at, limits);
-        plan->blend = blend_between(from, &entry, limits);
+        plan->tween = tween_between(from, &entry, limits);
     }
     return plan;
 }
@@ -66,10 +66,10 @@ struct plan *plan_drive(const struct shot *from, const struct move *rates,
     return plan;
 }
 
-struct plan *plan_smoothing(const struct follower *follower, double now) {
+struct plan *plan_smoothing(const struct damper *damper, double now) {
     struct plan *plan =
-        plan_create(MOTION_SMOOTHING, now, follower_settling_time(follower), &follower->target);
-    plan->follower = *follower;
+        plan_create(MOTION_SMOOTHING, now, damper_settling_time(damper), &damper->target);
+    plan->damper = *damper;
     return plan;
 }
 
@@ -104,15 +104,15 @@ static struct moment unlimited_at(const struct plan *plan, const struct limits *
             .shot = move_sustain(&plan->drive.rates, elapsed, &plan->drive.origin, limits)};
     }
     if (plan->type == MOTION_SMOOTHING) {
-        return (struct moment){.shot = follower_after(&plan->follower, elapsed, limits).output};
+        return (struct moment){.shot = damper_after(&plan->damper, elapsed, limits).shown};
     }
     if (plan->type == MOTION_PATH &&
         (plan->transition.duration == 0 || now >= plan->playback.start)) {
         return path_at(plan->playback.path, playback_position(&plan->playback, now), anchor);
     }
-    *anchor = blend_anchor(&plan->blend);
+    *anchor = tween_anchor(&plan->tween);
     double time = elapsed / plan->transition.duration;
-    return blend_at(&plan->blend, easing_progress(&plan->transition.easing, time));
+    return tween_at(&plan->tween, easing_progress(&plan->transition.easing, time));
 }
 
 struct moment plan_at(const struct plan *plan, const struct limits *limits, double now) {
@@ -123,7 +123,7 @@ struct moment plan_at(const struct plan *plan, const struct limits *limits, doub
     struct moment moment = unlimited_at(plan, limits, now, &anchor);
     struct shot clamped = limits_clamp(limits, &moment.shot, moment.shot.pose.angles, anchor);
     /* On the way to a parallel projection the field of view is only a means to keep the size. */
-    if (moment.recession > 0) {
+    if (moment.dolly > 0) {
         clamped.projection = moment.shot.projection;
     }
     moment.shot = clamped;
@@ -131,21 +131,21 @@ struct moment plan_at(const struct plan *plan, const struct limits *limits, doub
 }
 
 /* By equal factors in equal steps, as the distance changes. */
-double plan_recession_left(const struct plan *plan, double now) {
+double plan_dolly_left(const struct plan *plan, double now) {
     double elapsed = fmax(now - plan->start, 0);
-    if (plan->recession == 0 || elapsed >= plan->transition.duration) {
+    if (plan->dolly == 0 || elapsed >= plan->transition.duration) {
         return 0;
     }
     double progress =
         easing_progress(&plan->transition.easing, elapsed / plan->transition.duration);
-    return fmax(pow(1 + plan->recession, 1 - progress) - 1, 0);
+    return fmax(pow(1 + plan->dolly, 1 - progress) - 1, 0);
 }
 
 struct shot plan_destination(const struct plan *plan, const struct limits *limits) {
     /* Limits that came on the way hold the end about the same point as they held the steps. */
     enum anchor anchor = ANCHOR_CENTER;
     if (plan->type == MOTION_TRANSITION) {
-        anchor = blend_anchor(&plan->blend);
+        anchor = tween_anchor(&plan->tween);
     } else if (plan->type == MOTION_PATH && limits_are_set(limits)) {
         const struct playback *playback = &plan->playback;
         double time = isfinite(plan->end) ? plan->end : playback->start;

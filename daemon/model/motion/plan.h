@@ -38,10 +38,10 @@ struct plan {
 
     struct transition transition; /* also of the way to a path */
     struct playback playback;     /* retains its path */
-    double recession;             /* the camera's at the start, which the transition undoes */
+    double dolly;                 /* the camera's at the start, which the transition undoes */
     union {
-        struct blend blend;
-        struct follower follower;
+        struct tween tween;
+        struct damper damper;
         struct {
             struct shot origin;
             struct move rates;
@@ -57,7 +57,7 @@ struct plan *plan_playback(const struct shot *from, const struct playback *playb
                            const struct transition *transition, const struct limits *limits);
 struct plan *plan_drive(const struct shot *from, const struct move *rates,
                         const struct limits *limits, double now);
-struct plan *plan_smoothing(const struct follower *follower, double now);
+struct plan *plan_smoothing(const struct damper *damper, double now);
 
 /* Both take NULL. */
 const struct plan *plan_retain(const struct plan *plan);
@@ -69,8 +69,8 @@ double playback_position(const struct playback *playback, double now);
 /* Within the limits. Extreme values can make it invalid. */
 struct moment plan_at(const struct plan *plan, const struct limits *limits, double now);
 
-/* What remains of its `recession`. */
-double plan_recession_left(const struct plan *plan, double now);
+/* What remains of its `dolly`. */
+double plan_dolly_left(const struct plan *plan, double now);
 
 /* Its target, within the limits. */
 struct shot plan_destination(const struct plan *plan, const struct limits *limits);

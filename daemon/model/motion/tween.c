@@ -27,24 +27,24 @@ static struct quat frame_of(struct vec3 up) {
     return quat_from_axis_angle(vec3_normalize(axis), atan2_degrees(vec3_length(axis), unit.y));
 }
 
-static struct angles angles_in_frame(const struct blend *blend, const struct pose *pose) {
-    if (!blend->has_own_up) {
+static struct angles angles_in_frame(const struct tween *tween, const struct pose *pose) {
+    if (!tween->has_own_up) {
         return pose->angles;
     }
-    return quat_to_angles(quat_multiply(quat_inverse(blend->up_frame), pose_quaternion(pose)));
+    return quat_to_angles(quat_multiply(quat_inverse(tween->up_frame), pose_quaternion(pose)));
 }
 
-static void plan_turn(struct blend *blend, const struct limits *limits) {
-    const struct pose *from = &blend->from.pose;
-    const struct pose *to = &blend->to.pose;
+static void plan_turn(struct tween *tween, const struct limits *limits) {
+    const struct pose *from = &tween->from.pose;
+    const struct pose *to = &tween->to.pose;
     double allowed_turn = 0;
     bool is_routed = limits_route_yaw(limits, from->angles.yaw, to->angles.yaw, &allowed_turn);
-    blend->has_own_up = !is_routed && share_own_up(from, to);
-    if (blend->has_own_up) {
-        blend->up_frame = frame_of(from->up);
+    tween->has_own_up = !is_routed && share_own_up(from, to);
+    if (tween->has_own_up) {
+        tween->up_frame = frame_of(from->up);
     }
-    struct angles start = angles_in_frame(blend, from);
-    struct angles end = angles_in_frame(blend, to);
+    struct angles start = angles_in_frame(tween, from);
+    struct angles end = angles_in_frame(tween, to);
     if (is_routed) {
         end.yaw = start.yaw + allowed_turn;
         end.roll = start.roll + wrap_degrees(end.roll - start.roll);
@@ -52,77 +52,77 @@ static void plan_turn(struct blend *blend, const struct limits *limits) {
         start = angles_rolled_at_pole(start, end.roll);
         end = angles_near(end, start);
     }
-    blend->by_angles = is_routed || angles_share_roll(start, end);
-    blend->start = start;
-    blend->turn =
+    tween->by_angles = is_routed || angles_share_roll(start, end);
+    tween->start = start;
+    tween->turn =
         (struct angles){end.yaw - start.yaw, end.pitch - start.pitch, end.roll - start.roll};
 }
 
-struct blend blend_between(const struct shot *from, const struct shot *to,
+struct tween tween_between(const struct shot *from, const struct shot *to,
                            const struct limits *limits) {
-    struct blend blend = {
+    struct tween tween = {
         .from = *from,
         .to = *to,
         .first_lens = lens_of(from),
         .last_lens = lens_of(to),
         .pivot = find_pivot(&from->pose, &to->pose),
     };
-    plan_turn(&blend, limits);
-    return blend;
+    plan_turn(&tween, limits);
+    return tween;
 }
 
-static struct angles angles_at(const struct blend *blend, double progress) {
-    if (!blend->by_angles) {
-        return quat_to_angles(quat_slerp(pose_quaternion(&blend->from.pose),
-                                         pose_quaternion(&blend->to.pose), progress));
+static struct angles angles_at(const struct tween *tween, double progress) {
+    if (!tween->by_angles) {
+        return quat_to_angles(quat_slerp(pose_quaternion(&tween->from.pose),
+                                         pose_quaternion(&tween->to.pose), progress));
     }
-    struct angles angles = {blend->start.yaw + blend->turn.yaw * progress,
-                            blend->start.pitch + blend->turn.pitch * progress,
-                            blend->start.roll + blend->turn.roll * progress};
-    if (blend->has_own_up) {
-        return quat_to_angles(quat_multiply(blend->up_frame, quat_from_angles(angles)));
+    struct angles angles = {tween->start.yaw + tween->turn.yaw * progress,
+                            tween->start.pitch + tween->turn.pitch * progress,
+                            tween->start.roll + tween->turn.roll * progress};
+    if (tween->has_own_up) {
+        return quat_to_angles(quat_multiply(tween->up_frame, quat_from_angles(angles)));
     }
     return angles;
 }
 
-static struct pose pose_at(const struct blend *blend, double progress) {
-    const struct pose *from = &blend->from.pose;
-    const struct pose *to = &blend->to.pose;
+static struct pose pose_at(const struct tween *tween, double progress) {
+    const struct pose *from = &tween->from.pose;
+    const struct pose *to = &tween->to.pose;
     if (pose_equal(from, to)) {
         return *to;
     }
-    struct angles angles = angles_at(blend, progress);
+    struct angles angles = angles_at(tween, progress);
     double distance = from->distance * pow(to->distance / from->distance, progress);
     struct vec3 point =
-        vec3_lerp(pivot_point(from, blend->pivot), pivot_point(to, blend->pivot), progress);
+        vec3_lerp(pivot_point(from, tween->pivot), pivot_point(to, tween->pivot), progress);
     struct pose pose;
-    if (blend->pivot == 1) {
+    if (tween->pivot == 1) {
         pose = pose_around_center(point, angles, distance);
     } else {
         pose = pose_at_eye(point, angles, distance);
-        pose = pose_translated(&pose, vec3_scale(vec3_sub(pose.eye, pose.center), blend->pivot));
+        pose = pose_translated(&pose, vec3_scale(vec3_sub(pose.eye, pose.center), tween->pivot));
     }
-    if (blend->has_own_up && blend->by_angles && progress >= 0 && progress <= 1) {
+    if (tween->has_own_up && tween->by_angles && progress >= 0 && progress <= 1) {
         pose.up = to->up;
         pose.up_is_provisional = false;
     }
     return pose;
 }
 
-struct moment blend_at(const struct blend *blend, double progress) {
+struct moment tween_at(const struct tween *tween, double progress) {
     if (progress == 0 || progress == 1) {
-        return (struct moment){.shot = progress == 0 ? blend->from : blend->to};
+        return (struct moment){.shot = progress == 0 ? tween->from : tween->to};
     }
     struct lens lens;
     for (enum lens_channel channel = 0; channel < LENS_CHANNELS; channel++) {
         double share = channel < LENS_NEAR ? progress : fmin(fmax(progress, 0), 1);
-        double first = blend->first_lens.channels[channel];
-        lens.channels[channel] = first + (blend->last_lens.channels[channel] - first) * share;
+        double first = tween->first_lens.channels[channel];
+        lens.channels[channel] = first + (tween->last_lens.channels[channel] - first) * share;
     }
-    struct pose pose = pose_at(blend, progress);
-    return lens_apply(&lens, &pose, &blend->from, &blend->to);
+    struct pose pose = pose_at(tween, progress);
+    return lens_apply(&lens, &pose, &tween->from, &tween->to);
 }
 
-enum anchor blend_anchor(const struct blend *blend) {
-    return blend->pivot < 0.5 ? ANCHOR_EYE : ANCHOR_CENTER;
+enum anchor tween_anchor(const struct tween *tween) {
+    return tween->pivot < 0.5 ? ANCHOR_EYE : ANCHOR_CENTER;
 }

@@ -6,7 +6,7 @@
 #include "daemon/model/limits.h"
 #include "daemon/model/motion/lens.h"
 
-struct blend {
+struct tween {
     struct shot from, to;
     struct lens first_lens, last_lens;
     double pivot; /* 0 at the eye, 1 at the center */
@@ -21,10 +21,10 @@ struct blend {
 };
 
 /* The turn avoids the yaws that `limits` exclude. */
-struct blend blend_between(const struct shot *from, const struct shot *to,
+struct tween tween_between(const struct shot *from, const struct shot *to,
                            const struct limits *limits);
 
 /* `progress` is 0 at one end and 1 at the other, and may lie beyond them. */
-struct moment blend_at(const struct blend *blend, double progress);
+struct moment tween_at(const struct tween *tween, double progress);
 
-enum anchor blend_anchor(const struct blend *blend);
+enum anchor tween_anchor(const struct tween *tween);

@@ -69,7 +69,7 @@ struct mount rig_mount(const struct rig *rig, const struct camera *camera) {
     return (struct mount){
         .camera = shot_view(&camera->shot, rig->aspect),
         .distance = distance,
-        .setback = distance - distance / (1 + camera->recession),
+        .dolly_distance = distance - distance / (1 + camera->dolly),
         .scale = rig->scale,
         .head = rig->head.position,
         .head_right = quat_to_basis(rig->head.quaternion).right,

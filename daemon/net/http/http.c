@@ -16,7 +16,7 @@ struct http {
     uv_idle_t again;
     struct timer *sweep;
     struct MHD_Daemon *library;
-    struct commons *commons;
+    struct net_context *net;
     struct websockets *websockets;
     struct list clients;
     size_t count;
@@ -145,7 +145,7 @@ static void on_connection(void *context, struct MHD_Connection *connection, void
     }
     int copy = client->has_unread_body ? fcntl(client->fd, F_DUPFD_CLOEXEC, 0) : -1;
     if (copy >= 0) {
-        linger_close(http->commons->linger, copy);
+        linger_close(http->net->linger, copy);
     }
     end_request(client);
     list_remove(&client->link);
@@ -162,7 +162,7 @@ static void *on_request_line(void *context, const char *url, struct MHD_Connecti
         MHD_get_connection_info(connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
     end_request(client);
     client->request = (struct http_request){
-        .commons = http->commons,
+        .net = http->net,
         .websockets = http->websockets,
         .connection = connection,
         .fd = client->fd,
@@ -222,10 +222,10 @@ static void on_completed(void *context, struct MHD_Connection *connection, void 
     }
 }
 
-struct http *http_create(struct commons *commons, struct websockets *websockets) {
-    uv_loop_t *loop = commons->api->loop;
+struct http *http_create(struct net_context *net, struct websockets *websockets) {
+    uv_loop_t *loop = net->api->loop;
     struct http *http = must_alloc(sizeof *http);
-    http->commons = commons;
+    http->net = net;
     http->websockets = websockets;
     list_init(&http->clients);
     struct MHD_OptionItem options[] = {

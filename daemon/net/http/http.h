@@ -6,7 +6,7 @@
 struct http;
 
 /* NULL if libmicrohttpd does not start. */
-struct http *http_create(struct commons *commons, struct websockets *websockets);
+struct http *http_create(struct net_context *net, struct websockets *websockets);
 void http_destroy(struct http *http);
 
 /* Takes over an accepted socket. */

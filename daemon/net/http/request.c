@@ -51,14 +51,14 @@ static bool refuse_busy(const char *what, struct problem *problem) {
 
 static void evict(void *context) {
     struct http_request *request = context;
-    log_warning("dropping a client that has left %zu KiB unread while memory for output is short",
-                request->output.bytes >> 10);
+    log_warning("dropping a client that has left %zu KiB unread while memory for sending is short",
+                request->unsent.bytes >> 10);
     shutdown(request->fd, SHUT_RDWR);
 }
 
 enum http_step http_request_respond(struct http_request *request) {
     struct response *response = &request->exchange.response;
-    if (!claim_insist(&request->output, response->body.length)) {
+    if (!claim_insist(&request->unsent, response->body.length)) {
         /* A refusal would say that a write was not made. */
         if (request->method != METHOD_GET) {
             return HTTP_ABORT;
@@ -67,22 +67,22 @@ enum http_step http_request_respond(struct http_request *request) {
         refuse_busy("replies", &problem);
         response_refuse(response, &problem);
     }
-    const struct asset *asset = &response->asset;
+    const struct raw_body *raw = &response->raw;
     /* The exchange keeps the body until libmicrohttpd says that the request is complete. */
     struct MHD_Response *reply = MHD_create_response_from_buffer(
-        asset->bytes ? asset->size : response->body.length,
-        asset->bytes ? (void *)asset->bytes : response->body.data, MHD_RESPMEM_PERSISTENT);
+        raw->bytes ? raw->size : response->body.length,
+        raw->bytes ? (void *)raw->bytes : response->body.data, MHD_RESPMEM_PERSISTENT);
     if (!reply) {
         return HTTP_ABORT;
     }
-    if (asset->content_type) {
-        MHD_add_response_header(reply, "Content-Type", asset->content_type);
+    if (raw->content_type) {
+        MHD_add_response_header(reply, "Content-Type", raw->content_type);
     } else if (response->body.length > 0) {
         MHD_add_response_header(reply, "Content-Type",
                                 response->is_problem ? "application/problem+json"
                                                      : "application/json");
     }
-    for (const char *const *extra = asset->headers; extra && *extra; extra += 2) {
+    for (const char *const *extra = raw->headers; extra && *extra; extra += 2) {
         MHD_add_response_header(reply, extra[0], extra[1]);
     }
     if (response->rev > 0) {
@@ -95,8 +95,8 @@ enum http_step http_request_respond(struct http_request *request) {
 }
 
 static void set_refusal(struct http_request *request, const struct problem *problem) {
-    request->commons->api->metrics.requests++;
-    api_refuse(request->commons->api, &request->exchange, problem);
+    request->net->api->metrics.requests++;
+    api_refuse(request->net->api, &request->exchange, problem);
 }
 
 static enum http_step refuse(struct http_request *request, const struct problem *problem) {
@@ -116,7 +116,7 @@ static const char *bearer_token(const struct http_request *request) {
 static bool identify(struct http_request *request, const char *token, struct problem *problem) {
     struct credentials credentials = {token, header(request, "Host"), header(request, "Origin")};
     bool identified =
-        access_identify(request->commons->api->access, &credentials, &request->role, problem);
+        access_identify(request->net->api->access, &credentials, &request->role, problem);
     request->allows_origin = identified && credentials.origin;
     return identified;
 }
@@ -151,7 +151,7 @@ static bool admit_body(struct http_request *request, const char *method, const c
     target_finish(&target);
     if (route && route->flags & ROUTE_LARGE_BODY) {
         request->body_limit = MAX_RESTORE_BYTES;
-        claim_init(&request->input, &request->commons->restores, NULL, NULL);
+        claim_init(&request->input, &request->net->restores, NULL, NULL);
     }
     size_t size = declared ? strtoull(declared, NULL, 10) : 0;
     return access_permit(request->role, route && route->role > ROLE_VIEW ? route->role : ROLE_VIEW,
@@ -165,8 +165,8 @@ void http_request_init(struct http_request *request, const char *url,
     request->url = must_copy_text(url);
     request->body_limit = MAX_BODY_BYTES;
     request->websocket_fd = -1;
-    claim_init(&request->input, &request->commons->input, NULL, NULL);
-    claim_init(&request->output, &request->commons->output, evict, request);
+    claim_init(&request->input, &request->net->input, NULL, NULL);
+    claim_init(&request->unsent, &request->net->unsent, evict, request);
     exchange_init(&request->exchange, answered);
 }
 
@@ -239,7 +239,7 @@ static enum http_step upgrade(struct http_request *request, const char *version)
         !identify(request, handshake.token[0] ? handshake.token : bearer_token(request),
                   &problem) ||
         !access_permit(request->role, ROLE_VIEW, &problem) ||
-        !session_admit(request->commons->api, request->role, request->url, &problem)) {
+        !session_admit(request->net->api, request->role, request->url, &problem)) {
         return refuse(request, &problem);
     }
     if ((request->websocket_fd = fcntl(request->fd, F_DUPFD_CLOEXEC, 0)) < 0) {
@@ -270,7 +270,7 @@ static bool submit(struct http_request *request, const json_t *body) {
         .role = request->role,
         .accepts_gzip = header_has_item(encodings, "gzip"),
     };
-    return api_submit(request->commons->api, &call, &request->exchange);
+    return api_submit(request->net->api, &call, &request->exchange);
 }
 
 static bool submit_parsed(struct http_request *request, const json_t *body,
@@ -297,7 +297,7 @@ static bool parse_and_submit(struct http_request *request) {
     }
     if (request->body.length > LARGE_BODY_BYTES) {
         request->job =
-            parser_submit(request->commons->parser, &request->body, limits, on_parsed, request);
+            parser_submit(request->net->parser, &request->body, limits, on_parsed, request);
         return false;
     }
     struct problem problem;
@@ -343,7 +343,7 @@ void http_request_finish(struct http_request *request) {
     parse_job_cancel(request->job);
     exchange_finish(&request->exchange);
     claim_finish(&request->input);
-    claim_finish(&request->output);
+    claim_finish(&request->unsent);
     buffer_finish(&request->body);
     if (request->websocket_fd >= 0) {
         close(request->websocket_fd);

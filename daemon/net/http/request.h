@@ -7,7 +7,7 @@
 
 struct http_request {
     /* The caller sets these four. */
-    struct commons *commons;
+    struct net_context *net;
     struct websockets *websockets;
     struct MHD_Connection *connection;
     int fd;
@@ -21,7 +21,7 @@ struct http_request {
     struct buffer body;
     struct parse_job *job;
     struct claim input;
-    struct claim output;
+    struct claim unsent;
     int websocket_fd; /* from accepting an upgrade until it happens; else -1 */
     struct exchange exchange;
 };

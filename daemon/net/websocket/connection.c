@@ -36,38 +36,38 @@ static void drop_claim(struct connection *connection) {
 }
 
 void connection_destroy(struct connection *connection) {
-    struct output *output = &connection->output;
-    bool said_all = connection->is_closing && output->count == 0;
-    intake_destroy(connection->intake);
+    struct send_queue *queue = &connection->queue;
+    bool said_all = connection->is_closing && queue->count == 0;
+    receiver_destroy(connection->receiver);
     session_finish(&connection->session);
-    output_finish(output);
+    send_queue_finish(queue);
     drop_claim(connection);
     list_remove(&connection->link);
     list_remove(&connection->busy);
     connection->all->count--;
     handle_close_and_free(&connection->poll);
     if (said_all) {
-        linger_close(connection->all->commons->linger, output->fd);
+        linger_close(connection->all->net->linger, queue->fd);
     } else {
-        close(output->fd);
+        close(queue->fd);
     }
 }
 
 static bool is_behind(struct session *session) {
     const struct connection *connection = connection_of(session);
-    return connection->is_closing || connection->output.unsent > PAUSE_UNSENT_BYTES ||
+    return connection->is_closing || connection->queue.unsent > PAUSE_UNSENT_BYTES ||
            session_is_full(session);
 }
 
 static void update_polling(struct connection *connection) {
-    struct output *output = &connection->output;
+    struct send_queue *queue = &connection->queue;
     bool is_paused = is_behind(&connection->session);
-    bool reads =
-        !is_paused && (!connection->intake || intake_state(connection->intake) == INTAKE_READING);
-    int events = (reads ? UV_READABLE : 0) | (output->is_blocked ? UV_WRITABLE : 0);
+    bool reads = !is_paused && (!connection->receiver ||
+                                receiver_state(connection->receiver) == RECEIVER_READING);
+    int events = (reads ? UV_READABLE : 0) | (queue->is_blocked ? UV_WRITABLE : 0);
     /* Where we might neither read nor write for long, only this shows that it has gone. */
     events |= connection->is_evicted || session_is_full(&connection->session) ? UV_DISCONNECT : 0;
-    output->wants_empty = output->is_blocked || is_paused || connection->claim;
+    queue->wants_empty = queue->is_blocked || is_paused || connection->claim;
     if (events != connection->events) {
         connection->events = events;
         uv_poll_start(&connection->poll, events, on_poll);
@@ -77,9 +77,9 @@ static void update_polling(struct connection *connection) {
 /* A broadcast may stand on the connection, so it is freed when this breaks its socket. */
 static void evict(void *context) {
     struct connection *connection = context;
-    log_warning("dropping %s, which has left %zu KiB unread while memory for output is short",
-                connection->session.peer.address, connection->output.unsent >> 10);
-    shutdown(connection->output.fd, SHUT_RDWR);
+    log_warning("dropping %s, which has left %zu KiB unread while memory for sending is short",
+                connection->session.peer.address, connection->queue.unsent >> 10);
+    shutdown(connection->queue.fd, SHUT_RDWR);
     connection->is_closing = connection->is_evicted = true;
     update_polling(connection);
 }
@@ -93,45 +93,45 @@ static bool claim_own_bytes(struct connection *connection) {
     }
     if (!connection->claim) {
         connection->claim = must_alloc(sizeof *connection->claim);
-        claim_init(connection->claim, &connection->all->commons->output, evict, connection);
-        connection->output.wants_empty = true;
+        claim_init(connection->claim, &connection->all->net->unsent, evict, connection);
+        connection->queue.wants_empty = true;
     }
     return claim_insist(connection->claim, connection->own_bytes);
 }
 
 static void send_message(struct peer *peer, struct message *message) {
     struct connection *connection = CONTAINER_OF(peer, struct connection, session.peer);
-    struct output *output = &connection->output;
+    struct send_queue *queue = &connection->queue;
     if (connection->is_closing) {
         return;
     }
     /* A broadcast takes its memory once, so it counts only for the first who is sent it. */
-    connection->own_bytes = (output->count > 0 ? connection->own_bytes : 0) +
+    connection->own_bytes = (queue->count > 0 ? connection->own_bytes : 0) +
                             (message->references == 1 ? message->length : 0);
     if (connection->own_bytes > BUDGET_SMALL_CLAIM && !claim_own_bytes(connection)) {
         evict(connection);
         return;
     }
-    output_push(connection->all->sender, output, message);
+    send_queue_push(connection->all->sender, queue, message);
 }
 
-/* Acts on whatever has changed in the intake or the output. */
+/* Acts on whatever has changed in the receiver or the queue. */
 static void advance(struct connection *connection) {
     struct connections *all = connection->all;
-    if (connection->intake && !connection->is_closing) {
-        struct message *responses = intake_take_responses(connection->intake);
+    if (connection->receiver && !connection->is_closing) {
+        struct message *responses = receiver_take_responses(connection->receiver);
         if (responses) {
             send_message(&connection->session.peer, responses);
             message_release(responses);
         }
-        enum intake_state state = intake_state(connection->intake);
-        if (state == INTAKE_IDLE) {
-            intake_destroy(all->spare_intake);
-            all->spare_intake = connection->intake;
-            connection->intake = NULL;
-        } else if (state == INTAKE_ENDED) {
+        enum receiver_state state = receiver_state(connection->receiver);
+        if (state == RECEIVER_IDLE) {
+            receiver_destroy(all->spare_receiver);
+            all->spare_receiver = connection->receiver;
+            connection->receiver = NULL;
+        } else if (state == RECEIVER_ENDED) {
             connection->is_closing = true;
-        } else if (state == INTAKE_WAITING && !is_behind(&connection->session) &&
+        } else if (state == RECEIVER_WAITING && !is_behind(&connection->session) &&
                    list_is_empty(&connection->busy)) {
             list_append(&all->busy, &connection->busy);
             uv_idle_start(&all->next_turn, on_next_turn);
@@ -149,22 +149,22 @@ static void on_next_turn(uv_idle_t *idle) {
     for (struct list *link; (link = list_pop(&round));) {
         struct connection *connection = CONTAINER_OF(link, struct connection, busy);
         connection->heard = steady_seconds();
-        intake_resume(connection->intake);
+        receiver_resume(connection->receiver);
         advance(connection);
     }
 }
 
-static void on_output_changed(struct output *output) {
-    struct connection *connection = CONTAINER_OF(output, struct connection, output);
-    if (output->has_failed || (connection->is_closing && output->count == 0)) {
+static void on_queue_changed(struct send_queue *queue) {
+    struct connection *connection = CONTAINER_OF(queue, struct connection, queue);
+    if (queue->has_failed || (connection->is_closing && queue->count == 0)) {
         connection_destroy(connection);
         return;
     }
-    if (connection->own_bytes > output->unsent) {
-        connection->own_bytes = output->unsent;
+    if (connection->own_bytes > queue->unsent) {
+        connection->own_bytes = queue->unsent;
         claim_own_bytes(connection);
     }
-    if (output->is_blocked) {
+    if (queue->is_blocked) {
         connection->session.peer.congested = true;
     } else {
         peer_drained(&connection->session.peer);
@@ -185,24 +185,24 @@ static void on_parsed(struct session *session) {
 }
 
 static void consume(struct connection *connection, const char *bytes, size_t length) {
-    static const struct intake_events events = {is_behind, on_pong, on_parsed};
+    static const struct receiver_events events = {is_behind, on_pong, on_parsed};
     struct connections *all = connection->all;
-    if (!connection->intake) {
-        connection->intake =
-            all->spare_intake ? all->spare_intake : intake_create(all->commons, &events);
-        all->spare_intake = NULL;
+    if (!connection->receiver) {
+        connection->receiver =
+            all->spare_receiver ? all->spare_receiver : receiver_create(all->net, &events);
+        all->spare_receiver = NULL;
     }
     connection->heard = steady_seconds();
-    intake_feed(connection->intake, &connection->session, bytes, length);
+    receiver_feed(connection->receiver, &connection->session, bytes, length);
     advance(connection);
 }
 
 /* False if the client has gone. */
 static bool read_once(struct connection *connection) {
     char bytes[LARGE_READ_BYTES];
-    bool is_large = connection->intake && intake_awaited(connection->intake) >= sizeof bytes;
+    bool is_large = connection->receiver && receiver_awaited(connection->receiver) >= sizeof bytes;
     ssize_t length =
-        recv(connection->output.fd, bytes, is_large ? sizeof bytes : READ_BYTES, MSG_DONTWAIT);
+        recv(connection->queue.fd, bytes, is_large ? sizeof bytes : READ_BYTES, MSG_DONTWAIT);
     if (length > 0) {
         consume(connection, bytes, length);
     }
@@ -216,13 +216,13 @@ static void on_poll(uv_poll_t *poll, int status, int events) {
     } else if (events & UV_WRITABLE) {
         /* It has read something, which is all the life that a client far behind can show. */
         connection->heard = steady_seconds();
-        output_resume(connection->all->sender, &connection->output);
+        send_queue_resume(connection->all->sender, &connection->queue);
     }
 }
 
 struct connection *connection_create(struct connections *all, int fd, enum role role,
                                      const char *url, const char *early, size_t early_length) {
-    struct api *api = all->commons->api;
+    struct api *api = all->net->api;
     struct connection *connection = must_alloc(sizeof *connection);
     if (uv_poll_init(api->loop, &connection->poll, fd) != 0) {
         close(fd);
@@ -234,7 +234,7 @@ struct connection *connection_create(struct connections *all, int fd, enum role 
     connection->poll.data = connection;
     connection->all = all;
     connection->heard = steady_seconds();
-    output_init(&connection->output, fd);
+    send_queue_init(&connection->queue, fd);
     list_init(&connection->busy);
     all->count++;
 
@@ -286,8 +286,8 @@ void connection_check(struct connection *connection, double now) {
         connection->pinged = steady_seconds();
         send_message(&connection->session.peer, connection->all->ping);
     }
-    if (connection->intake) {
-        intake_check_deadline(connection->intake, now);
+    if (connection->receiver) {
+        receiver_check_deadline(connection->receiver, now);
         advance(connection);
     }
 }
@@ -297,23 +297,23 @@ void connection_say_goodbye(struct connection *connection) {
     begin_closing(connection, CLOSE_GOING_AWAY);
 }
 
-struct connections *connections_create(struct commons *commons, bool use_io_uring) {
+struct connections *connections_create(struct net_context *net, bool use_io_uring) {
     static const unsigned char empty_ping[] = {0x89, 0};
     struct connections *all = must_alloc(sizeof *all);
     *all = (struct connections){
-        .commons = commons,
-        .sender = sender_create(commons->api->loop, use_io_uring, on_output_changed),
+        .net = net,
+        .sender = sender_create(net->api->loop, use_io_uring, on_queue_changed),
         .ping = whole_frame(empty_ping, sizeof empty_ping),
     };
     list_init(&all->busy);
-    uv_idle_init(commons->api->loop, &all->next_turn);
+    uv_idle_init(net->api->loop, &all->next_turn);
     all->next_turn.data = all;
     return all;
 }
 
 void connections_destroy(struct connections *all) {
     sender_destroy(all->sender);
-    intake_destroy(all->spare_intake);
+    receiver_destroy(all->spare_receiver);
     message_release(all->ping);
     handle_close_and_free(&all->next_turn);
 }

@@ -6,9 +6,9 @@
 
 /* What the connections of one server share. */
 struct connections {
-    struct commons *commons;
+    struct net_context *net;
     struct sender *sender;
-    struct intake *spare_intake;
+    struct receiver *spare_receiver;
     struct message *ping;
     struct list busy; /* those with calls to run on the loop's next turn */
     uv_idle_t next_turn;
@@ -19,13 +19,13 @@ struct connection {
     uv_poll_t poll;
     struct connections *all;
     struct session session;
-    struct output output;
+    struct send_queue queue;
     int events;
     bool is_closing; /* our close frame is queued, and nothing may follow it */
     bool is_evicted;
-    size_t own_bytes;      /* of the queued messages that it was the first to hold */
-    struct claim *claim;   /* on those, only while it is behind */
-    struct intake *intake; /* only until that is idle */
+    size_t own_bytes;          /* of the queued messages that it was the first to hold */
+    struct claim *claim;       /* on those, only while it is behind */
+    struct receiver *receiver; /* only until that is idle */
     double heard;
     double pinged; /* 0 once it has answered */
     struct list busy;
@@ -35,7 +35,7 @@ struct connection {
     struct list link;
 };
 
-struct connections *connections_create(struct commons *commons, bool use_io_uring);
+struct connections *connections_create(struct net_context *net, bool use_io_uring);
 /* Every connection must be gone. */
 void connections_destroy(struct connections *all);
 

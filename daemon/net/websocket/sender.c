@@ -20,7 +20,7 @@ struct sender {
     /* After the poll for what sockets caused, and before it for what timers caused. */
     uv_check_t after_poll;
     uv_prepare_t before_poll;
-    output_callback *changed;
+    send_queue_callback *changed;
     struct list ready;
     bool has_ring;
     struct io_uring ring;
@@ -48,104 +48,104 @@ static size_t frame_size(const struct message *message) {
     return message->header_length + message->length;
 }
 
-static struct message **queue_slot(const struct output *output, uint32_t index) {
-    return &output->queue[(output->first + index) & (output->capacity - 1)];
+static struct message **queue_slot(const struct send_queue *queue, uint32_t index) {
+    return &queue->messages[(queue->first + index) & (queue->capacity - 1)];
 }
 
-static struct iovec unsent_part(const struct output *output, uint32_t index) {
-    struct message *message = *queue_slot(output, index);
-    size_t sent = index == 0 ? output->sent : 0;
+static struct iovec unsent_part(const struct send_queue *queue, uint32_t index) {
+    struct message *message = *queue_slot(queue, index);
+    size_t sent = index == 0 ? queue->sent : 0;
     return (struct iovec){message_text(message) - message->header_length + sent,
                           frame_size(message) - sent};
 }
 
-static void resize_queue(struct output *output, uint32_t capacity) {
-    struct message **queue = must_alloc(capacity * sizeof(void *));
-    for (uint32_t i = 0; i < output->count; i++) {
-        queue[i] = *queue_slot(output, i);
+static void resize_queue(struct send_queue *queue, uint32_t capacity) {
+    struct message **messages = must_alloc(capacity * sizeof(void *));
+    for (uint32_t i = 0; i < queue->count; i++) {
+        messages[i] = *queue_slot(queue, i);
     }
-    free(output->queue);
-    output->queue = queue;
-    output->capacity = capacity;
-    output->first = 0;
+    free(queue->messages);
+    queue->messages = messages;
+    queue->capacity = capacity;
+    queue->first = 0;
 }
 
-static void drop_sent(struct output *output, size_t length) {
-    output->unsent -= length;
-    output->sent += length;
-    while (output->count > 0 && output->sent >= frame_size(*queue_slot(output, 0))) {
-        output->sent -= frame_size(*queue_slot(output, 0));
-        message_release(*queue_slot(output, 0));
-        output->first++;
-        output->count--;
-    }
-}
-
-void output_init(struct output *output, int fd) {
-    *output = (struct output){.fd = fd};
-    list_init(&output->ready);
-    resize_queue(output, FIRST_CAPACITY);
-}
-
-void output_finish(struct output *output) {
-    list_remove(&output->ready);
-    drop_sent(output, output->unsent);
-    free(output->queue);
-}
-
-static void mark_ready(struct sender *sender, struct output *output) {
-    if (!output->is_blocked && list_is_empty(&output->ready)) {
-        list_append(&sender->ready, &output->ready);
+static void drop_sent(struct send_queue *queue, size_t length) {
+    queue->unsent -= length;
+    queue->sent += length;
+    while (queue->count > 0 && queue->sent >= frame_size(*queue_slot(queue, 0))) {
+        queue->sent -= frame_size(*queue_slot(queue, 0));
+        message_release(*queue_slot(queue, 0));
+        queue->first++;
+        queue->count--;
     }
 }
 
-void output_push(struct sender *sender, struct output *output, struct message *message) {
+void send_queue_init(struct send_queue *queue, int fd) {
+    *queue = (struct send_queue){.fd = fd};
+    list_init(&queue->ready);
+    resize_queue(queue, FIRST_CAPACITY);
+}
+
+void send_queue_finish(struct send_queue *queue) {
+    list_remove(&queue->ready);
+    drop_sent(queue, queue->unsent);
+    free(queue->messages);
+}
+
+static void mark_ready(struct sender *sender, struct send_queue *queue) {
+    if (!queue->is_blocked && list_is_empty(&queue->ready)) {
+        list_append(&sender->ready, &queue->ready);
+    }
+}
+
+void send_queue_push(struct sender *sender, struct send_queue *queue, struct message *message) {
     if (!message->is_framed) {
         frame_as_text(message);
     }
-    if (output->count == output->capacity) {
-        resize_queue(output, output->capacity * 2);
+    if (queue->count == queue->capacity) {
+        resize_queue(queue, queue->capacity * 2);
     }
-    *queue_slot(output, output->count++) = message_retain(message);
-    output->unsent += frame_size(message);
-    mark_ready(sender, output);
+    *queue_slot(queue, queue->count++) = message_retain(message);
+    queue->unsent += frame_size(message);
+    mark_ready(sender, queue);
 }
 
-void output_resume(struct sender *sender, struct output *output) {
-    output->is_blocked = false;
-    if (output->count > 0) {
-        mark_ready(sender, output);
+void send_queue_resume(struct sender *sender, struct send_queue *queue) {
+    queue->is_blocked = false;
+    if (queue->count > 0) {
+        mark_ready(sender, queue);
     }
 }
 
 /* `result` is the number of bytes written out of `offered`, or a negative errno. */
-static void finish_write(struct sender *sender, struct output *output, ssize_t result,
+static void finish_write(struct sender *sender, struct send_queue *queue, ssize_t result,
                          size_t offered) {
-    drop_sent(output, result > 0 ? result : 0);
-    output->has_failed = result < 0 && result != -EAGAIN && result != -EINTR && result != -ENOBUFS;
-    output->is_blocked = result != (ssize_t)offered;
-    if (output->count > 0) {
-        mark_ready(sender, output);
-    } else if (output->capacity > KEPT_CAPACITY) {
-        resize_queue(output, FIRST_CAPACITY);
+    drop_sent(queue, result > 0 ? result : 0);
+    queue->has_failed = result < 0 && result != -EAGAIN && result != -EINTR && result != -ENOBUFS;
+    queue->is_blocked = result != (ssize_t)offered;
+    if (queue->count > 0) {
+        mark_ready(sender, queue);
+    } else if (queue->capacity > KEPT_CAPACITY) {
+        resize_queue(queue, FIRST_CAPACITY);
     }
-    if (output->is_blocked || (output->count == 0 && output->wants_empty)) {
-        sender->changed(output);
+    if (queue->is_blocked || (queue->count == 0 && queue->wants_empty)) {
+        sender->changed(queue);
     }
 }
 
-static void write_directly(struct sender *sender, struct output *output) {
+static void write_directly(struct sender *sender, struct send_queue *queue) {
     struct iovec parts[MAX_FRAMES_A_SEND];
     struct msghdr header = {.msg_iov = parts};
     size_t offered = 0;
-    for (uint32_t i = 0; i < output->count && i < MAX_FRAMES_A_SEND; i++) {
-        parts[header.msg_iovlen++] = unsent_part(output, i);
+    for (uint32_t i = 0; i < queue->count && i < MAX_FRAMES_A_SEND; i++) {
+        parts[header.msg_iovlen++] = unsent_part(queue, i);
         offered += parts[i].iov_len;
     }
     ssize_t result = header.msg_iovlen == 1
-                         ? send(output->fd, parts[0].iov_base, offered, SEND_FLAGS)
-                         : sendmsg(output->fd, &header, SEND_FLAGS);
-    finish_write(sender, output, result < 0 ? -errno : result, offered);
+                         ? send(queue->fd, parts[0].iov_base, offered, SEND_FLAGS)
+                         : sendmsg(queue->fd, &header, SEND_FLAGS);
+    finish_write(sender, queue, result < 0 ? -errno : result, offered);
 }
 
 static void close_ring(struct sender *sender) {
@@ -155,21 +155,21 @@ static void close_ring(struct sender *sender) {
     }
 }
 
-/* Each output has one frame. With MSG_DONTWAIT every send has completed when the submit returns. */
-static void write_as_batch(struct sender *sender, struct output **outputs, int count) {
+/* Each queue has one frame. With MSG_DONTWAIT every send has completed when the submit returns. */
+static void write_as_batch(struct sender *sender, struct send_queue **queues, int count) {
     for (int i = 0; i < count; i++) {
         struct io_uring_sqe *entry = io_uring_get_sqe(&sender->ring);
-        struct iovec part = unsent_part(outputs[i], 0);
-        io_uring_prep_send(entry, outputs[i]->fd, part.iov_base, part.iov_len, SEND_FLAGS);
-        io_uring_sqe_set_data(entry, outputs[i]);
+        struct iovec part = unsent_part(queues[i], 0);
+        io_uring_prep_send(entry, queues[i]->fd, part.iov_base, part.iov_len, SEND_FLAGS);
+        io_uring_sqe_set_data(entry, queues[i]);
     }
     int result = io_uring_submit(&sender->ring);
     int submitted = result > 0 ? result : 0;
     for (int completed = 0; completed < submitted;) {
         struct io_uring_cqe *completion;
         if (io_uring_wait_cqe(&sender->ring, &completion) == 0) {
-            struct output *output = io_uring_cqe_get_data(completion);
-            finish_write(sender, output, completion->res, unsent_part(output, 0).iov_len);
+            struct send_queue *queue = io_uring_cqe_get_data(completion);
+            finish_write(sender, queue, completion->res, unsent_part(queue, 0).iov_len);
             io_uring_cqe_seen(&sender->ring, completion);
             completed++;
         }
@@ -178,21 +178,21 @@ static void write_as_batch(struct sender *sender, struct output **outputs, int c
         log_warning("io_uring took %d of %d sends; using send() from now on", submitted, count);
         close_ring(sender);
         for (int i = submitted; i < count; i++) {
-            mark_ready(sender, outputs[i]);
+            mark_ready(sender, queues[i]);
         }
     }
 }
 
 static void flush(struct sender *sender) {
     while (!list_is_empty(&sender->ready)) {
-        struct output *batch[BATCH_SIZE];
+        struct send_queue *batch[BATCH_SIZE];
         int count = 0;
         for (struct list *link; count < BATCH_SIZE && (link = list_pop(&sender->ready));) {
-            struct output *output = CONTAINER_OF(link, struct output, ready);
-            if (sender->has_ring && output->count == 1) {
-                batch[count++] = output;
+            struct send_queue *queue = CONTAINER_OF(link, struct send_queue, ready);
+            if (sender->has_ring && queue->count == 1) {
+                batch[count++] = queue;
             } else {
-                write_directly(sender, output);
+                write_directly(sender, queue);
             }
         }
         if (count == 1) {
@@ -223,7 +223,7 @@ static bool open_ring(struct io_uring *ring) {
     return true;
 }
 
-struct sender *sender_create(uv_loop_t *loop, bool use_io_uring, output_callback *changed) {
+struct sender *sender_create(uv_loop_t *loop, bool use_io_uring, send_queue_callback *changed) {
     struct sender *sender = must_alloc(sizeof *sender);
     sender->changed = changed;
     list_init(&sender->ready);

@@ -11,31 +11,31 @@
 struct sender;
 
 /* What waits for one socket. */
-struct output {
+struct send_queue {
     int fd;
-    bool is_blocked; /* the socket is full; output_resume() ends that */
+    bool is_blocked; /* the socket is full; send_queue_resume() ends that */
     bool has_failed;
-    bool wants_empty;       /* tell also when all is sent */
-    struct message **queue; /* a ring */
+    bool wants_empty;          /* tell also when all is sent */
+    struct message **messages; /* a ring */
     uint32_t first, count, capacity;
     size_t sent;   /* of the first frame */
     size_t unsent; /* bytes */
     struct list ready;
 };
 
-/* Called after a write that blocked or failed, or emptied an output that `wants_empty`. It may
- * queue more and finish this output, but no other. */
-typedef void output_callback(struct output *output);
+/* Called after a write that blocked or failed, or emptied a queue that `wants_empty`. It may
+ * queue more and finish this queue, but no other. */
+typedef void send_queue_callback(struct send_queue *queue);
 
-struct sender *sender_create(uv_loop_t *loop, bool use_io_uring, output_callback *changed);
+struct sender *sender_create(uv_loop_t *loop, bool use_io_uring, send_queue_callback *changed);
 void sender_destroy(struct sender *sender);
 bool sender_uses_io_uring(const struct sender *sender);
 
-void output_init(struct output *output, int fd);
-void output_finish(struct output *output);
+void send_queue_init(struct send_queue *queue, int fd);
+void send_queue_finish(struct send_queue *queue);
 
 /* Retains the message. One that is not framed yet becomes a text frame. */
-void output_push(struct sender *sender, struct output *output, struct message *message);
+void send_queue_push(struct sender *sender, struct send_queue *queue, struct message *message);
 
 /* The socket has room again. */
-void output_resume(struct sender *sender, struct output *output);
+void send_queue_resume(struct sender *sender, struct send_queue *queue);

@@ -5,7 +5,7 @@
 
 struct websockets;
 
-struct websockets *websockets_create(struct commons *commons, bool use_io_uring);
+struct websockets *websockets_create(struct net_context *net, bool use_io_uring);
 void websockets_destroy(struct websockets *websockets);
 
 /* Takes over the socket. `early` is what the client sent right after its request. */

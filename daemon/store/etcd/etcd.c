@@ -42,7 +42,7 @@ struct etcd_store {
     size_t piece;
     bool is_whole;
 
-    struct replay replay;
+    struct journal_state state;
     etcd_loaded_callback *loaded; /* NULL once that has happened */
     store_callback *saved;
     void *context;
@@ -170,7 +170,7 @@ static bool read_piece(struct etcd_store *etcd, const json_t *pair, struct probl
     if (length >= KEY_SIZE || piece >= pieces || piece != (is_same_entry ? etcd->piece + 1 : 0)) {
         /* A repeated write can arrive after the whole entry that deleted its neighbours. */
         etcd->piece = SIZE_MAX - 1;
-        return (length < KEY_SIZE && !etcd->replay.header.is_whole) ||
+        return (length < KEY_SIZE && !etcd->state.header.is_whole) ||
                problem_set(problem, PROBLEM_STORAGE, NULL, "%s is out of place", etcd->key);
     }
     etcd->piece = piece;
@@ -180,10 +180,10 @@ static bool read_piece(struct etcd_store *etcd, const json_t *pair, struct probl
         return true;
     }
     /* A whole entry deletes all before it, so it can only be the first. */
-    bool had_whole = etcd->replay.header.is_whole;
+    bool had_whole = etcd->state.header.is_whole;
     bool is_valid =
-        replay_read(&etcd->replay, buffer_text(&etcd->entry), etcd->entry.length, problem);
-    count_entry(etcd, !had_whole && etcd->replay.header.is_whole);
+        journal_state_read(&etcd->state, buffer_text(&etcd->entry), etcd->entry.length, problem);
+    count_entry(etcd, !had_whole && etcd->state.header.is_whole);
     return is_valid || problem_within(problem, "%s", etcd->key);
 }
 
@@ -210,9 +210,9 @@ static void on_page(void *context, const json_t *reply, const struct problem *fa
     etcd->loaded = NULL;
     buffer_finish(&etcd->entry);
     /* The journal starts from nothing, so it is everything even if it has no whole entry yet. */
-    etcd->replay.header.is_whole = true;
-    loaded(etcd->context, is_valid ? &etcd->replay : NULL, is_valid ? NULL : &damage);
-    replay_finish(&etcd->replay);
+    etcd->state.header.is_whole = true;
+    loaded(etcd->context, is_valid ? &etcd->state : NULL, is_valid ? NULL : &damage);
+    journal_state_finish(&etcd->state);
 }
 
 static void read_page(struct etcd_store *etcd) {
@@ -260,7 +260,7 @@ void etcd_store_close(struct store *store) {
     etcd_cancel(&etcd->call);
     etcd_cancel(&etcd->compaction);
     timer_destroy(etcd->retry);
-    replay_finish(&etcd->replay);
+    journal_state_finish(&etcd->state);
     buffer_finish(&etcd->entry);
     free(etcd);
 }

@@ -12,7 +12,7 @@
 #include "daemon/store/store.h"
 
 /* Either is NULL. A failure is final: the store is damaged or newer. */
-typedef void etcd_loaded_callback(void *context, const struct replay *journal,
+typedef void etcd_loaded_callback(void *context, const struct journal_state *journal,
                                   const struct problem *failure);
 
 /* Starts to load. A save reads its batch only until it returns. Calls that get no answer are
