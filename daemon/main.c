@@ -26,6 +26,7 @@ struct daemon {
     uv_loop_t loop;
     uv_signal_t signals[ARRAY_LENGTH(stop_signals)];
     struct clock clock;
+    struct runtime runtime;
     struct api api;
     struct state_folder folder;
     int listener; /* until the server has it */
@@ -72,7 +73,7 @@ static bool load_tokens(struct daemon *daemon, struct problem *problem) {
 }
 
 static bool open_store(struct daemon *daemon, struct problem *problem) {
-    daemon->store = sqlite_store_open(&daemon->loop, daemon->folder.path, daemon->api.world,
+    daemon->store = sqlite_store_open(&daemon->loop, daemon->folder.path, daemon->runtime.world,
                                       cameras_add_first, problem);
     if (daemon->store) {
         api_lead(&daemon->api, daemon->store);
@@ -135,7 +136,7 @@ static bool join_cluster(struct daemon *daemon, struct problem *problem) {
         .settled = announce,
         .context = daemon,
     };
-    pages_allow_failover(daemon->api.pages);
+    pages_allow_failover(daemon->api.services.pages);
     daemon->cluster = cluster_create(&daemon->api, &daemon->clock, &membership, problem);
     return daemon->cluster != NULL;
 }
@@ -181,15 +182,15 @@ static void daemon_init(struct daemon *daemon, const struct settings *settings) 
     daemon->listener = -1;
     daemon->inputs = must_alloc((settings->inputs.count + 1) * sizeof(void *));
     clock_init(&daemon->clock);
-    daemon->api = (struct api){
+    daemon->runtime = (struct runtime){
         .loop = &daemon->loop,
         .world = world_create(),
         .clock = &daemon->clock,
         .rate = settings->rate,
-        .access = access_create((const char *const *)settings->allowed_origins.items,
-                                (const char *const *)settings->allowed_hosts.items),
     };
-    api_init(&daemon->api);
+    api_init(&daemon->api, &daemon->runtime,
+             access_create((const char *const *)settings->allowed_origins.items,
+                           (const char *const *)settings->allowed_hosts.items));
     for (size_t i = 0; i < ARRAY_LENGTH(stop_signals); i++) {
         uv_signal_init(&daemon->loop, &daemon->signals[i]);
         daemon->signals[i].data = daemon;
@@ -198,7 +199,7 @@ static void daemon_init(struct daemon *daemon, const struct settings *settings) 
 }
 
 static bool daemon_start(struct daemon *daemon, struct problem *problem) {
-    return (daemon->api.pages = pages_create(daemon->settings->scene, problem)) &&
+    return (daemon->api.services.pages = pages_create(daemon->settings->scene, problem)) &&
            open_listener(daemon, problem) &&
            state_folder_init(&daemon->folder, daemon->settings->state, problem) &&
            load_tokens(daemon, problem) && open_inputs(daemon, problem) &&
@@ -223,9 +224,9 @@ static void daemon_finish(struct daemon *daemon) {
     if (daemon->listener >= 0) {
         close(daemon->listener);
     }
-    pages_destroy(daemon->api.pages);
+    pages_destroy(daemon->api.services.pages);
     access_destroy(daemon->api.access);
-    world_destroy(daemon->api.world);
+    world_destroy(daemon->runtime.world);
     free(daemon->inputs);
     free(daemon->tokens);
     free(daemon->url);
@@ -266,6 +267,11 @@ int main(int argc, char **argv) {
         status = EXIT_USAGE;
     } else if (settings.help) {
         settings_print_help(stdout);
+    } else if (settings.routes) {
+        struct buffer text = {0};
+        routes_describe(&text);
+        puts(buffer_text(&text));
+        buffer_finish(&text);
     } else if (settings.version) {
         puts("camrigd " CAMRIG_VERSION);
     } else {

@@ -247,3 +247,17 @@ bool access_permit(enum role held, enum role needed, struct problem *problem) {
     return problem_set(problem, PROBLEM_FORBIDDEN, NULL,
                        "this needs the control token, not the view token");
 }
+
+const char *role_name(enum role role) {
+    switch (role) {
+    case ROLE_NOBODY:
+        break;
+    case ROLE_VIEW:
+        return "view";
+    case ROLE_CONTROL:
+        return "control";
+    case ROLE_MEMBER:
+        return "member";
+    }
+    return "none";
+}

@@ -14,6 +14,8 @@ enum role {
     ROLE_MEMBER, /* another daemon of the cluster */
 };
 
+const char *role_name(enum role role);
+
 struct access;
 
 /* What a request shows of its caller. Any may be NULL. */

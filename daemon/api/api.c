@@ -5,25 +5,22 @@
 #include "daemon/api/dispatch.h"
 #include "daemon/api/hub.h"
 #include "daemon/api/pending.h"
-#include "daemon/api/reply_cache.h"
 #include "daemon/api/ticker.h"
 #include "daemon/lockstep/lockstep.h"
 #include "daemon/store/saver.h"
 #include "protocol/base/alloc.h"
-#include "protocol/json/emit.h"
 
-void api_init(struct api *api) {
-    list_init(&api->peers);
-    list_init(&api->inputs);
-    api->reply_cache = reply_cache_create(api->world);
-    api->hub = hub_create(api);
-    api->lockstep = lockstep_create(api);
+void api_init(struct api *api, struct runtime *runtime, struct access *access) {
+    *api = (struct api){.runtime = runtime, .access = access, .services.runtime = runtime};
+    list_init(&api->services.peers);
+    list_init(&api->services.inputs);
+    api->hub = hub_create(&api->services);
+    api->services.lockstep = lockstep_create(runtime);
 }
 
 void api_finish(struct api *api) {
-    lockstep_destroy(api->lockstep);
+    lockstep_destroy(api->services.lockstep);
     hub_destroy(api->hub);
-    reply_cache_destroy(api->reply_cache);
 }
 
 static void on_saved(void *context, uint64_t rev, const struct problem *failure) {
@@ -33,64 +30,43 @@ static void on_saved(void *context, uint64_t rev, const struct problem *failure)
 
 void api_lead(struct api *api, struct store *store) {
     /* In this order: a reply that a commit sets free must find that commit known to the saver. */
-    api->saver = saver_create(api->loop, api->world, store, on_saved, api);
-    api->pending = pending_create(api);
-    api->ticker = ticker_create(api);
+    api->services.saver =
+        saver_create(api->runtime->loop, api->runtime->world, store, on_saved, api);
+    api->pending = pending_create(&api->services);
+    api->runtime->ticker = ticker_create(api->runtime);
 }
 
 static void stop_motion(struct api *api) {
-    if (api->ticker) {
-        ticker_destroy(api->ticker);
-        api->ticker = NULL;
+    if (api->runtime->ticker) {
+        ticker_destroy(api->runtime->ticker);
+        api->runtime->ticker = NULL;
     }
 }
 
 void api_resign(struct api *api, const struct problem *reason) {
-    if (!api->saver) {
+    if (!api->services.saver) {
         return;
     }
     stop_motion(api);
     pending_refuse_all(api->pending, reason);
     pending_destroy(api->pending);
-    saver_destroy(api->saver);
+    saver_destroy(api->services.saver);
     api->pending = NULL;
-    api->saver = NULL;
+    api->services.saver = NULL;
 }
 
 void api_stop(struct api *api, void (*stopped)(void *context, bool saved), void *context) {
     api->is_stopping = true;
     stop_motion(api);
-    if (api->saver) {
-        saver_finish(api->saver, stopped, context);
+    if (api->services.saver) {
+        saver_finish(api->services.saver, stopped, context);
     } else {
         stopped(context, true);
     }
 }
 
-void exchange_init(struct exchange *exchange, void (*answered)(struct exchange *exchange)) {
-    *exchange = (struct exchange){.answered = answered};
-    list_init(&exchange->link);
-}
-
-void exchange_finish(struct exchange *exchange) {
-    list_remove(&exchange->link);
-    target_finish(&exchange->target);
-    buffer_finish(&exchange->response.body);
-}
-
-void response_refuse(struct response *response, const struct problem *problem) {
-    buffer_finish(&response->body);
-    *response = (struct response){.status = problem_status(problem), .is_problem = true};
-    emit_object_begin(&response->body, NULL);
-    emit_problem_members(&response->body, problem);
-    emit_object_end(&response->body);
-}
-
 static bool run_in_transaction(struct call *call, const struct request *request,
                                const struct route *route) {
-    if (call->api->is_stopping) {
-        return problem_set(&call->problem, PROBLEM_UNAVAILABLE, NULL, "the daemon is stopping");
-    }
     world_begin(call->world, call->now);
     if (!dispatch_run(call, request, route)) {
         world_rollback(call->world);
@@ -102,26 +78,21 @@ static bool run_in_transaction(struct call *call, const struct request *request,
 }
 
 bool api_refuse(struct api *api, struct exchange *exchange, const struct problem *problem) {
-    api->metrics.refusals++;
+    api->runtime->metrics.refusals++;
     response_refuse(&exchange->response, problem);
     return true;
 }
 
 bool api_has_state(const struct api *api, struct problem *problem) {
-    return !api->cluster || api->cluster->has_state ||
+    return !api->services.cluster || api->services.cluster->has_state ||
            problem_set(problem, PROBLEM_UNAVAILABLE, NULL,
-                       "this daemon has not joined its cluster yet: %s", api_trouble(api));
-}
-
-const char *api_trouble(const struct api *api) {
-    const char *trouble = api->cluster ? api->cluster->trouble(api->cluster) : NULL;
-    return trouble || !api->saver ? trouble : saver_trouble(api->saver);
+                       "this daemon has not joined its cluster yet: %s",
+                       services_trouble(&api->services));
 }
 
 bool api_submit(struct api *api, const struct request *request, struct exchange *exchange) {
     struct problem problem;
-    exchange->api = api;
-    api->metrics.requests++;
+    api->runtime->metrics.requests++;
     if (!dispatch_resolve(&exchange->target, request, NULL, &problem)) {
         return api_refuse(api, exchange, &problem);
     }
@@ -131,8 +102,8 @@ bool api_submit(struct api *api, const struct request *request, struct exchange 
         return api_refuse(api, exchange, &problem);
     }
     peer_take_name(request->peer, exchange->target.options.client);
-    if (api->cluster && route->flags & (ROUTE_WRITES | ROUTE_LOCKSTEP)) {
-        return api->cluster->submit(api->cluster, request, exchange);
+    if (api->services.cluster && route->flags & (ROUTE_WRITES | ROUTE_LOCKSTEP)) {
+        return api->services.cluster->submit(api->services.cluster, request, exchange);
     }
     return api_run(api, request, exchange);
 }
@@ -141,15 +112,19 @@ bool api_run(struct api *api, const struct request *request, struct exchange *ex
     struct response *response = &exchange->response;
     const struct route *route = exchange->target.route;
     bool writes = route->flags & ROUTE_WRITES;
-    if (reply_cache_answer(api->reply_cache, request, response)) {
-        return true;
-    }
     struct call call;
-    dispatch_prepare(&call, api, request, &exchange->target, &response->body);
-    if (!(writes ? run_in_transaction : dispatch_run)(&call, request, route)) {
+    dispatch_prepare(&call, &api->services, request, &exchange->target, &response->body);
+    bool done;
+    if (!writes) {
+        done = dispatch_run(&call, request, route);
+    } else if (api->is_stopping) {
+        done = problem_set(&call.problem, PROBLEM_UNAVAILABLE, NULL, "the daemon is stopping");
+    } else {
+        done = run_in_transaction(&call, request, route);
+    }
+    if (!done) {
         return api_refuse(api, exchange, &call.problem);
     }
-    reply_cache_keep(api->reply_cache, request, &call);
     response->status = call.status;
     response->rev = call.rev;
     response->raw = call.raw;
@@ -164,19 +139,19 @@ bool api_run(struct api *api, const struct request *request, struct exchange *ex
 }
 
 void api_add_peer(struct api *api, struct peer *peer) {
-    peer->id = ++api->metrics.websockets;
-    peer->connected = clock_now(api->clock);
+    peer->id = ++api->runtime->metrics.websockets;
+    peer->connected = clock_now(api->runtime->clock);
     list_init(&peer->held);
-    list_append(&api->peers, &peer->link);
+    list_append(&api->services.peers, &peer->link);
 }
 
 void api_remove_peer(struct api *api, struct peer *peer) {
-    if (api->cluster) {
-        api->cluster->forget(api->cluster, peer);
+    if (api->services.cluster) {
+        api->services.cluster->forget(api->services.cluster, peer);
     }
-    lockstep_forget(api->lockstep, peer);
+    lockstep_forget(api->services.lockstep, peer);
     hub_forget(peer);
-    api->metrics.skipped_updates += peer->skipped;
+    api->runtime->metrics.skipped_updates += peer->skipped;
     list_remove(&peer->link);
     free(peer->name);
 }

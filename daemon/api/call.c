@@ -3,19 +3,25 @@
 #include <assert.h>
 
 #include "daemon/model/capacity.h"
+#include "protocol/base/alloc.h"
 
 void call_follow(struct call *call, enum document_kind kind, const char *name) {
-    for (size_t i = 0; i < call->read_count; i++) {
-        if (call->reads[i].kind == kind && strcmp(call->reads[i].name, name) == 0) {
+    struct read_set *reads = call->reads;
+    if (!reads) {
+        return;
+    }
+    for (size_t i = 0; i < reads->count; i++) {
+        if (reads->keys[i].kind == kind && strcmp(reads->keys[i].name, name) == 0) {
             return;
         }
     }
-    /* Only a write looks at more, and nobody subscribes to one of those. */
-    if (call->read_count < CALL_MAX_READS) {
-        struct document_key *key = &call->reads[call->read_count++];
-        key->kind = kind;
-        name_copy(key->name, name);
+    if (reads->count == reads->capacity) {
+        reads->capacity = 2 * reads->capacity + 2;
+        reads->keys = must_resize(reads->keys, reads->capacity * sizeof *reads->keys);
     }
+    struct document_key *key = &reads->keys[reads->count++];
+    key->kind = kind;
+    name_copy(key->name, name);
 }
 
 const void *call_find(struct call *call, enum document_kind kind, const char *name) {

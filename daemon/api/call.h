@@ -12,7 +12,7 @@
 #include "protocol/base/buffer.h"
 #include "protocol/json/read.h"
 
-struct api;
+struct services;
 struct call;
 
 typedef bool call_handler(struct call *call);
@@ -25,18 +25,20 @@ struct raw_body {
     const char *const *headers; /* name, value, name, value, NULL; or NULL */
 };
 
-enum {
-    CALL_MAX_READS = 2
-};
-
 /* An empty name stands for the names and labels of all the documents of the kind. */
 struct document_key {
     enum document_kind kind;
     char name[NAME_SIZE];
 };
 
+/* What a call has asked for, each key once. */
+struct read_set {
+    struct document_key *keys;
+    size_t count, capacity;
+};
+
 struct call {
-    struct api *api;
+    struct services *services;
     struct world *world;
     double now;
 
@@ -60,8 +62,7 @@ struct call {
 
     call_handler *resume;
     uint64_t token;
-    struct document_key reads[CALL_MAX_READS];
-    size_t read_count;
+    struct read_set *reads; /* NULL unless a subscription makes the call */
 };
 
 /* Finds a document, or returns NULL with a 404. A GET handler must read through this: what it asks

@@ -27,12 +27,12 @@ bool dispatch_resolve(struct target *target, const struct request *request,
     return true;
 }
 
-void dispatch_prepare(struct call *call, struct api *api, const struct request *request,
+void dispatch_prepare(struct call *call, struct services *services, const struct request *request,
                       const struct target *target, struct buffer *out) {
     *call = (struct call){
-        .api = api,
-        .world = api->world,
-        .now = clock_now(api->clock),
+        .services = services,
+        .world = services->runtime->world,
+        .now = clock_now(services->runtime->clock),
         .kind = target->route->kind,
         .name = target->name,
         .part = target->part,

@@ -1,13 +1,13 @@
 /* The steps that every request takes, whether it comes alone, in a batch or from a subscription. */
 #pragma once
 
-#include "daemon/api/api.h"
+#include "daemon/api/services.h"
 
 /* Finds the route and checks that the caller may use it. Finish the target either way. */
 bool dispatch_resolve(struct target *target, const struct request *request,
                       const struct options *inherited, struct problem *problem);
 
-void dispatch_prepare(struct call *call, struct api *api, const struct request *request,
+void dispatch_prepare(struct call *call, struct services *services, const struct request *request,
                       const struct target *target, struct buffer *out);
 
 /* Checks the body and the preconditions, and runs the route's handler. For a write, the caller has

@@ -4,7 +4,6 @@
 #include <stdlib.h>
 
 #include "daemon/api/dispatch.h"
-#include "daemon/api/handlers/handlers.h"
 #include "daemon/base/timer.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
@@ -12,13 +11,14 @@
 static const double poll_seconds = 1;
 
 struct hub {
-    struct api *api;
+    struct services *services;
     struct world_observer observer;
-    struct map topics;                    /* by URL */
-    struct map followers[DOCUMENT_KINDS]; /* by a key's name: a list of struct follow */
-    struct list stale;                    /* topics that the current commit affects */
+    struct map topics;                          /* by URL */
+    struct map follows_by_name[DOCUMENT_KINDS]; /* by a key's name: a list of struct follow */
+    struct list stale;                          /* topics that the current commit affects */
     struct buffer scratch;
-    size_t held_bytes; /* in the URLs and messages of all topics */
+    struct read_set reads; /* of the last GET */
+    size_t held_bytes;     /* in the URLs and messages of all topics */
 };
 
 struct follow {
@@ -33,7 +33,7 @@ struct topic {
     struct target target;
     struct list subscriptions;
     struct message *message; /* the last that went to them all */
-    struct follow follows[CALL_MAX_READS];
+    struct follow *follows;
     size_t follow_count;
     struct list stale;
     struct timer *timer; /* for polling and `max_rate` only */
@@ -49,38 +49,41 @@ struct subscription {
 static void unfollow_all(struct topic *topic) {
     for (size_t i = 0; i < topic->follow_count; i++) {
         struct follow *follow = &topic->follows[i];
-        struct map *followers = &topic->hub->followers[follow->key.kind];
+        struct map *follows_by_name = &topic->hub->follows_by_name[follow->key.kind];
         list_remove(&follow->link);
-        if (list_is_empty(map_get(followers, follow->key.name))) {
-            free(map_remove(followers, follow->key.name));
+        if (list_is_empty(map_get(follows_by_name, follow->key.name))) {
+            free(map_remove(follows_by_name, follow->key.name));
         }
     }
+    free(topic->follows);
+    topic->follows = NULL;
     topic->follow_count = 0;
 }
 
-static bool follows_reads(const struct topic *topic, const struct call *call) {
-    bool same = topic->follow_count == call->read_count;
-    for (size_t i = 0; same && i < call->read_count; i++) {
+static bool follows_reads(const struct topic *topic, const struct read_set *reads) {
+    bool same = topic->follow_count == reads->count;
+    for (size_t i = 0; same && i < reads->count; i++) {
         const struct document_key *key = &topic->follows[i].key;
-        same = key->kind == call->reads[i].kind && strcmp(key->name, call->reads[i].name) == 0;
+        same = key->kind == reads->keys[i].kind && strcmp(key->name, reads->keys[i].name) == 0;
     }
     return same;
 }
 
-static void follow_reads(struct topic *topic, const struct call *call) {
-    if (follows_reads(topic, call)) {
+static void follow_reads(struct topic *topic, const struct read_set *reads) {
+    if (follows_reads(topic, reads)) {
         return;
     }
     unfollow_all(topic);
-    for (size_t i = 0; i < call->read_count; i++) {
+    topic->follows = must_alloc(reads->count * sizeof *topic->follows);
+    for (size_t i = 0; i < reads->count; i++) {
         struct follow *follow = &topic->follows[topic->follow_count++];
-        *follow = (struct follow){.topic = topic, .key = call->reads[i]};
-        struct map *followers = &topic->hub->followers[follow->key.kind];
-        struct list *list = map_get(followers, follow->key.name);
+        *follow = (struct follow){.topic = topic, .key = reads->keys[i]};
+        struct map *follows_by_name = &topic->hub->follows_by_name[follow->key.kind];
+        struct list *list = map_get(follows_by_name, follow->key.name);
         if (!list) {
             list = must_alloc(sizeof *list);
             list_init(list);
-            map_put(followers, follow->key.name, list);
+            map_put(follows_by_name, follow->key.name, list);
         }
         list_append(list, &follow->link);
     }
@@ -95,7 +98,10 @@ static void begin_message(struct buffer *out, const char *type, const char *url)
 
 /* Runs the GET, and appends its body to the hub's scratch buffer. */
 static bool read_target(struct hub *hub, const struct target *target, struct call *call) {
-    dispatch_prepare(call, hub->api, &(struct request){.role = ROLE_VIEW}, target, &hub->scratch);
+    dispatch_prepare(call, hub->services, &(struct request){.role = ROLE_VIEW}, target,
+                     &hub->scratch);
+    hub->reads.count = 0;
+    call->reads = &hub->reads;
     return dispatch_handle(call, target->route, target->route->handler);
 }
 
@@ -115,7 +121,7 @@ static struct message *render(struct topic *topic) {
         }
     }
     emit_object_end(out);
-    follow_reads(topic, &call);
+    follow_reads(topic, &topic->hub->reads);
     return message_create(out->data, out->length);
 }
 
@@ -147,7 +153,7 @@ static void publish(struct topic *topic) {
     }
     list_for_each (link, &topic->subscriptions) {
         mailbox_offer(&CONTAINER_OF(link, struct subscription, link)->mailbox, message);
-        topic->hub->api->metrics.updates++;
+        topic->hub->services->runtime->metrics.updates++;
     }
 }
 
@@ -169,11 +175,11 @@ static void publish_within_rate(struct topic *topic) {
 }
 
 static void mark_stale(struct hub *hub, enum document_kind kind, const char *name) {
-    struct list *followers = map_get(&hub->followers[kind], name);
-    if (!followers) {
+    struct list *follows_by_name = map_get(&hub->follows_by_name[kind], name);
+    if (!follows_by_name) {
         return;
     }
-    list_for_each (link, followers) {
+    list_for_each (link, follows_by_name) {
         struct topic *topic = CONTAINER_OF(link, struct follow, link)->topic;
         if (list_is_empty(&topic->stale)) {
             list_append(&hub->stale, &topic->stale);
@@ -210,7 +216,7 @@ static struct topic *create_topic(struct hub *hub, const char *url) {
     double max_rate = topic->target.options.max_rate;
     bool is_polled = topic->target.route->flags & ROUTE_POLLED;
     if (is_polled || max_rate > 0) {
-        topic->timer = timer_new(hub->api->loop, on_topic_timer, topic);
+        topic->timer = timer_new(hub->services->runtime->loop, on_topic_timer, topic);
     }
     if (is_polled) {
         timer_every(topic->timer, fmax(poll_seconds, max_rate > 0 ? 1 / max_rate : 0));
@@ -237,12 +243,12 @@ static void destroy_subscription(void *value) {
     free(topic);
 }
 
-struct hub *hub_create(struct api *api) {
+struct hub *hub_create(struct services *services) {
     struct hub *hub = must_alloc(sizeof *hub);
-    hub->api = api;
+    hub->services = services;
     list_init(&hub->stale);
     hub->observer.committed = on_commit;
-    world_observe(api->world, &hub->observer);
+    world_observe(services->runtime->world, &hub->observer);
     return hub;
 }
 
@@ -250,6 +256,7 @@ void hub_destroy(struct hub *hub) {
     if (hub) {
         list_remove(&hub->observer.link);
         buffer_finish(&hub->scratch);
+        free(hub->reads.keys);
         free(hub);
     }
 }
@@ -259,7 +266,7 @@ static bool is_readable(struct hub *hub, const struct target *target, struct pro
     struct call call;
     hub->scratch.length = 0;
     if (read_target(hub, target, &call) || call.problem.kind == PROBLEM_NOT_FOUND ||
-        target->route->handler == status_stream) {
+        target->route->flags & ROUTE_NO_TOPIC) {
         return true;
     }
     *problem = call.problem;
@@ -267,7 +274,7 @@ static bool is_readable(struct hub *hub, const struct target *target, struct pro
 }
 
 static bool has_room(const struct hub *hub, const struct target *target, struct problem *problem) {
-    return hub->held_bytes < HUB_MAX_BYTES || target->route->handler == status_stream ||
+    return hub->held_bytes < HUB_MAX_BYTES || target->route->flags & ROUTE_NO_TOPIC ||
            problem_set(problem, PROBLEM_LIMIT, "path",
                        "the URLs that are subscribed to hold %d MiB together, which is the limit",
                        HUB_MAX_BYTES >> 20);
@@ -294,7 +301,7 @@ bool hub_admit(struct hub *hub, struct peer *peer, const char *url, struct probl
 static bool is_bare_stream(const char *url) {
     struct target target;
     target_parse(&target, METHOD_GET, url, NULL, &(struct problem){0});
-    bool is_stream = target.route->handler == status_stream;
+    bool is_stream = target.route->flags & ROUTE_NO_TOPIC;
     target_finish(&target);
     return is_stream;
 }

@@ -2,7 +2,7 @@
  * a document that it read changes, and hands them the one message. */
 #pragma once
 
-#include "daemon/api/api.h"
+#include "daemon/api/services.h"
 
 enum {
     HUB_MAX_SUBSCRIPTIONS = 20000, /* of one peer */
@@ -10,7 +10,7 @@ enum {
     HUB_MAX_BYTES = 128 << 20,
 };
 
-struct hub *hub_create(struct api *api);
+struct hub *hub_create(struct services *services);
 /* All peers must have been forgotten. */
 void hub_destroy(struct hub *hub);
 

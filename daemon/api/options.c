@@ -112,7 +112,7 @@ static bool parse_displays(struct options *options, const char *value, struct pr
 }
 
 #define X(name) #name,
-static const char *const option_names[] = {OPTION_TABLE(X) NULL};
+const char *const option_names[] = {OPTION_TABLE(X) NULL};
 #undef X
 
 #define X(name) parse_##name,

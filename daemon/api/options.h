@@ -24,6 +24,9 @@ struct options {
     const char *displays; /* comma-separated */
 };
 
+/* Ended by NULL. */
+extern const char *const option_names[];
+
 /* Applies "a=1&b=2" on top of what `options` holds. It decodes `query` in place and points into it.
  */
 bool options_parse(struct options *options, char *query, struct problem *problem);

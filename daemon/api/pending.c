@@ -7,7 +7,7 @@
 #include "protocol/base/alloc.h"
 
 struct pending {
-    struct api *api;
+    struct services *services;
     struct world_observer observer;
     struct list deferred;
     struct list unsaved; /* by `awaited_rev`, which never falls */
@@ -25,14 +25,14 @@ static void refuse(struct exchange *exchange, const struct problem *problem) {
 static bool subject_changed(const struct pending *pending, const struct exchange *exchange) {
     const struct target *target = &exchange->target;
     const struct document *subject =
-        world_find(pending->api->world, target->route->kind, target->name);
+        world_find(pending->services->runtime->world, target->route->kind, target->name);
     return !subject || subject->rev >= exchange->awaited_rev;
 }
 
 static void resume(struct pending *pending, struct exchange *exchange) {
     struct response *response = &exchange->response;
     struct call call;
-    dispatch_prepare(&call, pending->api, &(struct request){.role = ROLE_CONTROL},
+    dispatch_prepare(&call, pending->services, &(struct request){.role = ROLE_CONTROL},
                      &exchange->target, &response->body);
     call.token = exchange->token;
     call.status = response->status;
@@ -64,13 +64,13 @@ static void on_commit(struct world_observer *observer, const struct commit *comm
     }
 }
 
-struct pending *pending_create(struct api *api) {
+struct pending *pending_create(struct services *services) {
     struct pending *pending = must_alloc(sizeof *pending);
-    pending->api = api;
+    pending->services = services;
     list_init(&pending->deferred);
     list_init(&pending->unsaved);
     pending->observer.committed = on_commit;
-    world_observe(api->world, &pending->observer);
+    world_observe(services->runtime->world, &pending->observer);
     return pending;
 }
 
@@ -84,12 +84,12 @@ void pending_destroy(struct pending *pending) {
 void pending_defer(struct pending *pending, struct exchange *exchange, const struct call *call) {
     exchange->resume = call->resume;
     exchange->token = call->token;
-    exchange->awaited_rev = world_rev(pending->api->world) + 1;
+    exchange->awaited_rev = world_rev(pending->services->runtime->world) + 1;
     list_append(&pending->deferred, &exchange->link);
 }
 
 bool pending_hold_until_saved(struct pending *pending, struct exchange *exchange) {
-    exchange->awaited_rev = saver_hurry(pending->api->saver);
+    exchange->awaited_rev = saver_hurry(pending->services->saver);
     if (exchange->awaited_rev == 0) {
         return false;
     }

@@ -1,9 +1,9 @@
 /* Exchanges whose response is put off: until a motion ends, and until the disk has the write. */
 #pragma once
 
-#include "daemon/api/api.h"
+#include "daemon/api/services.h"
 
-struct pending *pending_create(struct api *api);
+struct pending *pending_create(struct services *services);
 void pending_destroy(struct pending *pending);
 
 /* Keeps an exchange whose handler called call_defer(). */

@@ -1,6 +1,7 @@
 #include "daemon/api/routes.h"
 
 #include "daemon/api/handlers/handlers.h"
+#include "protocol/json/emit.h"
 
 const char *const method_names[] = {"GET", "PUT", "PATCH", "POST", "DELETE", NULL};
 
@@ -74,7 +75,7 @@ const struct route routes[] = {
     ROUTE(GET, "/v1/nodes", status_nodes, VIEW, ROUTE_POLLED, NO_KIND, NULL),
     ROUTE(GET, "/v1/time", status_time, VIEW, ROUTE_POLLED, NO_KIND, NULL),
     ROUTE(GET, "/v1/health", status_health, NOBODY, ROUTE_POLLED, NO_KIND, NULL),
-    ROUTE(GET, "/v1/stream", status_stream, VIEW, ROUTE_ALONE, NO_KIND, NULL),
+    ROUTE(GET, "/v1/stream", status_stream, VIEW, ROUTE_ALONE | ROUTE_NO_TOPIC, NO_KIND, NULL),
     ROUTE(GET, "/v1/scene", pages_scene, VIEW, 0, NO_KIND, NULL),
     ROUTE(GET, "/v1/openapi.json", openapi_get, VIEW, ROUTE_ALONE, NO_KIND, NULL),
 
@@ -86,3 +87,35 @@ const struct route routes[] = {
     ROUTE(GET, "/scene/*", pages_scene_file, VIEW, PLAIN_FILE, NO_KIND, NULL),
     {0},
 };
+
+static void describe_route(struct buffer *out, const struct route *route) {
+    emit_object_begin(out, NULL);
+    emit_string(out, "method", method_names[route->method]);
+    emit_string(out, "path", route->pattern);
+    emit_string(out, "role", role_name(route->role));
+    emit_bool(out, "needs_body", route->flags & ROUTE_NEEDS_BODY);
+    emit_bool(out, "needs_websocket", route->flags & ROUTE_LOCKSTEP);
+    emit_bool(out, "takes_stereo", route->flags & ROUTE_VIEWS);
+    emit_bool(out, "takes_fields", route->fields != NULL);
+    emit_object_end(out);
+}
+
+void routes_describe(struct buffer *out) {
+    emit_object_begin(out, NULL);
+    emit_array_begin(out, "routes");
+    for (const struct route *route = routes; route->pattern; route++) {
+        describe_route(out, route);
+    }
+    emit_array_end(out);
+    emit_array_begin(out, "options");
+    for (const char *const *name = option_names; *name; name++) {
+        emit_string(out, NULL, *name);
+    }
+    emit_array_end(out);
+    emit_array_begin(out, "problems");
+#define X(constant, status, code, title) emit_string(out, NULL, code);
+    PROBLEM_KINDS(X)
+#undef X
+    emit_array_end(out);
+    emit_object_end(out);
+}

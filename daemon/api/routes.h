@@ -24,6 +24,7 @@ enum route_flag {
     ROUTE_POLLED = 1 << 6,     /* a subscription is refreshed each second, not by changes */
     ROUTE_FILE = 1 << 7,       /* not JSON: only over HTTP, and the query is ignored */
     ROUTE_LARGE_BODY = 1 << 8,
+    ROUTE_NO_TOPIC = 1 << 9, /* a WebSocket can be opened on it, and subscribes to nothing */
 };
 
 struct route {
@@ -38,3 +39,6 @@ struct route {
 
 /* Ended by a row with no pattern. */
 extern const struct route routes[];
+
+/* Emits every route, query option and problem code, as one object. */
+void routes_describe(struct buffer *out);

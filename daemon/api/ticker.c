@@ -2,10 +2,11 @@
 
 #include <stdlib.h>
 
-#include "daemon/api/api.h"
+#include "daemon/api/runtime.h"
 #include "daemon/base/timer.h"
 #include "daemon/model/motion/motion.h"
 #include "protocol/base/alloc.h"
+#include "protocol/base/map.h"
 
 /* Between ticks, ends that lie closer together than this are dealt with as one. */
 static const double event_spacing = 0.002;
@@ -18,7 +19,7 @@ struct entry {
 };
 
 struct ticker {
-    struct api *api;
+    struct runtime *runtime;
     struct world_observer observer;
     struct alarm *alarm;
     double alarm_time; /* INFINITY if it is not set */
@@ -35,7 +36,7 @@ struct ticker {
 };
 
 static double tick_time(const struct ticker *ticker) {
-    return ticker->origin + (double)ticker->next_tick / ticker->api->rate;
+    return ticker->origin + (double)ticker->next_tick / ticker->runtime->rate;
 }
 
 static void start_grid(struct ticker *ticker, double origin, uint64_t next_tick) {
@@ -114,7 +115,7 @@ static void end_what_is_over(struct ticker *ticker, double now, bool has_ticked)
         const struct entry *entry = CONTAINER_OF(link, struct entry, ending);
         double event = camera_next_event(entry->camera);
         if (event <= now && !(has_ticked && camera_is_moving(entry->camera))) {
-            motion_advance(ticker->api->world, entry->camera, now);
+            motion_advance(ticker->runtime->world, entry->camera, now);
         }
         next = fmin(next, event);
     }
@@ -123,11 +124,11 @@ static void end_what_is_over(struct ticker *ticker, double now, bool has_ticked)
 }
 
 static void advance(struct ticker *ticker, double now, bool ticks) {
-    struct world *world = ticker->api->world;
+    struct world *world = ticker->runtime->world;
     /* Until the transaction ends, the world keeps the versions that the entries point to. */
     world_begin(world, now);
     if (ticks) {
-        ticker->api->metrics.ticks++;
+        ticker->runtime->metrics.ticks++;
         ticker->last_tick_time = now;
         list_for_each (link, &ticker->moving) {
             motion_advance(world, CONTAINER_OF(link, struct entry, moving)->camera, now);
@@ -142,11 +143,11 @@ static void advance(struct ticker *ticker, double now, bool ticks) {
 
 static void on_alarm(void *context) {
     struct ticker *ticker = context;
-    double now = clock_now(ticker->api->clock);
+    double now = clock_now(ticker->runtime->clock);
     bool ticks = ticker->is_ticking && now >= tick_time(ticker);
     if (ticks) {
-        uint64_t missed = (uint64_t)((now - tick_time(ticker)) * ticker->api->rate);
-        ticker->api->metrics.missed_ticks += missed;
+        uint64_t missed = (uint64_t)((now - tick_time(ticker)) * ticker->runtime->rate);
+        ticker->runtime->metrics.missed_ticks += missed;
         ticker->next_tick += missed + 1;
     }
     ticker->alarm_time = INFINITY;
@@ -157,31 +158,31 @@ void ticker_catch_up(struct ticker *ticker) {
     if (!ticker || !ticker->is_ticking) {
         return;
     }
-    double now = clock_now(ticker->api->clock);
-    if ((now - ticker->last_tick_time) * ticker->api->rate > 0.25) {
+    double now = clock_now(ticker->runtime->clock);
+    if ((now - ticker->last_tick_time) * ticker->runtime->rate > 0.25) {
         start_grid(ticker, now, 1);
         advance(ticker, now, true);
     }
 }
 
-struct ticker *ticker_create(struct api *api) {
+struct ticker *ticker_create(struct runtime *runtime) {
     struct ticker *ticker = must_alloc(sizeof *ticker);
-    ticker->api = api;
-    ticker->alarm = alarm_create(api->loop, api->clock, on_alarm, ticker);
+    ticker->runtime = runtime;
+    ticker->alarm = alarm_create(runtime->loop, runtime->clock, on_alarm, ticker);
     ticker->alarm_time = INFINITY;
     ticker->next_event = INFINITY;
     list_init(&ticker->moving);
     list_init(&ticker->ending);
     ticker->observer.committed = on_commit;
-    world_observe(api->world, &ticker->observer);
+    world_observe(runtime->world, &ticker->observer);
 
-    const struct document **cameras = world_list(api->world, DOCUMENT_CAMERA);
+    const struct document **cameras = world_list(runtime->world, DOCUMENT_CAMERA);
     for (const struct document **camera = cameras; *camera; camera++) {
         track(ticker, (*camera)->name, (const struct camera *)*camera);
     }
     free(cameras);
     /* A stored camera is not where its path has got to, so the first tick is at once. */
-    double now = clock_now(api->clock);
+    double now = clock_now(runtime->clock);
     ticker->is_ticking = true;
     start_grid(ticker, now, 0);
     schedule(ticker, now);

@@ -1,13 +1,13 @@
-/* Runs the world's motion, at the API's rate, for as long as something moves, and ends motions and
- * locks when their time is over. It exists only while this daemon runs the model, so it picks up
- * whatever is under way when it is created. */
+/* Runs the world's motion, at the daemon's rate, for as long as something moves, and ends motions
+ * and locks when their time is over. It exists only while this daemon runs the model, so it picks
+ * up whatever is under way when it is created. */
 #pragma once
 
-struct api;
+struct runtime;
 struct ticker;
 
 /* Call it outside any transaction. */
-struct ticker *ticker_create(struct api *api);
+struct ticker *ticker_create(struct runtime *runtime);
 void ticker_destroy(struct ticker *ticker);
 
 /* For whoever samples the world at a phase of its own. If something moves and the last tick is over

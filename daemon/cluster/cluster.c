@@ -160,7 +160,7 @@ static void note_reach(struct cluster *cluster) {
 
 /* Timers may be late, as after a pause. This holds whatever wakes the loop first. */
 static void renew_deadline(struct cluster *cluster) {
-    world_set_deadline(cluster->api->world,
+    world_set_deadline(cluster->api->runtime->world,
                        election_safe_until(&cluster->election) + cluster->clock->offset);
 }
 
@@ -287,18 +287,18 @@ struct cluster *cluster_create(struct api *api, struct clock *clock,
                  .fill = settings->fill,
                  .started = on_term_started,
                  .failed = on_term_failed},
-        .relink = timer_new(api->loop, follow, cluster),
-        .deadline = timer_new(api->loop, on_deadline, cluster),
+        .relink = timer_new(api->runtime->loop, follow, cluster),
+        .deadline = timer_new(api->runtime->loop, on_deadline, cluster),
     };
     list_init(&cluster->joins);
     problem_set(&cluster->leaderless, PROBLEM_UNAVAILABLE, NULL,
                 "the cluster is electing a leader");
     timer_once(cluster->deadline, settle_seconds);
-    if (!election_init(&cluster->election, api->loop, settings->etcd, problem)) {
+    if (!election_init(&cluster->election, api->runtime->loop, settings->etcd, problem)) {
         cluster_destroy(cluster);
         return NULL;
     }
-    api->cluster = &cluster->hooks;
+    api->services.cluster = &cluster->hooks;
     return cluster;
 }
 
@@ -312,7 +312,7 @@ void cluster_destroy(struct cluster *cluster) {
 
     timer_destroy(cluster->relink);
     timer_destroy(cluster->deadline);
-    cluster->api->cluster = NULL;
+    cluster->api->services.cluster = NULL;
     free(cluster->adopted_tokens);
     free(cluster);
 }

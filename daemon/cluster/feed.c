@@ -47,9 +47,9 @@ static void on_timer(void *context) {
     }
 }
 
-void feed_init(struct feed *feed, struct api *api, struct peer *peer) {
+void feed_init(struct feed *feed, struct runtime *runtime, struct peer *peer) {
     *feed = (struct feed){
-        .world = api->world, .peer = peer, .timer = timer_new(api->loop, on_timer, feed)};
+        .world = runtime->world, .peer = peer, .timer = timer_new(runtime->loop, on_timer, feed)};
     struct buffer out = {0};
     begin_commit(&out, feed->world, true);
     journal_add_world(&out, feed->world, RECORD_LIVE);

@@ -2,7 +2,8 @@
  * document are merged until it has caught up. */
 #pragma once
 
-#include "daemon/api/api.h"
+#include "daemon/api/peer.h"
+#include "daemon/api/runtime.h"
 
 struct feed {
     struct world *world;
@@ -13,7 +14,7 @@ struct feed {
 };
 
 /* Sends the whole world. */
-void feed_init(struct feed *feed, struct api *api, struct peer *peer);
+void feed_init(struct feed *feed, struct runtime *runtime, struct peer *peer);
 void feed_finish(struct feed *feed);
 
 /* `encoded` starts as NULL and is shared by all the feeds of one commit; the caller releases it. */

@@ -85,7 +85,7 @@ static void ask_time(void *context) {
     struct buffer out = {0};
     wire_begin(&out, "clock");
     emit_number(&out, "sent", steady_seconds());
-    if (follower->api->cluster->has_state) {
+    if (follower->api->services.cluster->has_state) {
         emit_number(&out, "time", clock_now(follower->clock));
     }
     wire_end(&out, NULL, 0);
@@ -95,7 +95,8 @@ static void ask_time(void *context) {
 static void on_clock(struct follower *follower, const struct wire_message *message) {
     clock_sync_add(&follower->clock_sync, wire_number(message, "sent"),
                    wire_number(message, "time"), steady_seconds());
-    clock_sync_steer(&follower->clock_sync, follower->clock, follower->api->cluster->has_state);
+    clock_sync_steer(&follower->clock_sync, follower->clock,
+                     follower->api->services.cluster->has_state);
     if (follower->clock_samples == FIRST_CLOCK_SAMPLES) {
         return;
     }
@@ -108,7 +109,7 @@ static void on_clock(struct follower *follower, const struct wire_message *messa
 }
 
 static void on_commit(struct follower *follower, const struct wire_message *message) {
-    struct world *world = follower->api->world;
+    struct world *world = follower->api->runtime->world;
     struct journal_state state = {0};
     struct problem problem;
     bool is_valid = journal_state_read(&state, message->payload, message->length, &problem);
@@ -199,8 +200,8 @@ struct follower *follower_create(struct api *api, struct clock *clock, const cha
     follower->url = must_copy_text(url);
     follower->events = events;
     follower->context = context;
-    follower->clock_timer = timer_new(api->loop, ask_time, follower);
-    follower->link = link_create(api->loop, url, secret, &link_events, follower);
+    follower->clock_timer = timer_new(api->runtime->loop, ask_time, follower);
+    follower->link = link_create(api->runtime->loop, url, secret, &link_events, follower);
     list_init(&follower->waiting);
     return follower;
 }

@@ -206,7 +206,7 @@ static void add_member(struct leader *leader, struct peer *peer) {
     list_init(&member->calls);
     list_init(&member->nodes);
     list_append(&leader->members, &member->link);
-    feed_init(&member->feed, leader->api, peer);
+    feed_init(&member->feed, leader->api->runtime, peer);
 }
 
 static void destroy_member(struct member *member) {
@@ -268,7 +268,7 @@ struct leader *leader_create(struct api *api, struct clock *clock) {
     leader->clock = clock;
     list_init(&leader->members);
     leader->observer.committed = on_commit;
-    world_observe(api->world, &leader->observer);
+    world_observe(api->runtime->world, &leader->observer);
     return leader;
 }
 

@@ -8,7 +8,7 @@
 
 /* They came in under rules that no longer hold. */
 static void shut_out_peers(struct api *api) {
-    list_for_each (link, &api->peers) {
+    list_for_each (link, &api->services.peers) {
         struct peer *peer = CONTAINER_OF(link, struct peer, link);
         if (peer->role != ROLE_MEMBER) {
             peer->role = ROLE_NOBODY;

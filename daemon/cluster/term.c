@@ -21,7 +21,7 @@ static void take_over_documents(struct world *world, const struct world *stored)
 
 static void on_claimed(void *context, const struct problem *failure) {
     struct term *term = context;
-    struct world *world = term->api->world;
+    struct world *world = term->api->runtime->world;
     if (failure) {
         term->failed(term, failure);
         return;
@@ -50,7 +50,7 @@ static void on_loaded(void *context, const struct journal_state *journal,
         return;
     }
     /* The last leader may have shown revisions that it never saved. */
-    uint64_t seen = MAX(journal->header.rev, world_rev(term->api->world));
+    uint64_t seen = MAX(journal->header.rev, world_rev(term->api->runtime->world));
     term->claimed_rev = seen == 0 ? 1 : seen + STORE_REVISION_GAP;
     term->clock->offset += fmax(0, journal->header.time - clock_now(term->clock));
 
@@ -75,8 +75,8 @@ static void on_loaded(void *context, const struct journal_state *journal,
 void term_begin(struct term *term, struct etcd *etcd, int64_t number) {
     struct api *api = term->api;
     term->number = number;
-    term->store =
-        etcd_store_open(etcd, api->loop, api->world, term->clock, number, on_loaded, term);
+    term->store = etcd_store_open(etcd, api->runtime->loop, api->runtime->world, term->clock,
+                                  number, on_loaded, term);
 }
 
 void term_end(struct term *term, const struct problem *reason) {
@@ -86,8 +86,8 @@ void term_end(struct term *term, const struct problem *reason) {
         api_resign(api, reason);
         term->leader = NULL;
         leader_destroy(leader);
-        lockstep_destroy(api->lockstep);
-        api->lockstep = lockstep_create(api);
+        lockstep_destroy(api->services.lockstep);
+        api->services.lockstep = lockstep_create(api->runtime);
     }
     etcd_store_close(term->store);
     world_destroy(term->stored);

@@ -27,8 +27,8 @@ struct input {
 };
 
 static void count_bad_packet(struct input *input, const char *reason) {
-    input->api->metrics.bad_input_packets++;
-    if (tally_bad_packet(&input->tally, reason, clock_now(input->api->clock))) {
+    input->api->runtime->metrics.bad_input_packets++;
+    if (tally_bad_packet(&input->tally, reason, clock_now(input->api->runtime->clock))) {
         log_warning("input %s: bad packet: %s (further ones are counted in /v1/nodes)",
                     input->label, reason);
     }
@@ -36,7 +36,7 @@ static void count_bad_packet(struct input *input, const char *reason) {
 
 static void on_silence(void *context) {
     struct input *input = context;
-    double quiet = clock_now(input->api->clock) - input->tally.last_packet;
+    double quiet = clock_now(input->api->runtime->clock) - input->tally.last_packet;
     if (quiet < INPUT_SILENCE) {
         timer_once(input->silence, INPUT_SILENCE - quiet);
     } else {
@@ -68,8 +68,8 @@ static void on_received(struct port_listener *listener, const uint8_t *bytes, si
         }
         return;
     }
-    input->api->metrics.input_packets++;
-    tally_packet(&input->tally, clock_now(input->api->clock));
+    input->api->runtime->metrics.input_packets++;
+    tally_packet(&input->tally, clock_now(input->api->runtime->clock));
     if (!good) {
         count_bad_packet(input, problem.detail);
     } else if (write.url) {
@@ -126,7 +126,7 @@ static void emit_status(const struct input_status *status, double now, struct bu
 
 /* One FreeD stream can carry several cameras, so trackers of one protocol may share an address. */
 static struct port *find_shared_port(const struct api *api, const struct input_url *url) {
-    list_for_each (link, &api->inputs) {
+    list_for_each (link, &api->services.inputs) {
         const struct input *other = CONTAINER_OF(link, struct input, status.link);
         if (url->protocol != INPUT_OSC && other->url.protocol == url->protocol &&
             memcmp(&other->url.address, &url->address, address_length(&url->address)) == 0) {
@@ -153,7 +153,7 @@ struct input *input_create(struct api *api, const char *url, struct problem *pro
     struct input *input = must_alloc(sizeof *input);
     if (input_url_parse(url, &input->url, problem)) {
         struct port *shared = find_shared_port(api, &input->url);
-        input->port = shared ? shared : port_open(api->loop, &input->url.address, problem);
+        input->port = shared ? shared : port_open(api->runtime->loop, &input->url.address, problem);
     }
     if (!input->port) {
         problem_within(problem, "--input %s", url);
@@ -164,11 +164,11 @@ struct input *input_create(struct api *api, const char *url, struct problem *pro
     if (input->url.protocol != INPUT_OSC) {
         input->target = must_format("%s/%s", document_plural(input->url.kind), input->url.name);
     }
-    input->silence = timer_new(api->loop, on_silence, input);
+    input->silence = timer_new(api->runtime->loop, on_silence, input);
     input->listener = (struct port_listener){.received = on_received, .drained = on_drained};
     port_add_listener(input->port, &input->listener);
     input->status.emit = emit_status;
-    list_append(&api->inputs, &input->status.link);
+    list_append(&api->services.inputs, &input->status.link);
     announce(input);
     return input;
 }

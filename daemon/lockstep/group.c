@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "daemon/api/api.h"
 #include "daemon/api/handlers/views.h"
+#include "daemon/api/runtime.h"
 #include "daemon/api/ticker.h"
 #include "daemon/base/timer.h"
 #include "protocol/base/alloc.h"
@@ -14,7 +14,7 @@ static struct node *node_at(struct list *link) {
 }
 
 const struct rig *group_find_rig(const struct group *group) {
-    return (const struct rig *)world_find(group->api->world, DOCUMENT_RIG, group->rig);
+    return (const struct rig *)world_find(group->runtime->world, DOCUMENT_RIG, group->rig);
 }
 
 static void begin_message(struct buffer *text, const char *type, const struct group *group) {
@@ -48,7 +48,7 @@ static struct message *encode_frame(const struct node *node, double now) {
     const struct group *group = node->group;
     const struct rig *rig = group_find_rig(group);
     const struct document *camera =
-        rig ? world_find(group->api->world, DOCUMENT_CAMERA, rig->camera) : NULL;
+        rig ? world_find(group->runtime->world, DOCUMENT_CAMERA, rig->camera) : NULL;
     if (!camera) {
         return NULL;
     }
@@ -91,21 +91,21 @@ static bool send_frames(struct group *group, double now) {
 }
 
 static void begin_frame(struct group *group) {
-    struct api *api = group->api;
+    struct runtime *runtime = group->runtime;
     /* Motion that ticked at a phase of its own would judder against the frames. */
-    ticker_catch_up(api->ticker);
-    double now = clock_now(api->clock);
+    ticker_catch_up(runtime->ticker);
+    double now = clock_now(runtime->clock);
     group->resting = !send_frames(group, now);
     if (!group->resting) {
-        barrier_begin(&group->barrier, now, 1 / api->rate);
-        api->metrics.frames++;
+        barrier_begin(&group->barrier, now, 1 / runtime->rate);
+        runtime->metrics.frames++;
     }
 }
 
 /* A late node is told too: when it has drawn, the swap is there and it need not wait. */
 static void swap(struct group *group) {
-    struct api *api = group->api;
-    api->metrics.late_frames += barrier_swap(&group->barrier, clock_now(api->clock)) > 0;
+    struct runtime *runtime = group->runtime;
+    runtime->metrics.late_frames += barrier_swap(&group->barrier, clock_now(runtime->clock)) > 0;
     struct buffer text = {0};
     begin_message(&text, "swap", group);
     emit_integer(&text, "frame", group->barrier.frame);
@@ -131,16 +131,16 @@ static void on_alarm(void *context) {
     if (!barrier->drawing) {
         begin_frame(group);
     }
-    if (barrier->drawing && barrier_due(barrier) <= clock_now(group->api->clock)) {
+    if (barrier->drawing && barrier_due(barrier) <= clock_now(group->runtime->clock)) {
         swap(group);
     }
     schedule(group);
 }
 
-struct group *group_create(struct api *api, const char *rig, uint64_t last_frame) {
+struct group *group_create(struct runtime *runtime, const char *rig, uint64_t last_frame) {
     struct group *group = must_alloc(sizeof *group);
-    group->api = api;
-    group->alarm = alarm_create(api->loop, api->clock, on_alarm, group);
+    group->runtime = runtime;
+    group->alarm = alarm_create(runtime->loop, runtime->clock, on_alarm, group);
     name_copy(group->rig, rig);
     barrier_init(&group->barrier, last_frame);
     group_rig_changed(group);
@@ -209,7 +209,7 @@ void node_set_options(struct node *node, const struct options *options) {
 
 void node_ready(struct node *node, uint64_t frame) {
     struct group *group = node->group;
-    barrier_ready(&group->barrier, &node->member, frame, clock_now(group->api->clock));
+    barrier_ready(&group->barrier, &node->member, frame, clock_now(group->runtime->clock));
     if (group->barrier.drawing && group->barrier.awaited == 0) {
         swap(group);
         schedule(group);

@@ -7,10 +7,11 @@
 #include "daemon/lockstep/barrier.h"
 #include "daemon/model/rig/rig.h"
 
-struct api;
+struct runtime;
 
 struct group {
-    struct api *api;
+    struct runtime *runtime;
+    struct lockstep *lockstep; /* its owner, which sets this */
     struct barrier barrier;
     struct alarm *alarm;
     bool resting; /* nobody has anything to draw, until the rig changes */
@@ -30,7 +31,7 @@ struct node {
 };
 
 /* Its first frame will be `last_frame` + 1. Destroy it only when it has no nodes. */
-struct group *group_create(struct api *api, const char *rig, uint64_t last_frame);
+struct group *group_create(struct runtime *runtime, const char *rig, uint64_t last_frame);
 void group_destroy(struct group *group);
 
 /* NULL while it is not there. */

@@ -4,9 +4,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "daemon/api/api.h"
 #include "daemon/api/handlers/handlers.h"
 #include "daemon/api/handlers/views.h"
+#include "daemon/api/services.h"
 #include "daemon/lockstep/group.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
@@ -14,12 +14,12 @@
 enum {
     MAX_RIGS_A_PEER = 64,
     /* Each group holds a file descriptor, and a viewer can name any rig. */
-    MAX_TROUPES_WITHOUT_RIG = 64,
+    MAX_GROUPS_WITHOUT_RIG = 64,
     PEER_KEY_SIZE = 24,
 };
 
 struct lockstep {
-    struct api *api;
+    struct runtime *runtime;
     struct world_observer observer;
     struct map groups;      /* by the name of the rig */
     struct map nodes;       /* by the key of a peer: a map of its nodes, by the name of the rig */
@@ -48,11 +48,11 @@ static void on_commit(struct world_observer *observer, const struct commit *comm
     }
 }
 
-struct lockstep *lockstep_create(struct api *api) {
+struct lockstep *lockstep_create(struct runtime *runtime) {
     struct lockstep *lockstep = must_alloc(sizeof *lockstep);
-    lockstep->api = api;
+    lockstep->runtime = runtime;
     lockstep->observer.committed = on_commit;
-    world_observe(api->world, &lockstep->observer);
+    world_observe(runtime->world, &lockstep->observer);
     return lockstep;
 }
 
@@ -68,7 +68,7 @@ static struct map *nodes_of(const struct lockstep *lockstep, const struct peer *
 }
 
 static struct node *find_node(const struct call *call) {
-    const struct map *nodes = nodes_of(call->api->lockstep, call->peer);
+    const struct map *nodes = nodes_of(call->services->lockstep, call->peer);
     return nodes ? map_get(nodes, call->name) : NULL;
 }
 
@@ -76,7 +76,7 @@ static struct node *find_node(const struct call *call) {
 static void remove_node(void *value) {
     struct node *node = value;
     struct group *group = node->group;
-    struct lockstep *lockstep = group->api->lockstep;
+    struct lockstep *lockstep = group->lockstep;
     node_destroy(node);
     if (list_is_empty(&group->barrier.members)) {
         if (group->barrier.frame > lockstep->highest_frame) {
@@ -108,12 +108,12 @@ void lockstep_destroy(struct lockstep *lockstep) {
 }
 
 static struct group *find_or_add_group(struct call *call) {
-    struct lockstep *lockstep = call->api->lockstep;
+    struct lockstep *lockstep = call->services->lockstep;
     struct group *group = map_get(&lockstep->groups, call->name);
     if (group) {
         return group;
     }
-    size_t room = world_count(call->world, DOCUMENT_RIG) + MAX_TROUPES_WITHOUT_RIG;
+    size_t room = world_count(call->world, DOCUMENT_RIG) + MAX_GROUPS_WITHOUT_RIG;
     if (lockstep->groups.count >= room && !world_find(call->world, DOCUMENT_RIG, call->name)) {
         problem_set(&call->problem, PROBLEM_LIMIT, NULL,
                     "there is no rig \"%s\", and too many others are being waited for", call->name);
@@ -122,13 +122,14 @@ static struct group *find_or_add_group(struct call *call) {
     /* Counting from the clock's milliseconds, which outrun the frames, keeps the numbers growing
      * across a restart or a change of leader. */
     double last_frame = fmax(call->now * 1000, (double)lockstep->highest_frame);
-    group = group_create(call->api, call->name, (uint64_t)last_frame);
+    group = group_create(lockstep->runtime, call->name, (uint64_t)last_frame);
+    group->lockstep = lockstep;
     map_put(&lockstep->groups, call->name, group);
     return group;
 }
 
 static struct node *add_node(struct call *call) {
-    struct lockstep *lockstep = call->api->lockstep;
+    struct lockstep *lockstep = call->services->lockstep;
     struct map *nodes = nodes_of(lockstep, call->peer);
     if (!nodes) {
         char key[PEER_KEY_SIZE];
@@ -244,7 +245,7 @@ bool lockstep_leave(struct call *call) {
         return false;
     }
     uint64_t newest = node->group->barrier.frame;
-    remove_node(map_remove(nodes_of(call->api->lockstep, call->peer), call->name));
+    remove_node(map_remove(nodes_of(call->services->lockstep, call->peer), call->name));
     return reply_with_frame(call, newest);
 }
 

@@ -3,10 +3,10 @@
 
 #include "daemon/api/peer.h"
 
-struct api;
+struct runtime;
 struct lockstep;
 
-struct lockstep *lockstep_create(struct api *api);
+struct lockstep *lockstep_create(struct runtime *runtime);
 /* Nodes that are still joined are dropped without a word. */
 void lockstep_destroy(struct lockstep *lockstep);
 

@@ -7,6 +7,7 @@
 #include "daemon/net/parser.h"
 
 struct net_context {
+    uv_loop_t *loop;
     struct api *api;
     struct linger_list *linger;
     struct parser *parser;

@@ -140,7 +140,7 @@ static size_t claim_descriptors(void) {
 struct server *server_create(struct api *api, int listener, bool use_io_uring,
                              struct problem *problem) {
     struct server *server = must_alloc(sizeof *server);
-    int error = uv_poll_init(api->loop, &server->poll, listener);
+    int error = uv_poll_init(api->runtime->loop, &server->poll, listener);
     if (error) {
         problem_set(problem, PROBLEM_UNAVAILABLE, NULL, "cannot poll the listening socket: %s",
                     uv_strerror(error));
@@ -152,7 +152,7 @@ struct server *server_create(struct api *api, int listener, bool use_io_uring,
     server->listener = listener;
     server->spare_fd = open_spare();
     server->most_connections = claim_descriptors();
-    server->timer = timer_new(api->loop, on_timer, server);
+    server->timer = timer_new(api->runtime->loop, on_timer, server);
     net_context_init(&server->net, api);
     server->websockets = websockets_create(&server->net, use_io_uring);
     server->http = http_create(&server->net, server->websockets);

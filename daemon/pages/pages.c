@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "daemon/api/api.h"
 #include "daemon/api/handlers/handlers.h"
+#include "daemon/api/services.h"
 #include "daemon/pages/files.h"
 #include "daemon/pages/scene.h"
 #include "protocol/base/alloc.h"
@@ -91,7 +91,7 @@ static bool serve(struct call *call, const char *name, enum framing framing) {
         .content_type = file.content_type,
         .bytes = file.bytes,
         .size = file.size,
-        .headers = call->api->pages->headers[framing][call->accepts_gzip],
+        .headers = call->services->pages->headers[framing][call->accepts_gzip],
     };
     return true;
 }
@@ -114,7 +114,7 @@ bool pages_file(struct call *call) {
 }
 
 bool pages_scene(struct call *call) {
-    scene_emit(call->api->pages->scene, call->out);
+    scene_emit(call->services->pages->scene, call->out);
     return true;
 }
 
@@ -126,7 +126,7 @@ bool pages_scene_file(struct call *call) {
         NULL,
     };
     /* clang-format on */
-    const struct scene *scene = call->api->pages->scene;
+    const struct scene *scene = call->services->pages->scene;
     const struct scene_file *file = scene ? scene_find(scene, call->tail) : NULL;
     if (!file) {
         return problem_set(&call->problem, PROBLEM_NOT_FOUND, NULL,

@@ -46,6 +46,8 @@ static const struct flag flags[] = {
          "How the cluster's other daemons reach this one (its --listen)"),
     FLAG("--no-io-uring", NULL, SWITCH, no_io_uring,
          "Broadcast with one send() for each subscriber"),
+    FLAG("--routes", NULL, ACTION, routes,
+         "Print the routes, query options and problem codes as JSON, and exit"),
     FLAG("--help", NULL, ACTION, help, "Print this and exit"),
     FLAG("--version", NULL, ACTION, version, "Print the version and exit"),
 };

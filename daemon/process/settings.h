@@ -24,6 +24,7 @@ struct settings {
     char *etcd;
     char *advertise;
     bool no_io_uring;
+    bool routes;
     bool help;
     bool version;
 };

@@ -23,7 +23,7 @@ static void load(enum document_kind kind, const char *record, enum record_form f
         session_receive(&stage.session, *call, strlen(*call));
     }
     stage.has_trusted_record = form == RECORD_STORED;
-    struct world *world = stage.api.world;
+    struct world *world = stage.runtime.world;
     world_begin(world, clock_now(&stage.clock));
     bool loaded =
         store_read_record(world, kind, record, strlen(record), form, 0, &(struct problem){0});

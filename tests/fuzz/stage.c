@@ -18,18 +18,13 @@ void stage_init(struct stage *stage) {
     *stage = (struct stage){.session.peer = {.send = check_message, .role = ROLE_CONTROL}};
     uv_loop_init(&stage->loop);
     clock_init(&stage->clock);
-    stage->api = (struct api){
-        .loop = &stage->loop,
-        .world = world_create(),
-        .clock = &stage->clock,
-        .rate = 60,
-        .access = access_create(nothing, nothing),
-        .pages = pages_create(NULL, &(struct problem){0}),
-    };
-    api_init(&stage->api);
-    world_begin(stage->api.world, clock_now(&stage->clock));
-    cameras_add_first(stage->api.world);
-    world_commit(stage->api.world);
+    stage->runtime = (struct runtime){
+        .loop = &stage->loop, .world = world_create(), .clock = &stage->clock, .rate = 60};
+    api_init(&stage->api, &stage->runtime, access_create(nothing, nothing));
+    stage->api.services.pages = pages_create(NULL, &(struct problem){0});
+    world_begin(stage->runtime.world, clock_now(&stage->clock));
+    cameras_add_first(stage->runtime.world);
+    world_commit(stage->runtime.world);
     /* The loop does not run until the saver is gone, so the store is never called. */
     api_lead(&stage->api, &stage->store);
     session_init(&stage->session, &stage->api, "/v1/stream");
@@ -37,9 +32,9 @@ void stage_init(struct stage *stage) {
 
 void stage_pass_time(struct stage *stage, double seconds) {
     stage->clock.offset += seconds;
-    world_begin(stage->api.world, clock_now(&stage->clock));
-    motion_advance_all(stage->api.world, clock_now(&stage->clock));
-    world_commit(stage->api.world);
+    world_begin(stage->runtime.world, clock_now(&stage->clock));
+    motion_advance_all(stage->runtime.world, clock_now(&stage->clock));
+    world_commit(stage->runtime.world);
 }
 
 void stage_request(struct stage *stage, enum method method, const char *url, const json_t *body) {
@@ -71,14 +66,14 @@ static void read_document(struct stage *stage, const struct document *document) 
 static void check_records(struct stage *stage, const struct document *document) {
     for (enum record_form form = stage->has_trusted_record ? RECORD_STORED : RECORD_BACKUP;
          form <= RECORD_LIVE; form++) {
-        expect_round_trip(stage->api.world, document, form);
+        expect_round_trip(stage->runtime.world, document, form);
     }
 }
 
 static void each_document(struct stage *stage,
                           void (*visit)(struct stage *stage, const struct document *document)) {
     for (enum document_kind kind = 0; kind < DOCUMENT_KINDS; kind++) {
-        const struct document **documents = world_list(stage->api.world, kind);
+        const struct document **documents = world_list(stage->runtime.world, kind);
         for (const struct document **document = documents; *document; document++) {
             visit(stage, *document);
         }
@@ -97,7 +92,7 @@ void stage_finish(struct stage *stage) {
     api_finish(&stage->api);
     uv_run(&stage->loop, UV_RUN_DEFAULT);
     expect(uv_loop_close(&stage->loop) == 0, "a handle was left open");
-    pages_destroy(stage->api.pages);
+    pages_destroy(stage->api.services.pages);
     access_destroy(stage->api.access);
-    world_destroy(stage->api.world);
+    world_destroy(stage->runtime.world);
 }

@@ -8,6 +8,7 @@
 struct stage {
     uv_loop_t loop;
     struct clock clock;
+    struct runtime runtime;
     struct api api;
     struct store store;
     struct session session;

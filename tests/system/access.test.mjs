@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { assertProblem, BUILD, ROOT, run, startDaemon, tempFolder } from './support/daemon.mjs';
+import { assertProblem, BUILD, run, daemonTables, startDaemon, tempFolder } from './support/daemon.mjs';
 import { head, Raw } from './support/raw.mjs';
 
 const MAIN = '/v1/cameras/main';
@@ -15,14 +15,12 @@ function roleNeeded(method, pattern) {
   return method === 'GET' || /\/(project|unproject|join|ready|leave|batch)$/.test(pattern) ? 'view' : 'control';
 }
 
-const ROUTES = [...readFileSync(join(ROOT, 'daemon/api/routes.c'), 'utf8').matchAll(/ROUTE\(([A-Z]+), "(.*?)"/g)].map(
-  ([, method, pattern]) => ({
-    method,
-    path: pattern.replace(/\{\w+\}|\*/g, 'x'),
-    body: method === 'GET' ? undefined : {},
-    role: roleNeeded(method, pattern),
-  }),
-);
+const ROUTES = daemonTables().routes.map(({ method, path }) => ({
+  method,
+  path: path.replace(/\{\w+\}|\*/g, 'x'),
+  body: method === 'GET' ? undefined : {},
+  role: roleNeeded(method, path),
+}));
 
 function tokenFile(content = `view ${TOKENS.view}\ncontrol ${TOKENS.control}\n`) {
   const path = join(tempFolder(), 'tokens');

@@ -2,28 +2,21 @@ import assert from 'node:assert/strict';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { ROOT, startDaemon, tempFolder } from './support/daemon.mjs';
+import { daemonTables, startDaemon, tempFolder } from './support/daemon.mjs';
 import { assertFits, misfit, operationFor, operations, resolved, spec } from './support/openapi.mjs';
 
-const source = (file) => readFileSync(join(ROOT, file), 'utf8');
 const schema = (name) => ({ $ref: `#/components/schemas/${name}` });
 const queryOf = (operation) => operation.parameters.filter((parameter) => parameter.in === 'query');
 
 test('the operations are the route table, with its roles and needs', () => {
-  const table = source('daemon/api/routes.c');
-  const aliases = Object.fromEntries([...table.matchAll(/^ {4}(\w+) = (.*),$/gm)].map((match) => match.slice(1)));
-  const rows = [...table.matchAll(/^ +ROUTE\(([^)]*)\)/gm)].map((match) => match[1].split(/,\s+/));
-  const routes = rows.map(([method, pattern, , role, flagText, , fields]) => {
-    const flags = flagText.replace(/\w+/g, (word) => aliases[word] ?? word);
-    return {
-      route: `${method} ${JSON.parse(pattern)}`,
-      role: role === 'NOBODY' ? undefined : role.toLowerCase(),
-      needsBody: flags.includes('ROUTE_NEEDS_BODY'),
-      needsWebSocket: flags.includes('ROUTE_LOCKSTEP'),
-      takesStereo: flags.includes('ROUTE_VIEWS'),
-      takesFields: fields !== 'NULL',
-    };
-  });
+  const routes = daemonTables().routes.map((route) => ({
+    route: `${route.method} ${route.path}`,
+    role: route.role === 'none' ? undefined : route.role,
+    needsBody: route.needs_body,
+    needsWebSocket: route.needs_websocket,
+    takesStereo: route.takes_stereo,
+    takesFields: route.takes_fields,
+  }));
   const described = operations.map((operation) => ({
     route: `${operation.method} ${operation.path.startsWith('/v1/') ? operation.path : operation.path.replace(/{.*/, '*')}`,
     role: operation.security[0]?.token[0],
@@ -38,15 +31,14 @@ test('the operations are the route table, with its roles and needs', () => {
 });
 
 test('it lists every problem code and every query option', () => {
-  const codes = [...source('protocol/base/problem.h').matchAll(/X\(PROBLEM_\w+, \d+,[\s\\]*"(\w+)"/g)];
-  assert.deepEqual(new Set(spec.components.schemas.Problem.properties.code.enum), new Set(codes.map((match) => match[1])));
-  const options = [...source('daemon/api/options.c').matchAll(/bool parse_(\w+)\(struct options \*options, const char \*value/g)];
-  assert.deepEqual(new Set(operations.flatMap(queryOf).map(({ name }) => name)), new Set(options.map((match) => match[1])));
+  const { problems, options } = daemonTables();
+  assert.deepEqual(new Set(spec.components.schemas.Problem.properties.code.enum), new Set(problems));
+  assert.deepEqual(new Set(operations.flatMap(queryOf).map(({ name }) => name)), new Set(options));
 });
 
 test('its schemas refuse what is wrong', () => {
   assert.match(misfit(schema('CameraWrite'), { eye: [1, 2] }), /minItems/);
-  assert.match(misfit(schema('Seat'), { rig: 'a', frame: 1, extra: 1 }), /additionalProperties/);
+  assert.match(misfit(schema('LockstepReply'), { rig: 'a', frame: 1, extra: 1 }), /additionalProperties/);
   assert.match(misfit(schema('Camera'), { name: 'main' }), /required/);
 });
 

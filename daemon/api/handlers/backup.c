@@ -1,5 +1,6 @@
 #include <stdlib.h>
 
+#include "daemon/api/handlers/camera_edit.h"
 #include "daemon/api/handlers/handlers.h"
 #include "daemon/codec/codec.h"
 #include "daemon/model/capacity.h"

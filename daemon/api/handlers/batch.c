@@ -30,7 +30,7 @@ static bool run_resolved(struct call *batch, const struct request *request,
     }
     struct buffer body = {0};
     struct call call;
-    dispatch_prepare(&call, batch->api, request, target, &body);
+    dispatch_prepare(&call, batch->services, request, target, &body);
     call.now = batch->now;
     bool done = dispatch_run(&call, request, route);
     if (done) {

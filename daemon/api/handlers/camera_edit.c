@@ -1,6 +1,5 @@
 #include "daemon/api/handlers/camera_edit.h"
 
-#include "daemon/api/handlers/handlers.h"
 #include "daemon/codec/camera.h"
 #include "daemon/codec/shot.h"
 #include "daemon/model/motion/motion.h"
@@ -42,6 +41,22 @@ static bool answer_when_over(struct call *call) {
     }
     bool cancelled = camera->completed_rev != call->token;
     return answer(call, camera, &cancelled);
+}
+
+bool call_holds_lock(const struct call *call, const struct lock *lock) {
+    return lock_is_held(lock, call->now) && lock_has_key(lock, call->options->key);
+}
+
+bool cameras_admit(struct call *call, const struct document *camera) {
+    const struct lock *lock = &((const struct camera *)camera)->lock;
+    if (!lock_is_held(lock, call->now) || call_holds_lock(call, lock)) {
+        return true;
+    }
+    return problem_set(&call->problem, PROBLEM_LOCKED, NULL,
+                       "the camera %s is locked by %s for another %.0f s; %s, or take the lock "
+                       "over with \"force\":true",
+                       camera->name, lock->holder, ceil(lock->expires - call->now),
+                       call->options->key ? "give the right ?key=" : "give its ?key=");
 }
 
 struct camera *camera_at_call(const struct call *call, const struct camera *current) {

@@ -12,6 +12,12 @@ typedef bool camera_editor(struct call *call, const struct camera *current, stru
  * With `wait` the reply is put off until a motion that this started is over. */
 bool camera_edit(struct call *call, const struct camera *current, camera_editor *editor);
 
+/* Whether the caller may change or remove this camera: it may be locked. */
+bool cameras_admit(struct call *call, const struct document *camera);
+
+/* Whether the lock is held, and the call has its key. */
+bool call_holds_lock(const struct call *call, const struct lock *lock);
+
 /* A copy as it is at the call's time. */
 struct camera *camera_at_call(const struct call *call, const struct camera *current);
 

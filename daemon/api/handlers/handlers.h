@@ -12,8 +12,6 @@ call_handler cameras_get, cameras_put, cameras_patch, cameras_delete;
 extern const char *const camera_fields[];
 /* Fills a new store. Call it in a transaction. */
 void cameras_add_first(struct world *world);
-/* Whether the caller may change or remove this camera: it may be locked. */
-bool cameras_admit(struct call *call, const struct document *camera);
 
 /* geometry.c */
 call_handler geometry_get, geometry_project, geometry_unproject;

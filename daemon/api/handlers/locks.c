@@ -9,22 +9,6 @@ static const double default_seconds = 30;
 /* A controller that vanishes must not lock the others out for the rest of the day. */
 static const double most_seconds = 3600;
 
-static bool holds_key(const struct call *call, const struct lock *lock) {
-    return lock_is_held(lock, call->now) && lock_has_key(lock, call->options->key);
-}
-
-bool cameras_admit(struct call *call, const struct document *camera) {
-    const struct lock *lock = &((const struct camera *)camera)->lock;
-    if (!lock_is_held(lock, call->now) || holds_key(call, lock)) {
-        return true;
-    }
-    return problem_set(&call->problem, PROBLEM_LOCKED, NULL,
-                       "the camera %s is locked by %s for another %.0f s; %s, or take the lock "
-                       "over with \"force\":true",
-                       camera->name, lock->holder, ceil(lock->expires - call->now),
-                       call->options->key ? "give the right ?key=" : "give its ?key=");
-}
-
 static const char *default_holder(const struct call *call) {
     const char *name = call->client ? call->client : call->peer ? call->peer->name : NULL;
     return name && *name && strlen(name) < LOCK_HOLDER_SIZE ? name : "an unnamed client";
@@ -33,7 +17,7 @@ static const char *default_holder(const struct call *call) {
 /* Fills in `lock`, which starts as the camera's present one. */
 static bool read_claim(struct call *call, const struct camera *camera, struct lock *lock) {
     const struct reader *body = &call->body;
-    bool renews = holds_key(call, lock);
+    bool renews = call_holds_lock(call, lock);
     const char *holder = renews ? camera->lock.holder : default_holder(call);
     double seconds = default_seconds;
     bool force = false;

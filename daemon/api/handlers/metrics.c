@@ -2,8 +2,8 @@
 
 #include <malloc.h>
 
-#include "daemon/api/api.h"
 #include "daemon/api/handlers/handlers.h"
+#include "daemon/api/services.h"
 #include "protocol/base/alloc.h"
 
 static void describe(struct buffer *out, const char *name, const char *type, const char *help) {
@@ -34,12 +34,12 @@ static void print_process(struct buffer *out) {
 }
 
 bool metrics_get(struct call *call) {
-    const struct api *api = call->api;
+    const struct services *services = call->services;
     struct buffer *out = call->out;
-    struct metrics metrics = api->metrics;
+    struct metrics metrics = services->runtime->metrics;
     double peers = 0;
     double subscriptions = 0;
-    list_for_each (link, &api->peers) {
+    list_for_each (link, &services->peers) {
         const struct peer *peer = CONTAINER_OF(link, struct peer, link);
         peers++;
         subscriptions += (double)peer->subscriptions.count;
@@ -50,15 +50,16 @@ bool metrics_get(struct call *call) {
     print_metric(out, "camrig_" #member "_total", "counter", help, (double)metrics.member);
     METRIC_COUNTERS(X)
 #undef X
-    print_metric(out, "camrig_healthy", "gauge", "1 while health is ok", !api_trouble(api));
+    print_metric(out, "camrig_healthy", "gauge", "1 while health is ok",
+                 !services_trouble(services));
     print_metric(out, "camrig_revision", "gauge", "The newest revision",
-                 (double)world_rev(api->world));
+                 (double)world_rev(services->runtime->world));
     print_metric(out, "camrig_nodes", "gauge", "Open WebSocket connections", peers);
     print_metric(out, "camrig_subscriptions", "gauge", "Subscriptions", subscriptions);
     describe(out, "camrig_documents", "gauge", "Documents, by kind");
     for (enum document_kind kind = 0; kind < DOCUMENT_KINDS; kind++) {
         buffer_printf(out, "camrig_documents{kind=\"%s\"} %zu\n", document_singular(kind),
-                      world_count(api->world, kind));
+                      world_count(services->runtime->world, kind));
     }
     print_process(out);
     call->raw.content_type = "text/plain; version=0.0.4; charset=utf-8";

@@ -1,7 +1,7 @@
 /* What the daemon tells about itself. */
-#include "daemon/api/api.h"
 #include "daemon/api/handlers/handlers.h"
 #include "daemon/api/inputs.h"
+#include "daemon/api/services.h"
 #include "daemon/lockstep/lockstep.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
@@ -13,19 +13,26 @@ bool status_time(struct call *call) {
     return true;
 }
 
+static const char *role_in_cluster(const struct services *services) {
+    if (!services->cluster) {
+        return "single";
+    }
+    return services->saver ? "leader" : "follower";
+}
+
 bool status_health(struct call *call) {
-    const struct api *api = call->api;
-    const char *trouble = api_trouble(api);
+    const struct services *services = call->services;
+    const char *trouble = services_trouble(services);
     call->status = trouble ? 503 : 200;
     emit_object_begin(call->out, NULL);
     emit_string(call->out, "status", trouble ? "failing" : "ok");
-    emit_string(call->out, "role", !api->cluster ? "single" : api->saver ? "leader" : "follower");
+    emit_string(call->out, "role", role_in_cluster(services));
     emit_string(call->out, "version", CAMRIG_VERSION);
     if (trouble) {
         emit_string(call->out, "detail", trouble);
     }
-    if (api->cluster) {
-        api->cluster->emit_members(api->cluster, call->out);
+    if (services->cluster) {
+        services->cluster->emit_members(services->cluster, call->out);
     }
     emit_object_end(call->out);
     return true;
@@ -36,7 +43,8 @@ static void emit_subscription(const char *url, void *subscription, void *out) {
     emit_string(out, NULL, url);
 }
 
-static void emit_node(const struct api *api, const struct peer *peer, struct buffer *out) {
+static void emit_node(const struct services *services, const struct peer *peer,
+                      struct buffer *out) {
     emit_object_begin(out, NULL);
     emit_integer(out, "id", peer->id);
     emit_string(out, "name", peer->name);
@@ -51,22 +59,22 @@ static void emit_node(const struct api *api, const struct peer *peer, struct buf
         emit_string(out, "round_trip", NULL);
     }
     emit_integer(out, "skipped", peer->skipped);
-    lockstep_emit_node(api->lockstep, peer, out);
+    lockstep_emit_node(services->lockstep, peer, out);
     emit_object_end(out);
 }
 
 bool status_nodes(struct call *call) {
     emit_object_begin(call->out, NULL);
     emit_array_begin(call->out, "nodes");
-    list_for_each (link, &call->api->peers) {
+    list_for_each (link, &call->services->peers) {
         const struct peer *peer = CONTAINER_OF(link, struct peer, link);
         if (peer->role != ROLE_MEMBER) {
-            emit_node(call->api, peer, call->out);
+            emit_node(call->services, peer, call->out);
         }
     }
     emit_array_end(call->out);
     emit_array_begin(call->out, "inputs");
-    list_for_each (link, &call->api->inputs) {
+    list_for_each (link, &call->services->inputs) {
         const struct input_status *input = CONTAINER_OF(link, struct input_status, link);
         emit_object_begin(call->out, NULL);
         input->emit(input, call->now, call->out);

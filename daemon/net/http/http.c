@@ -223,7 +223,7 @@ static void on_completed(void *context, struct MHD_Connection *connection, void 
 }
 
 struct http *http_create(struct net_context *net, struct websockets *websockets) {
-    uv_loop_t *loop = net->api->loop;
+    uv_loop_t *loop = net->loop;
     struct http *http = must_alloc(sizeof *http);
     http->net = net;
     http->websockets = websockets;

@@ -95,7 +95,7 @@ enum http_step http_request_respond(struct http_request *request) {
 }
 
 static void set_refusal(struct http_request *request, const struct problem *problem) {
-    request->net->api->metrics.requests++;
+    request->net->api->runtime->metrics.requests++;
     api_refuse(request->net->api, &request->exchange, problem);
 }
 

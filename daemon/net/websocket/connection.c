@@ -224,7 +224,7 @@ struct connection *connection_create(struct connections *all, int fd, enum role 
                                      const char *url, const char *early, size_t early_length) {
     struct api *api = all->net->api;
     struct connection *connection = must_alloc(sizeof *connection);
-    if (uv_poll_init(api->loop, &connection->poll, fd) != 0) {
+    if (uv_poll_init(api->runtime->loop, &connection->poll, fd) != 0) {
         close(fd);
         free(connection);
         return NULL;
@@ -302,11 +302,11 @@ struct connections *connections_create(struct net_context *net, bool use_io_urin
     struct connections *all = must_alloc(sizeof *all);
     *all = (struct connections){
         .net = net,
-        .sender = sender_create(net->api->loop, use_io_uring, on_queue_changed),
+        .sender = sender_create(net->loop, use_io_uring, on_queue_changed),
         .ping = whole_frame(empty_ping, sizeof empty_ping),
     };
     list_init(&all->busy);
-    uv_idle_init(net->api->loop, &all->next_turn);
+    uv_idle_init(net->loop, &all->next_turn);
     all->next_turn.data = all;
     return all;
 }

@@ -146,7 +146,8 @@ void session_receive_parsed(struct session *session, const json_t *value,
 
 void session_receive(struct session *session, const char *text, size_t length) {
     if (session->peer.role == ROLE_MEMBER) {
-        session->api->cluster->receive(session->api->cluster, &session->peer, text, length);
+        session->api->services.cluster->receive(session->api->services.cluster, &session->peer,
+                                                text, length);
         return;
     }
     struct problem problem;

@@ -74,7 +74,7 @@ void websockets_adopt(struct websockets *websockets, int fd, enum role role, con
 struct websockets *websockets_create(struct net_context *net, bool use_io_uring) {
     struct websockets *websockets = must_alloc(sizeof *websockets);
     websockets->all = connections_create(net, use_io_uring);
-    websockets->sweep = timer_new(net->api->loop, on_sweep, websockets);
+    websockets->sweep = timer_new(net->loop, on_sweep, websockets);
     websockets->planned = INFINITY;
     list_init(&websockets->newcomers);
     list_init(&websockets->regulars);

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import http from 'node:http';
 import { tmpdir } from 'node:os';
@@ -55,6 +55,9 @@ export async function run(program, args, options) {
   await within(running.exited, `${program} to end`);
   return running;
 }
+
+/** What `camrigd --routes` prints: `{routes, options, problems}`. */
+export const daemonTables = () => JSON.parse(execFileSync(join(BUILD, 'camrigd'), ['--routes'], { env: cleanEnv }));
 
 /** A real camrigd on a free port. */
 export class Daemon {

@@ -1,0 +1,22 @@
+#include "daemon/api/exchange.h"
+
+#include "protocol/json/emit.h"
+
+void exchange_init(struct exchange *exchange, void (*answered)(struct exchange *exchange)) {
+    *exchange = (struct exchange){.answered = answered};
+    list_init(&exchange->link);
+}
+
+void exchange_finish(struct exchange *exchange) {
+    list_remove(&exchange->link);
+    target_finish(&exchange->target);
+    buffer_finish(&exchange->response.body);
+}
+
+void response_refuse(struct response *response, const struct problem *problem) {
+    buffer_finish(&response->body);
+    *response = (struct response){.status = problem_status(problem), .is_problem = true};
+    emit_object_begin(&response->body, NULL);
+    emit_problem_members(&response->body, problem);
+    emit_object_end(&response->body);
+}
