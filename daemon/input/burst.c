@@ -1,5 +1,14 @@
 #include "daemon/input/burst.h"
 
+#include <stdlib.h>
+
+void input_write_finish(struct input_write *write) {
+    free(write->url);
+    free(write->key);
+    json_decref(write->body);
+    *write = (struct input_write){0};
+}
+
 struct entry {
     struct input_write write;
     size_t earlier; /* the place of the write that this one makes needless, from 1; or 0 */

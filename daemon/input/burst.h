@@ -1,7 +1,22 @@
 /* The writes of packets that were waiting together. `struct burst burst = {0}` is empty. */
 #pragma once
 
-#include "daemon/input/write.h"
+#include <jansson.h>
+
+#include "daemon/api/routes.h"
+
+/* The request that a packet stands for. */
+struct input_write {
+    enum method method;
+    char *url; /* NULL if the packet asks for nothing */
+    json_t *body;
+    /* Names what the write sets, so that a later one with the same key makes it needless. NULL if
+     * it does more than set values, as a relative move does. */
+    char *key;
+};
+
+/* Leaves it empty. */
+void input_write_finish(struct input_write *write);
 
 struct burst {
     struct buffer entries;

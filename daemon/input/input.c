@@ -5,9 +5,7 @@
 #include "daemon/api/inputs.h"
 #include "daemon/base/log.h"
 #include "daemon/base/timer.h"
-#include "daemon/input/burst.h"
-#include "daemon/input/packet.h"
-#include "daemon/input/port.h"
+#include "daemon/input/driver.h"
 #include "daemon/input/tally.h"
 #include "daemon/net/address.h"
 #include "protocol/base/alloc.h"
@@ -60,11 +58,11 @@ static void on_received(struct port_listener *listener, const uint8_t *bytes, si
     struct input_write write = {0};
     struct problem problem;
     bool good = admit(input, sender, &problem) &&
-                input_packet_parse(&input->url, bytes, length, &write, &problem);
-    if (good && !write.url && input->url.protocol == INPUT_FREED) {
+                input->url.driver->parse(&input->url, bytes, length, &write, &problem);
+    if (good && !write.url && input->url.driver->only_others) {
         /* Another camera's packet must not hide that this one is silent. */
         if (input->tally.packets == 0) {
-            tally_note(&input->tally, "packets arrive, but none yet with this camera id");
+            tally_note(&input->tally, input->url.driver->only_others);
         }
         return;
     }
@@ -119,7 +117,7 @@ static void on_drained(struct port_listener *listener) {
 static void emit_status(const struct input_status *status, double now, struct buffer *out) {
     const struct input *input = CONTAINER_OF(status, struct input, status);
     emit_string(out, "url", input->label);
-    emit_string(out, "protocol", input_protocol_names[input->url.protocol]);
+    emit_string(out, "protocol", input->url.protocol);
     emit_string(out, "target", input->target);
     tally_emit(&input->tally, now, out);
 }
@@ -128,7 +126,7 @@ static void emit_status(const struct input_status *status, double now, struct bu
 static struct port *find_shared_port(const struct api *api, const struct input_url *url) {
     list_for_each (link, &api->services.inputs) {
         const struct input *other = CONTAINER_OF(link, struct input, status.link);
-        if (url->protocol != INPUT_OSC && other->url.protocol == url->protocol &&
+        if (url->driver->is_tracker && other->url.driver == url->driver &&
             memcmp(&other->url.address, &url->address, address_length(&url->address)) == 0) {
             return other->port;
         }
@@ -140,8 +138,7 @@ static void announce(struct input *input) {
     const struct input_url *url = &input->url;
     char address[ADDRESS_TEXT_SIZE];
     address_format(&url->address, address);
-    input->label =
-        must_format("%s://%s%s", input_protocol_names[url->protocol], address, url->after_address);
+    input->label = must_format("%s://%s%s", url->protocol, address, url->after_address);
     log_info("taking input from %s", input->label);
     if (!address_is_loopback(&url->address) && url->allowed.count == 0) {
         log_warning("input %s obeys anyone who can reach it; name the senders with ?allow=",
@@ -161,7 +158,7 @@ struct input *input_create(struct api *api, const char *url, struct problem *pro
         return NULL;
     }
     input->api = api;
-    if (input->url.protocol != INPUT_OSC) {
+    if (input->url.driver->is_tracker) {
         input->target = must_format("%s/%s", document_plural(input->url.kind), input->url.name);
     }
     input->silence = timer_new(api->runtime->loop, on_silence, input);

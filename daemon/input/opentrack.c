@@ -1,8 +1,9 @@
-#include "daemon/input/opentrack.h"
-
+/* The "UDP over network" output of the head tracker opentrack. */
 #include <endian.h>
 #include <math.h>
 #include <string.h>
+
+#include "daemon/input/tracker.h"
 
 /* The packet is these, as little-endian doubles. */
 enum {
@@ -26,8 +27,8 @@ static double double_at(const uint8_t *bytes) {
     return value;
 }
 
-bool opentrack_parse(const uint8_t *bytes, size_t length, struct tracker_sample *sample,
-                     struct problem *problem) {
+static bool parse(const struct input_url *url, const uint8_t *bytes, size_t length,
+                  struct input_write *write, struct problem *problem) {
     double values[VALUE_COUNT];
     if (length != sizeof values) {
         return problem_set(problem, PROBLEM_BAD_REQUEST, NULL,
@@ -42,10 +43,12 @@ bool opentrack_parse(const uint8_t *bytes, size_t length, struct tracker_sample 
         }
     }
     /* opentrack does not document its signs. Its x and its yaw seem to run against ours. */
-    *sample = (struct tracker_sample){
+    struct tracker_sample sample = {
         .position = {-values[X] / centimetres_a_metre, values[Y] / centimetres_a_metre,
                      values[Z] / centimetres_a_metre},
         .angles = {-values[YAW], values[PITCH], values[ROLL]},
     };
-    return true;
+    return tracker_write(url, &sample, write, problem);
 }
+
+const struct input_driver opentrack_driver = {.is_tracker = true, .parse = parse};

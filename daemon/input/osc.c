@@ -1,7 +1,8 @@
-#include "daemon/input/osc.h"
-
+/* Open Sound Control as requests. An address is a route without /v1, and then the path of a field:
+ * `/cameras/main/projection/fovy 40` is PATCH /v1/cameras/main {"projection":{"fovy":40}}. */
 #include <stdlib.h>
 
+#include "daemon/input/driver.h"
 #include "daemon/input/osc_packet.h"
 #include "protocol/base/alloc.h"
 
@@ -202,8 +203,11 @@ static void make_write(struct translation *translation, struct input_write *writ
     write->key = translation->only_sets ? buffer_take(&translation->addresses) : NULL;
 }
 
-bool osc_parse(const uint8_t *bytes, size_t length, struct input_write *write,
-               struct problem *problem) {
+/* In a bundle, neighbouring messages to different fields of one route share a body, and several
+ * requests become a batch. */
+static bool parse(const struct input_url *url, const uint8_t *bytes, size_t length,
+                  struct input_write *write, struct problem *problem) {
+    (void)url;
     struct translation translation = {.only_sets = true};
     bool accepted = osc_visit_messages(bytes, length, on_message, &translation, problem);
     if (accepted && translation.last.url) {
@@ -214,3 +218,5 @@ bool osc_parse(const uint8_t *bytes, size_t length, struct input_write *write,
     buffer_finish(&translation.addresses);
     return accepted;
 }
+
+const struct input_driver osc_driver = {.parse = parse};

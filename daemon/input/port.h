@@ -1,4 +1,4 @@
-/* A bound UDP socket, and those who hear its packets. */
+/* A bound UDP socket, those who hear its packets, and those who may send them. */
 #pragma once
 
 #include <uv.h>
@@ -23,3 +23,24 @@ struct port *port_open(uv_loop_t *loop, struct sockaddr_storage *address, struct
 
 void port_add_listener(struct port *port, struct port_listener *listener);
 void port_remove_listener(struct port *port, struct port_listener *listener);
+
+enum {
+    MAX_SENDERS = 32
+};
+
+/* An IPv4 one is kept in its IPv6 wrapping. */
+struct network {
+    struct in6_addr address;
+    int prefix_bits;
+};
+
+/* `struct senders allowed = {0}` lets everyone in. */
+struct senders {
+    struct network networks[MAX_SENDERS];
+    size_t count;
+};
+
+/* `text` is a numeric address, with a prefix length if wanted: 10.0.0.7, 10.0.0.0/24, fd00::/8. */
+bool senders_add(struct senders *senders, const char *text, struct problem *problem);
+
+bool senders_admit(const struct senders *senders, const struct sockaddr_storage *sender);

@@ -1,20 +1,12 @@
 /* What `--input PROTOCOL://HOST:PORT/TARGET?OPTIONS` says. */
 #pragma once
 
-#include "daemon/input/senders.h"
+#include "daemon/input/port.h"
 #include "daemon/model/document.h"
 
-enum input_protocol {
-    INPUT_OSC,
-    INPUT_FREED,
-    INPUT_OPENTRACK
-};
-
-/* In that order, and ended by NULL. */
-extern const char *const input_protocol_names[];
-
 enum {
-    MAX_ZOOM_POINTS = 64
+    MAX_ZOOM_POINTS = 64,
+    INPUT_ANY_ID = -1,
 };
 
 struct zoom_point {
@@ -32,7 +24,8 @@ struct tracker_mapping {
 };
 
 struct input_url {
-    enum input_protocol protocol;
+    const char *protocol;
+    const struct input_driver *driver;
     struct sockaddr_storage address;
     const char *after_address; /* the rest of the text that was parsed */
     struct senders allowed;
@@ -42,7 +35,20 @@ struct input_url {
     enum document_kind kind;
     char name[NAME_SIZE];
     struct tracker_mapping mapping;
-    int freed_id;
+    int id; /* which of the things in its stream */
 };
 
 bool input_url_parse(const char *text, struct input_url *url, struct problem *problem);
+
+struct input_option {
+    const char *name;
+    /* `value` is decoded, and may be cut up. */
+    bool (*parse)(struct input_url *url, char *value, struct problem *problem);
+};
+
+/* Takes `count` finite numbers with `separator` between them, and nothing else. */
+bool option_numbers(const char *text, char separator, size_t count, double *numbers);
+
+/* "OPTION must be EXPECTED, not VALUE". Returns false. */
+bool option_refuse(struct problem *problem, const char *option, const char *expected,
+                   const char *value);

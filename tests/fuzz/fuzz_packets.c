@@ -1,7 +1,7 @@
 /* UDP inputs: the URL of --input on the first line, and then a datagram, which is also applied. */
 #include <stdlib.h>
 
-#include "daemon/input/packet.h"
+#include "daemon/input/driver.h"
 #include "protocol/base/alloc.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/fuzz/stage.h"
@@ -25,7 +25,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t length) {
     struct input_write write = {0};
     struct problem problem;
     if (input_url_parse(text, &url, &problem) &&
-        input_packet_parse(&url, packet, bytes + length - packet, &write, &problem) && write.url) {
+        url.driver->parse(&url, packet, bytes + length - packet, &write, &problem) && write.url) {
         struct stage stage;
         stage_init(&stage);
         stage_request(&stage, write.method, write.url, write.body);

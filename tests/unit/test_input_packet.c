@@ -1,6 +1,6 @@
 #include <stdlib.h>
 
-#include "daemon/input/packet.h"
+#include "daemon/input/driver.h"
 #include "protocol/base/alloc.h"
 #include "tests/unit/suite.h"
 
@@ -33,8 +33,8 @@ START_TEST(a_bundle_becomes_a_batch) {
     struct input_write write = {0};
     struct problem problem;
     ck_assert(input_url_parse(samples[0].url, &url, &problem));
-    ck_assert(input_packet_parse(&url, (const uint8_t *)samples[0].bytes, samples[0].length, &write,
-                                 &problem));
+    ck_assert(url.driver->parse(&url, (const uint8_t *)samples[0].bytes, samples[0].length, &write,
+                                &problem));
     char *body = json_dumps(write.body, JSON_COMPACT);
     ck_assert_str_eq(write.url, "/v1/batch");
     ck_assert_str_eq(body, "{\"requests\":[{\"method\":\"PATCH\",\"path\":\"/v1/cameras/a\","
@@ -62,7 +62,7 @@ START_TEST(a_damaged_packet_gives_a_whole_write_or_a_reason) {
         }
         struct input_write write = {0};
         problem.detail[0] = '\0';
-        bool parsed = input_packet_parse(&url, bytes, length, &write, &problem);
+        bool parsed = url.driver->parse(&url, bytes, length, &write, &problem);
         if (parsed ? !write.url != !write.body : write.url || !problem.detail[0]) {
             ck_abort_msg("round %d is half parsed", round);
         }

@@ -1,10 +1,43 @@
-#include "daemon/input/packet.h"
+#include "daemon/input/tracker.h"
 
-#include "daemon/input/freed.h"
-#include "daemon/input/opentrack.h"
-#include "daemon/input/osc.h"
 #include "protocol/base/alloc.h"
 #include "protocol/geometry/scalar.h"
+
+static const char *const axis_names[] = {"x", "y", "z", "yaw", "pitch", "roll", NULL};
+
+static bool parse_scale(struct input_url *url, char *value, struct problem *problem) {
+    return (option_numbers(value, ',', 1, &url->mapping.scale) && url->mapping.scale > 0) ||
+           option_refuse(problem, "scale", "a number above 0", value);
+}
+
+static bool parse_offset(struct input_url *url, char *value, struct problem *problem) {
+    return option_numbers(value, ',', 3, url->mapping.offset) ||
+           option_refuse(problem, "offset", "three numbers, such as 0,1.5,-2", value);
+}
+
+static bool parse_heading(struct input_url *url, char *value, struct problem *problem) {
+    return option_numbers(value, ',', 1, &url->mapping.heading) ||
+           option_refuse(problem, "heading", "a number of degrees", value);
+}
+
+static bool parse_invert(struct input_url *url, char *value, struct problem *problem) {
+    for (char *item; (item = strsep(&value, ","));) {
+        int axis = 0;
+        if (!choice_parse(axis_names, item, "invert", &axis, problem)) {
+            return false;
+        }
+        url->mapping.inverted[axis] = true;
+    }
+    return true;
+}
+
+const struct input_option tracker_options[] = {
+    {"scale", parse_scale},
+    {"offset", parse_offset},
+    {"heading", parse_heading},
+    {"invert", parse_invert},
+    {0},
+};
 
 /* Straight lines between the points, and level beyond the first and the last. */
 static double fovy_at(const struct tracker_mapping *mapping, double raw) {
@@ -57,20 +90,9 @@ static json_t *tracker_body(const struct input_url *url, const struct tracker_sa
     return body;
 }
 
-bool input_packet_parse(const struct input_url *url, const uint8_t *bytes, size_t length,
-                        struct input_write *write, struct problem *problem) {
-    if (url->protocol == INPUT_OSC) {
-        return osc_parse(bytes, length, write, problem);
-    }
-    struct tracker_sample sample;
-    bool found = true;
-    bool parsed = url->protocol == INPUT_FREED
-                      ? freed_parse(bytes, length, url->freed_id, &sample, &found, problem)
-                      : opentrack_parse(bytes, length, &sample, problem);
-    if (!parsed || !found) {
-        return parsed;
-    }
-    json_t *body = tracker_body(url, &sample);
+bool tracker_write(const struct input_url *url, const struct tracker_sample *sample,
+                   struct input_write *write, struct problem *problem) {
+    json_t *body = tracker_body(url, sample);
     if (!body) {
         return problem_set(problem, PROBLEM_INVALID_VALUE, NULL, "the position is too far away");
     }
