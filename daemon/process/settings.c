@@ -40,7 +40,7 @@ static const struct flag flags[] = {
          "Without tokens, let pages from this origin call; repeatable"),
     FLAG("--allow-host", "NAME", LIST, allowed_hosts,
          "Without tokens, answer to this host name; repeatable"),
-    FLAG("--input", "URL", LIST, inputs, "Take OSC, FreeD or opentrack over UDP; repeatable"),
+    FLAG("--input", "URL", LIST, inputs, "Follow a tracker or a control surface; repeatable"),
     FLAG("--etcd", "URL,URL,URL", TEXT, etcd, "Join the cluster that keeps its state in this etcd"),
     FLAG("--advertise", "URL", TEXT, advertise,
          "How the cluster's other daemons reach this one (its --listen)"),

@@ -145,7 +145,7 @@ export function NodesPanel({ rigs }: { rigs: Listed[] }) {
       </Section>
       <Section title="Inputs">
         {inputs.length === 0 && (
-          <p class="hint">None. The daemon’s --input option adds OSC, FreeD and opentrack.</p>
+          <p class="hint">None. The daemon’s --input option adds trackers and control surfaces.</p>
         )}
         <ul class="list">
           {inputs.map((input) => (
