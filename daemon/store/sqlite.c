@@ -7,12 +7,11 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "daemon/codec/codec.h"
+#include "daemon/codec/format.h"
 #include "protocol/base/alloc.h"
 
 enum {
-    APPLICATION_ID = 0x43524947 /* "CRIG" */,
-    SCHEMA_VERSION = 1
+    APPLICATION_ID = 0x43524947 /* "CRIG" */
 };
 
 /* `floor` is the least revision that any document may show. `stopped` is 1 after a clean stop. */
@@ -162,7 +161,7 @@ static bool create_file(const char *path, struct problem *problem) {
     char *draft = must_format("%s.new", path);
     char *sql = must_format("PRAGMA journal_mode = OFF; BEGIN; PRAGMA application_id = %d;"
                             "PRAGMA user_version = %d; %s COMMIT;",
-                            APPLICATION_ID, SCHEMA_VERSION, schema);
+                            APPLICATION_ID, FORMAT_VERSION, schema);
     unlink(draft);
     sqlite3 *database;
     const char *fault = sqlite3_open(draft, &database) == SQLITE_OK && execute(database, sql)
@@ -236,11 +235,11 @@ static bool check_file(struct sqlite_store *sqlite, struct problem *problem) {
     if (application != APPLICATION_ID) {
         return refuse_damaged(sqlite, "it is not a camrig store", problem);
     }
-    if (version > SCHEMA_VERSION) {
+    if (version > FORMAT_VERSION) {
         return problem_set(problem, PROBLEM_STORAGE, NULL,
                            "the store %s has version %d, from a newer camrig, and was left as it "
                            "is; this one reads up to %d",
-                           sqlite->path, (int)version, SCHEMA_VERSION);
+                           sqlite->path, (int)version, FORMAT_VERSION);
     }
     return query(sqlite, "SELECT integrity_check = 'ok' FROM pragma_integrity_check", 1, &is_sound,
                  problem) &&
@@ -326,6 +325,10 @@ static bool prepare_writing(struct sqlite_store *sqlite, struct problem *problem
     bool ready = execute(sqlite->database,
                          "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
                          "PRAGMA journal_size_limit = 8388608; PRAGMA temp_store = MEMORY");
+    /* Before any record that an older release would take for damage. */
+    char *mark = must_format("PRAGMA user_version = %d", FORMAT_VERSION);
+    ready = ready && execute(sqlite->database, mark);
+    free(mark);
     for (int i = 0; ready && i < STATEMENTS; i++) {
         ready = sqlite3_prepare_v2(sqlite->database, statement_texts[i], -1, &sqlite->statements[i],
                                    NULL) == SQLITE_OK;

@@ -242,7 +242,7 @@ test('backup', async (t) => {
     const [a, main] = backup.cameras;
     const faults = [
       [a, 'format'],
-      [{ ...backup, version: 2 }, 'version'],
+      [{ ...backup, version: 1000 }, 'version'],
       [{ ...backup, rigs: undefined }, 'rigs'],
       [{ ...backup, camras: [] }, 'camras'],
       [{ ...backup, cameras: [{ ...a, label: 'changed' }, { ...main, eye: 'here' }] }, 'cameras[1].eye'],

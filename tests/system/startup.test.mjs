@@ -106,7 +106,7 @@ describe('a store that is refused is left as it is', { concurrency: 3 }, () => {
     'cut short': [(path) => truncateSync(path, 8192), /damaged/],
     'a page overwritten': [overwrite(3 * 4096), /damaged/],
     "another program's": [sql('PRAGMA application_id = 7'), /not a camrig store/],
-    newer: [sql('PRAGMA user_version = 2'), /version 2, from a newer camrig/],
+    newer: [sql('PRAGMA user_version = 1000'), /version 1000, from a newer camrig/],
     'a table missing': [sql('DROP TABLE documents'), /damaged/],
     'no counter': [sql('DELETE FROM counter'), /damaged/],
     'a counter out of range': [sql('UPDATE counter SET rev = -5'), /damaged/],
@@ -136,7 +136,7 @@ describe('a store that is refused is left as it is', { concurrency: 3 }, () => {
     const daemon = await startDaemon(t);
     await daemon.kill();
     const [store, log] = ['camrig.db', 'camrig.db-wal'].map((name) => join(daemon.state, name));
-    assert.equal((await run('sqlite3', [store, '.dbconfig no_ckpt_on_close on', 'PRAGMA user_version = 2'])).status, 0);
+    assert.equal((await run('sqlite3', [store, '.dbconfig no_ckpt_on_close on', 'PRAGMA user_version = 1000'])).status, 0);
     const before = [store, log].map((path) => readFileSync(path));
     await assertRefusal(['--state', daemon.state], 1, /newer camrig/);
     assert.deepEqual([store, log].map((path) => readFileSync(path)), before);

@@ -3,24 +3,31 @@
 #include "daemon/api/handlers/camera_edit.h"
 #include "daemon/api/handlers/handlers.h"
 #include "daemon/codec/codec.h"
+#include "daemon/codec/format.h"
 #include "daemon/model/capacity.h"
 #include "protocol/base/map.h"
 #include "protocol/json/emit.h"
 
 static const char backup_format[] = "camrig-backup";
-enum {
-    BACKUP_VERSION = 1
-};
+
+/* A kind that came later has a list only where it has documents. So a backup that uses nothing new
+ * has the first version's shape, and every release restores it. */
+static bool is_list_required(enum document_kind kind) {
+    return format_of_kind(kind) == 1;
+}
 
 bool backup_get(struct call *call) {
     struct buffer *out = call->out;
     call->rev = world_rev(call->world);
     emit_object_begin(out, NULL);
     emit_string(out, "format", backup_format);
-    emit_integer(out, "version", BACKUP_VERSION);
+    emit_integer(out, "version", format_of_world(call->world));
     emit_integer(out, "rev", call->rev);
     emit_number(out, "time", world_time(call->world));
     for (enum document_kind kind = 0; kind < DOCUMENT_KINDS; kind++) {
+        if (!is_list_required(kind) && world_count(call->world, kind) == 0) {
+            continue;
+        }
         const struct document **documents = world_list(call->world, kind);
         emit_array_begin(out, document_plural(kind));
         for (const struct document **document = documents; *document; document++) {
@@ -48,10 +55,10 @@ static bool check_header(const struct reader *backup) {
         !read_integer(backup, "version", 1, INT32_MAX, &version)) {
         return false;
     }
-    if (version > BACKUP_VERSION) {
+    if (version > FORMAT_VERSION) {
         return read_refuse(backup, PROBLEM_INVALID_VALUE, "version",
                            "is %d, from a newer camrig; this one reads up to %d", version,
-                           BACKUP_VERSION);
+                           FORMAT_VERSION);
     }
     return read_only(backup, known);
 }
@@ -99,7 +106,7 @@ static bool restore_kind(struct call *call, enum document_kind kind) {
     const char *plural = document_plural(kind);
     const json_t *records = NULL;
     /* Required, since a list that was merely left out would delete all of its kind. */
-    bool done = read_require(&call->body, plural) &&
+    bool done = (!is_list_required(kind) || read_require(&call->body, plural)) &&
                 read_array(&call->body, plural, document_limit(kind), &records);
     struct map restored = {0};
     size_t parts = 0;

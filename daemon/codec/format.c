@@ -1,0 +1,58 @@
+#include "daemon/codec/format.h"
+
+#include <assert.h>
+#include <stdlib.h>
+
+#include "protocol/base/alloc.h"
+
+/* Each kind has a row, and so has each member or value that came after its kind.
+ * tests/system/formats.test.mjs fails for one that is missing. */
+static const struct feature features[] = {
+    {1, DOCUMENT_PRESET, "a preset", NULL},
+    {1, DOCUMENT_PATH, "a path", NULL},
+    {1, DOCUMENT_CAMERA, "a camera", NULL},
+    {1, DOCUMENT_RIG, "a rig", NULL},
+};
+
+static const struct feature *feature_of_kind(enum document_kind kind) {
+    const struct feature *found = NULL;
+    for (size_t i = 0; !found && i < ARRAY_LENGTH(features); i++) {
+        if (features[i].kind == kind && !features[i].is_used) {
+            found = &features[i];
+        }
+    }
+    assert(found);
+    return found;
+}
+
+const struct feature *format_of_document(const struct document *document) {
+    const struct feature *newest = feature_of_kind(document->kind);
+    for (size_t i = 0; i < ARRAY_LENGTH(features); i++) {
+        const struct feature *feature = &features[i];
+        if (feature->kind == document->kind && feature->version > newest->version &&
+            feature->is_used(document)) {
+            newest = feature;
+        }
+    }
+    assert(newest->version <= FORMAT_VERSION);
+    return newest;
+}
+
+int format_of_kind(enum document_kind kind) {
+    return feature_of_kind(kind)->version;
+}
+
+int format_of_world(const struct world *world) {
+    int newest = 1;
+    for (enum document_kind kind = 0; kind < DOCUMENT_KINDS; kind++) {
+        const struct document **documents = world_list(world, kind);
+        for (const struct document **document = documents; *document; document++) {
+            int version = format_of_document(*document)->version;
+            if (version > newest) {
+                newest = version;
+            }
+        }
+        free(documents);
+    }
+    return newest;
+}
