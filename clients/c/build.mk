@@ -5,7 +5,12 @@ PACKAGES += $(LIBCAMRIG_PACKAGES)
 PROJECT_CPPFLAGS += -Iclients/c/include
 OBJCOPY ?= objcopy
 
-LIBCAMRIG_LIBS = $(call libs,$(LIBCAMRIG_PACKAGES)) -lwslay
+# Some 32-bit processors, such as ARMv6, leave 64-bit atomics to a library.
+atomic_probe := _Atomic long long count; int main(void) { return count++; }
+atomic_libs = $(shell echo '$(atomic_probe)' | \
+	$(CC) $(CFLAGS) $(LDFLAGS) -x c -o /dev/null - 2>/dev/null || echo -latomic)
+
+LIBCAMRIG_LIBS = $(call libs,$(LIBCAMRIG_PACKAGES)) -lwslay $(atomic_libs)
 LIBCAMRIG_OBJECTS := $(call objects,$(wildcard clients/c/*.c))
 LIBCAMRIG_STATIC := $(BUILD)/libcamrig.a
 LIBCAMRIG_SONAME := libcamrig.so.0
@@ -33,7 +38,7 @@ $(LIBCAMRIG_STATIC): $(BUILD)/obj/libcamrig.o
 
 # $(call libcamrig_pc,INCLUDE FOLDER,LIBRARY FOLDER,MORE LINKER FLAGS) prints a pkg-config file.
 libcamrig_pc = sed -e 's|@INCLUDEDIR@|$(1)|' -e 's|@LIBDIR@|$(2)|' -e 's|@FLAGS@|$(if $(3), $(3))|' \
-	-e 's|@VERSION@|$(VERSION)|' clients/c/camrig.pc.in
+	-e 's|@VERSION@|$(VERSION)|' -e 's|@ATOMIC@|$(atomic_libs)|' clients/c/camrig.pc.in
 
 $(BUILD)/camrig.pc: clients/c/camrig.pc.in Makefile
 	@mkdir -p $(@D) && $(call libcamrig_pc,$(PREFIX)/include,$(PREFIX)/lib) > $@
@@ -46,4 +51,5 @@ $(BUILD)/camrig-uninstalled.pc: clients/c/camrig.pc.in Makefile
 
 # Unit tests reach the inner names.
 UNIT_ARCHIVES += $(BUILD)/obj/libcamrig-parts.a
+UNIT_LIBS += $(atomic_libs)
 $(BUILD)/obj/libcamrig-parts.a: $(LIBCAMRIG_OBJECTS)
