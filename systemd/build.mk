@@ -34,7 +34,6 @@ target_of = $(firstword $(subst |, ,$(1)))/$(notdir $(call source_of,$(1)))
 install_each = $(foreach entry,$(2), \
 	install -D -m $(1) $(call source_of,$(entry)) '$(DESTDIR)$(call target_of,$(entry))';)
 install_output = install -D -m 644 /dev/stdin '$(DESTDIR)$(1)'
-refresh_linker_cache = $(if $(DESTDIR),:,[ "$$(id -u)" != 0 ] || ldconfig)
 
 # Make cannot keep a space in a word, and the pieces would be installed, or removed, elsewhere.
 check_folders = $(foreach name,BINDIR LIBDIR INCLUDEDIR DATADIR UNITDIR, \
@@ -49,14 +48,13 @@ install: all
 	@$(call libcamrig_pc,$(INCLUDEDIR),$(LIBDIR)) | $(call install_output,$(installed_pc))
 	@sed 's|^ExecStart=/usr/bin|ExecStart=$(BINDIR)|' systemd/camrigd.service | \
 		$(call install_output,$(installed_service))
-	@$(refresh_linker_cache)
+	@$(if $(DESTDIR),:,echo "Before running a program that is linked with libcamrig.so: sudo ldconfig")
 
 uninstall:
 	@$(check_folders) echo "  remove from $(DESTDIR)$(PREFIX)"
 	@rm -f $(patsubst %,'$(DESTDIR)%',$(installed_pc) $(installed_service) $(installed_links) \
 		$(foreach entry,$(installed_programs) $(installed_data),$(call target_of,$(entry))))
 	@rm -rf '$(DESTDIR)$(doc_folder)'
-	@$(refresh_linker_cache)
 
 # dpkg-buildpackage cleans the tree and writes beside it, so it gets a copy. It is not asked to
 # check its dependencies, since Node.js need not be Debian's.
