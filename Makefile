@@ -78,7 +78,7 @@ bench:
 	@set -e; for target in $(BENCHES); do $(MAKE) $$target; done
 
 clean:
-	rm -rf build clients/*/dist clients/examples/*/dist
+	rm -rf build clients/*/dist clients/examples/*/dist $(JS_SCHEMAS)
 
 $(BUILD)/obj/%.o: %.c
 	@mkdir -p $(@D) && echo "  cc   $<"

@@ -1,5 +1,6 @@
 # The npm package in clients/js/dist, and the same as one file for browsers.
-JS_CLIENT_SOURCES := $(wildcard clients/js/src/*.ts) clients/js/tsconfig.json \
+JS_SCHEMAS := clients/js/src/schemas.ts
+JS_CLIENT_SOURCES := $(wildcard clients/js/src/*.ts) $(JS_SCHEMAS) clients/js/tsconfig.json \
 	clients/js/node_modules/.installed
 JS_CLIENT := clients/js/dist/node.js
 JS_CLIENT_BUNDLE := $(GEN)/camrig.js
@@ -13,6 +14,10 @@ NPM_BUILD += clients/js
 ALL += $(JS_CLIENT) $(JS_CLIENT_BUNDLE)
 endif
 
+$(JS_SCHEMAS): clients/js/generate-schemas.mjs protocol/openapi.json
+	@echo "  gen  $@"
+	@node $<
+
 $(JS_CLIENT): $(JS_CLIENT_SOURCES)
 	@echo "  tsc  clients/js"
 	@clients/js/node_modules/.bin/tsc --project clients/js
@@ -23,5 +28,6 @@ $(JS_CLIENT_BUNDLE): $(JS_CLIENT_SOURCES)
 		--target=es2022 --minify --log-level=warning --outfile=$@
 
 .PHONY: typecheck-js-client
-typecheck-js-client: clients/js/node_modules/.installed
-	clients/js/node_modules/.bin/tsc --project clients/js --noEmit
+typecheck-js-client: $(JS_CLIENT)
+	cd clients/js && node_modules/.bin/tsc --noEmit --strict --checkJs --skipLibCheck --target es2022 \
+		--module nodenext generate-schemas.mjs ../../tests/clients/released-types.mts
