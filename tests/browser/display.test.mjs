@@ -62,6 +62,13 @@ test('the picture runs on around the corner of a CAVE', async (t) => {
   const step = stepAtSeam(front, right);
   t.diagnostic(`a mean step of ${step.toFixed(1)} in 255`);
   assert.ok(step < 12);
+
+  // With the right wall hung a fifth of its height too low, the same measure must see the seam.
+  const lowered = { lower_left: [1.5, -2.1, -1.5], lower_right: [1.5, -2.1, 1.5], upper_left: [1.5, 0.9, -1.5] };
+  await daemon.patch('/v1/rigs/cave', { displays: { lowered: { type: 'screen', ...lowered } } });
+  const wrongStep = stepAtSeam(front, await pictureOf('lowered'));
+  t.diagnostic(`${wrongStep.toFixed(1)} with a wall out of place`);
+  assert.ok(wrongStep >= 12);
 });
 
 test('a display waits for its rig, then holds its picture through every fault', async (t) => {
