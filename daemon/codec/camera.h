@@ -32,6 +32,3 @@ bool camera_read(const struct camera_write *write, struct camera *camera);
  * that a reader's window is never written back into the camera. */
 void camera_emit(struct buffer *out, const struct camera *camera,
                  const struct conventions *conventions, double aspect);
-
-/* Applies `data`, `limits` and `smoothing`, which writes and records have in common. */
-bool camera_read_settings(const struct reader *body, enum world_axes axes, struct camera *camera);

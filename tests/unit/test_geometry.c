@@ -1,6 +1,5 @@
 /* Worked values, and properties that hold for every pose, lens and convention. */
 #include "protocol/geometry/analysis.h"
-#include "protocol/geometry/picking.h"
 #include "protocol/geometry/scalar.h"
 #include "tests/unit/shots.h"
 #include "tests/unit/suite.h"

@@ -1,5 +1,5 @@
 /* Our matrices against GLM's, on seeded random input. */
-#include "protocol/geometry/picking.h"
+#include "protocol/geometry/view.h"
 #include "tests/unit/glm_reference.h"
 #include "tests/unit/shots.h"
 #include "tests/unit/suite.h"

@@ -3,7 +3,6 @@
 #include "daemon/api/handlers/handlers.h"
 #include "daemon/model/camera.h"
 #include "protocol/geometry/analysis.h"
-#include "protocol/geometry/picking.h"
 #include "protocol/geometry/scalar.h"
 #include "protocol/json/emit.h"
 

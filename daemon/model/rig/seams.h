@@ -6,7 +6,7 @@
 
 struct seam {
     size_t first, second; /* places in the set; `first` is the lower */
-    double gap;           /* negative for an overlap; outline.h has the units */
+    double gap;           /* negative for an overlap; in the unit of the displays' space */
 };
 
 struct seams {
