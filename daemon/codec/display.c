@@ -1,11 +1,15 @@
 #include "daemon/codec/display.h"
 
+#include <stdlib.h>
+
 #include "daemon/codec/geometry.h"
+#include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
 
 enum {
     MAX_PIXELS = 1000000,
     MAX_LABEL_BYTES = 256,
+    MAX_SHAPE_FIELDS = 12,
 };
 
 /* How far a screen's corner may be from a right angle, in degrees. */
@@ -13,17 +17,49 @@ static const double squareness = 0.5;
 /* A tile may reach beyond the picture, as for overscan, but not so far that it is in pixels. */
 static const double tile_reach = 10;
 
-const char *const display_type_names[] = {"tile", "screen", "angles", NULL};
+enum field_form {
+    FIELD_NUMBER,
+    FIELD_POINT,
+    FIELD_RECT
+};
+
+/* A member that belongs to one type of display, and where its numbers lie in struct display. */
+struct field {
+    const char *name;
+    enum field_form form;
+    size_t offset;
+    bool is_required;
+};
+
+#define AT(member) offsetof(struct display, member)
+
+/* Reading, writing and comparing all go by this table. */
+static const struct {
+    const char *name;
+    struct field fields[MAX_SHAPE_FIELDS + 1]; /* up to one with no name */
+} types[] = {
+    [DISPLAY_TILE] = {"tile", {{"rect", FIELD_RECT, AT(tile), true}}},
+    [DISPLAY_SCREEN] = {"screen",
+                        {{"lower_left", FIELD_POINT, AT(screen.lower_left), true},
+                         {"lower_right", FIELD_POINT, AT(screen.lower_right), true},
+                         {"upper_left", FIELD_POINT, AT(screen.upper_left), true}}},
+    [DISPLAY_ANGLES] = {"angles",
+                        {{"yaw", FIELD_NUMBER, AT(channel.angles.yaw), false},
+                         {"pitch", FIELD_NUMBER, AT(channel.angles.pitch), false},
+                         {"roll", FIELD_NUMBER, AT(channel.angles.roll), false},
+                         {"left", FIELD_NUMBER, AT(channel.field.left), true},
+                         {"right", FIELD_NUMBER, AT(channel.field.right), true},
+                         {"down", FIELD_NUMBER, AT(channel.field.down), true},
+                         {"up", FIELD_NUMBER, AT(channel.field.up), true},
+                         {"position", FIELD_POINT, AT(channel.position), false}}},
+};
+_Static_assert(ARRAY_LENGTH(types) == DISPLAY_TYPES, "each type of display needs a row");
 
 static const char *const common_fields[] = {"type", "label", "pixels", NULL};
-static const char *const required_fields[][5] = {
-    [DISPLAY_TILE] = {"rect"},
-    [DISPLAY_SCREEN] = {"lower_left", "lower_right", "upper_left"},
-    [DISPLAY_ANGLES] = {"left", "right", "down", "up"},
-};
-static const char *const optional_fields[][5] = {
-    [DISPLAY_ANGLES] = {"yaw", "pitch", "roll", "position"},
-};
+
+const char *display_type_name(enum display_type type) {
+    return types[type].name;
+}
 
 static bool check_point(const struct reader *reader, const char *key, struct vec3 point) {
     return vec3_extent(point) <= DISPLAY_LARGEST_LENGTH ||
@@ -112,73 +148,66 @@ static bool check_opening(const struct reader *reader, const char *low_key, doub
 }
 
 bool display_check(const struct reader *reader, const struct display *display) {
-    if (display->type == DISPLAY_TILE) {
-        return check_tile(reader, &display->tile);
-    }
-    if (display->type == DISPLAY_SCREEN) {
-        return check_screen(reader, &display->screen);
-    }
     const struct field_of_view *field = &display->channel.field;
-    return check_opening(reader, "left", field->left, "right", field->right) &&
-           check_opening(reader, "down", field->down, "up", field->up);
+    switch (display->type) {
+    case DISPLAY_TILE:
+        return check_tile(reader, &display->tile);
+    case DISPLAY_SCREEN:
+        return check_screen(reader, &display->screen);
+    case DISPLAY_ANGLES:
+        return check_opening(reader, "left", field->left, "right", field->right) &&
+               check_opening(reader, "down", field->down, "up", field->up);
+    }
+    abort();
 }
 
-static bool read_tile(const struct reader *reader, struct tile *tile) {
-    double rect[4] = {tile->x, tile->y, tile->width, tile->height};
-    bool read = read_numbers(reader, "rect", 4, rect);
-    *tile = (struct tile){rect[0], rect[1], rect[2], rect[3]};
-    return read;
+static bool read_field(const struct reader *reader, const struct field *field,
+                       struct display *display) {
+    void *value = (char *)display + field->offset;
+    switch (field->form) {
+    case FIELD_NUMBER:
+        return read_number(reader, field->name, value);
+    case FIELD_POINT:
+        return read_rig_point(reader, field->name, value);
+    case FIELD_RECT:
+        return read_numbers(reader, field->name, 4, value);
+    }
+    abort();
 }
 
-static bool read_screen(const struct reader *reader, struct screen *screen) {
-    return read_rig_point(reader, "lower_left", &screen->lower_left) &&
-           read_rig_point(reader, "lower_right", &screen->lower_right) &&
-           read_rig_point(reader, "upper_left", &screen->upper_left);
-}
-
-static bool read_channel(const struct reader *reader, struct channel *channel) {
-    return read_rig_point(reader, "position", &channel->position) &&
-           read_number(reader, "yaw", &channel->angles.yaw) &&
-           read_number(reader, "pitch", &channel->angles.pitch) &&
-           read_number(reader, "roll", &channel->angles.roll) &&
-           read_number(reader, "left", &channel->field.left) &&
-           read_number(reader, "right", &channel->field.right) &&
-           read_number(reader, "down", &channel->field.down) &&
-           read_number(reader, "up", &channel->field.up);
+static bool read_type(const struct reader *reader, bool is_new, int *type) {
+    const char *names[DISPLAY_TYPES + 1] = {NULL};
+    for (int i = 0; i < DISPLAY_TYPES; i++) {
+        names[i] = types[i].name;
+    }
+    if ((is_new && !read_require(reader, "type")) || !read_choice(reader, "type", names, type)) {
+        return false;
+    }
+    const char *own[MAX_SHAPE_FIELDS + 1];
+    for (int i = 0; i <= MAX_SHAPE_FIELDS; i++) {
+        own[i] = types[*type].fields[i].name;
+    }
+    return read_only_any(reader, (const char *const *const[]){common_fields, own, NULL});
 }
 
 /* A display that is new, or changes its type, starts afresh and must be given in full. */
-static bool read_type(const struct reader *reader, bool is_new, struct display *display) {
+static bool read_shape(const struct reader *reader, bool is_new, struct display *display) {
     int type = display->type;
-    if ((is_new && !read_require(reader, "type")) ||
-        !read_choice(reader, "type", display_type_names, &type)) {
+    if (!read_type(reader, is_new, &type)) {
         return false;
     }
-    const char *const *const known[] = {common_fields, required_fields[type], optional_fields[type],
-                                        NULL};
-    if (!read_only_any(reader, known)) {
-        return false;
+    bool starts_afresh = is_new || type != (int)display->type;
+    if (starts_afresh) {
+        memset(display, 0, sizeof *display);
+        display->type = type;
     }
-    if (is_new || type != (int)display->type) {
-        *display = (struct display){.type = type, .channel = {.angles = {0}}};
-        for (const char *const *key = required_fields[type]; *key; key++) {
-            if (!read_require(reader, *key)) {
-                return false;
-            }
+    for (const struct field *field = types[type].fields; field->name; field++) {
+        if ((starts_afresh && field->is_required && !read_require(reader, field->name)) ||
+            !read_field(reader, field, display)) {
+            return false;
         }
     }
-    return true;
-}
-
-static bool read_shape(const struct reader *reader, struct display *display) {
-    switch (display->type) {
-    case DISPLAY_TILE:
-        return read_tile(reader, &display->tile);
-    case DISPLAY_SCREEN:
-        return read_screen(reader, &display->screen);
-    default:
-        return read_channel(reader, &display->channel);
-    }
+    return display_check(reader, display);
 }
 
 /* Points into the parsed text. */
@@ -208,8 +237,7 @@ static bool add_display(const struct reader *displays, const char *name,
     struct named_display named = before ? *before : (struct named_display){0};
     name_copy(named.name, name);
     struct reader reader;
-    if (!read_object(displays, name, &reader) || !read_type(&reader, !before, &named.display) ||
-        !read_shape(&reader, &named.display) || !display_check(&reader, &named.display) ||
+    if (!read_object(displays, name, &reader) || !read_shape(&reader, !before, &named.display) ||
         !read_pixels(&reader, named.pixels) || !borrow_label(&reader, &named.label)) {
         return false;
     }
@@ -241,27 +269,20 @@ void emit_pixels(struct buffer *out, const int pixels[2]) {
     }
 }
 
-void emit_channel_angles(struct buffer *out, struct angles angles, struct field_of_view field) {
-    emit_number(out, "yaw", angles.yaw);
-    emit_number(out, "pitch", angles.pitch);
-    emit_number(out, "roll", angles.roll);
-    emit_number(out, "left", field.left);
-    emit_number(out, "right", field.right);
-    emit_number(out, "down", field.down);
-    emit_number(out, "up", field.up);
-}
-
 static void emit_shape(struct buffer *out, const struct display *display) {
-    if (display->type == DISPLAY_TILE) {
-        const struct tile *tile = &display->tile;
-        emit_numbers(out, "rect", (double[]){tile->x, tile->y, tile->width, tile->height}, 4);
-    } else if (display->type == DISPLAY_SCREEN) {
-        emit_vec3(out, "lower_left", display->screen.lower_left, AXES_Y_UP);
-        emit_vec3(out, "lower_right", display->screen.lower_right, AXES_Y_UP);
-        emit_vec3(out, "upper_left", display->screen.upper_left, AXES_Y_UP);
-    } else {
-        emit_channel_angles(out, display->channel.angles, display->channel.field);
-        emit_vec3(out, "position", display->channel.position, AXES_Y_UP);
+    for (const struct field *field = types[display->type].fields; field->name; field++) {
+        const double *value = (const double *)((const char *)display + field->offset);
+        switch (field->form) {
+        case FIELD_NUMBER:
+            emit_number(out, field->name, *value);
+            break;
+        case FIELD_POINT:
+            emit_numbers(out, field->name, value, 3);
+            break;
+        case FIELD_RECT:
+            emit_numbers(out, field->name, value, 4);
+            break;
+        }
     }
 }
 
@@ -270,7 +291,7 @@ void displays_emit(struct buffer *out, const char *key, const struct display_set
     for (size_t i = 0; i < set->count; i++) {
         const struct named_display *named = &set->items[i];
         emit_object_begin(out, named->name);
-        emit_string(out, "type", display_type_names[named->display.type]);
+        emit_string(out, "type", display_type_name(named->display.type));
         if (named->label) {
             emit_string(out, "label", named->label);
         }
@@ -279,4 +300,15 @@ void displays_emit(struct buffer *out, const char *key, const struct display_set
         emit_object_end(out);
     }
     emit_object_end(out);
+}
+
+bool displays_match(const struct display_set *a, const struct display_set *b) {
+    struct buffer first = {0};
+    struct buffer second = {0};
+    displays_emit(&first, NULL, a);
+    displays_emit(&second, NULL, b);
+    bool match = strcmp(buffer_text(&first), buffer_text(&second)) == 0;
+    buffer_finish(&first);
+    buffer_finish(&second);
+    return match;
 }

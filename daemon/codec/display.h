@@ -5,14 +5,16 @@
 #include "protocol/base/buffer.h"
 #include "protocol/json/read.h"
 
-/* By enum display_type, and ended by NULL. */
-extern const char *const display_type_names[];
+const char *display_type_name(enum display_type type);
 
 /* A new set: `base` with the members of `displays` merged in by name, and each of those field by
  * field. null removes one. Returns NULL on a problem. */
 struct display_set *displays_read(const struct reader *displays, const struct display_set *base);
 
 void displays_emit(struct buffer *out, const char *key, const struct display_set *set);
+
+/* Whether both are written alike. */
+bool displays_match(const struct display_set *a, const struct display_set *b);
 
 /* Whether the display is within the bounds that display.h sets. `reader` is blamed if not. */
 bool display_check(const struct reader *reader, const struct display *display);
@@ -21,9 +23,6 @@ bool display_check(const struct reader *reader, const struct display *display);
 bool read_pixels(const struct reader *reader, int pixels[2]);
 /* Leaves out zeros. */
 void emit_pixels(struct buffer *out, const int pixels[2]);
-
-/* yaw, pitch, roll, left, right, down and up, into an open object. */
-void emit_channel_angles(struct buffer *out, struct angles angles, struct field_of_view field);
 
 /* A point in rig space. */
 bool read_rig_point(const struct reader *reader, const char *key, struct vec3 *point);

@@ -1,5 +1,7 @@
 #include "daemon/codec/layout.h"
 
+#include <stdlib.h>
+
 #include "daemon/codec/display.h"
 #include "daemon/model/rig/layout.h"
 #include "protocol/geometry/scalar.h"
@@ -142,10 +144,11 @@ static bool fill(const struct reader *layout, enum layout_type type, const int p
         return read_ring(layout, pixels, set);
     case LAYOUT_CAVE:
         return read_cave(layout, set);
-    default:
+    case LAYOUT_CUBE:
         layout_cube(set);
         return true;
     }
+    abort();
 }
 
 /* Whatever is stored must read back, so what a layout made is checked as if it had been written. */

@@ -58,17 +58,28 @@ static bool read_aspect(const struct reader *body, struct rig *rig) {
     return read_factor(body, "aspect", &rig->aspect);
 }
 
-static bool read_displays(const struct reader *body, struct rig *rig) {
+/* Takes over `set`. If it says what the current one does, that stays, with all that was computed
+ * from it. */
+static void take_displays(struct rig *rig, const struct rig *current, struct display_set *set) {
+    if (current && displays_match(set, current->displays)) {
+        display_set_release(set);
+        rig_set_displays(rig, display_set_retain(current->displays));
+    } else {
+        rig_set_displays(rig, set);
+    }
+}
+
+static bool read_displays(const struct reader *body, const struct rig *current, struct rig *rig) {
     struct reader displays;
     if (!read_object(body, "displays", &displays)) {
         return false;
     }
-    if (!displays.object) {
+    if (!displays.object && rig->displays->count > 0) {
         return true;
     }
     struct display_set *set = displays_read(&displays, rig->displays);
     if (set) {
-        rig_set_displays(rig, set);
+        take_displays(rig, current, set);
     }
     return set != NULL;
 }
@@ -84,7 +95,7 @@ static bool read_layout(const struct reader *body, const struct rig *current, st
         return true;
     }
     bool has_displays = read_member(body, "displays") != NULL;
-    if (has_displays && !(current && display_set_equal(rig->displays, current->displays))) {
+    if (has_displays && !(current && rig->displays == current->displays)) {
         return read_refuse(body, PROBLEM_CONTRADICTION, "layout",
                            "replaces all displays, so it cannot be given together with displays");
     }
@@ -93,7 +104,7 @@ static bool read_layout(const struct reader *body, const struct rig *current, st
     if (!set) {
         return false;
     }
-    rig_set_displays(rig, set);
+    take_displays(rig, current, set);
     if (!read_member(body, "aspect") || (has_displays && rig->aspect == current->aspect)) {
         rig->aspect = aspect;
     }
@@ -117,7 +128,7 @@ bool rig_read(const struct reader *body, const struct rig *current, struct rig *
            read_factor(body, "scale", &rig->scale) && read_aspect(body, rig) &&
            read_head(body, rig) &&
            read_between(body, "eye_separation", 0, DISPLAY_LARGEST_LENGTH, &rig->eye_separation) &&
-           read_sync(body, rig) && read_show(body, rig) && read_displays(body, rig) &&
+           read_sync(body, rig) && read_show(body, rig) && read_displays(body, current, rig) &&
            read_layout(body, current, rig) && read_cut(body, current, rig);
 }
 

@@ -1,5 +1,7 @@
 #include "protocol/geometry/display.h"
 
+#include <stdlib.h>
+
 #include "protocol/geometry/projection.h"
 #include "protocol/geometry/scalar.h"
 
@@ -10,56 +12,40 @@ static void prepare_screen(struct display *display) {
     struct vec3 across = vec3_sub(screen->lower_right, screen->lower_left);
     struct vec3 upward = vec3_sub(screen->upper_left, screen->lower_left);
     struct basis *basis = &display->basis;
+    display->space = SPACE_ROOM;
     basis->right = vec3_normalize(across);
     basis->back = vec3_normalize(vec3_cross(across, upward));
     basis->up = vec3_cross(basis->back, basis->right);
     display->window = (struct window){0, vec3_length(across), 0, vec3_dot(upward, basis->up)};
 }
 
+static void prepare_tile(struct display *display) {
+    const struct tile *tile = &display->tile;
+    display->space = SPACE_PICTURE;
+    display->basis = basis_from_angles((struct angles){0});
+    display->window =
+        (struct window){tile->x, tile->x + tile->width, 1 - (tile->y + tile->height), 1 - tile->y};
+}
+
+static void prepare_channel(struct display *display) {
+    const struct field_of_view *field = &display->channel.field;
+    display->space = SPACE_SPHERE;
+    display->basis = basis_from_angles(display->channel.angles);
+    display->window = (struct window){tan_degrees(field->left), tan_degrees(field->right),
+                                      tan_degrees(field->down), tan_degrees(field->up)};
+}
+
 void display_prepare(struct display *display) {
-    if (display->type == DISPLAY_SCREEN) {
-        prepare_screen(display);
-    } else if (display->type == DISPLAY_TILE) {
-        const struct tile *tile = &display->tile;
-        display->basis = basis_from_angles((struct angles){0});
-        display->window = (struct window){tile->x, tile->x + tile->width,
-                                          1 - (tile->y + tile->height), 1 - tile->y};
-    } else {
-        const struct field_of_view *field = &display->channel.field;
-        display->basis = basis_from_angles(display->channel.angles);
-        display->window = (struct window){tan_degrees(field->left), tan_degrees(field->right),
-                                          tan_degrees(field->down), tan_degrees(field->up)};
-    }
-}
-
-static bool tiles_equal(const struct tile *a, const struct tile *b) {
-    return a->x == b->x && a->y == b->y && a->width == b->width && a->height == b->height;
-}
-
-static bool screens_equal(const struct screen *a, const struct screen *b) {
-    return vec3_equal(a->lower_left, b->lower_left) && vec3_equal(a->lower_right, b->lower_right) &&
-           vec3_equal(a->upper_left, b->upper_left);
-}
-
-static bool channels_equal(const struct channel *a, const struct channel *b) {
-    bool turned_alike = a->angles.yaw == b->angles.yaw && a->angles.pitch == b->angles.pitch &&
-                        a->angles.roll == b->angles.roll;
-    bool open_alike = a->field.left == b->field.left && a->field.right == b->field.right &&
-                      a->field.down == b->field.down && a->field.up == b->field.up;
-    return turned_alike && open_alike && vec3_equal(a->position, b->position);
-}
-
-bool display_equal(const struct display *a, const struct display *b) {
-    if (a->type != b->type) {
-        return false;
-    }
-    switch (a->type) {
+    switch (display->type) {
     case DISPLAY_TILE:
-        return tiles_equal(&a->tile, &b->tile);
+        prepare_tile(display);
+        break;
     case DISPLAY_SCREEN:
-        return screens_equal(&a->screen, &b->screen);
-    default:
-        return channels_equal(&a->channel, &b->channel);
+        prepare_screen(display);
+        break;
+    case DISPLAY_ANGLES:
+        prepare_channel(display);
+        break;
     }
 }
 
@@ -169,14 +155,21 @@ static enum view_outcome screen_view(const struct display *display, const struct
     return depth > from_corner.z ? VIEW_EYE_HELD : outcome;
 }
 
-enum view_outcome display_view(const struct display *display, const struct mount *mount,
-                               double eye_offset, struct view *view) {
-    if (display->type == DISPLAY_TILE) {
-        return tile_view(&display->window, mount, eye_offset, view);
-    }
-    if (display->type == DISPLAY_SCREEN) {
-        return screen_view(display, mount, eye_offset, view);
-    }
+static enum view_outcome channel_view(const struct display *display, const struct mount *mount,
+                                      double eye_offset, struct view *view) {
     struct vec3 eye = vec3_step(display->channel.position, display->basis.right, eye_offset);
     return look_through(display, mount, eye, &display->window, view);
+}
+
+enum view_outcome display_view(const struct display *display, const struct mount *mount,
+                               double eye_offset, struct view *view) {
+    switch (display->type) {
+    case DISPLAY_TILE:
+        return tile_view(&display->window, mount, eye_offset, view);
+    case DISPLAY_SCREEN:
+        return screen_view(display, mount, eye_offset, view);
+    case DISPLAY_ANGLES:
+        return channel_view(display, mount, eye_offset, view);
+    }
+    abort();
 }

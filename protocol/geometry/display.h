@@ -18,6 +18,18 @@ enum display_type {
     DISPLAY_ANGLES
 };
 
+/* Outside the enum, so that a switch must name every type and nothing else. */
+enum {
+    DISPLAY_TYPES = DISPLAY_ANGLES + 1
+};
+
+/* Where a display's picture lies. Only displays of one space have seams with each other. */
+enum display_space {
+    SPACE_PICTURE, /* in the camera's picture, measured in fractions of it */
+    SPACE_ROOM,    /* on a surface in rig space, measured in metres */
+    SPACE_SPHERE   /* in directions from the display's own eye, measured in degrees */
+};
+
 /* A part of the camera's picture, in fractions from its top left corner. */
 struct tile {
     double x, y, width, height;
@@ -54,6 +66,7 @@ struct display {
     };
 
     /* Derived by display_prepare(), so that a view costs no trigonometry. */
+    enum display_space space;
     struct basis basis;
     /* A tile's lies in the picture, which runs from 0 to 1 from the bottom left; a screen's in its
      * own plane, from its lower left corner; a channel's at depth 1. */
@@ -80,8 +93,6 @@ enum view_outcome {
 
 /* Call it once the given members are set and within bounds, before any function below. */
 void display_prepare(struct display *display);
-
-bool display_equal(const struct display *a, const struct display *b);
 
 /* The angle at the lower left corner, in degrees: 90 for a rectangle. */
 double screen_corner_angle(const struct screen *screen);

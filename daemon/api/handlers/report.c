@@ -14,9 +14,9 @@
 static const double tolerated_stretch = 0.01;
 
 static const char *const seam_units[] = {
-    [DISPLAY_TILE] = "picture",
-    [DISPLAY_SCREEN] = "m",
-    [DISPLAY_ANGLES] = "degrees",
+    [SPACE_PICTURE] = "picture",
+    [SPACE_ROOM] = "m",
+    [SPACE_SPHERE] = "degrees",
 };
 
 const char *const report_fields[] = {"rev", "time", "displays", "seams", "warnings", NULL};
@@ -72,13 +72,17 @@ static double angle_to(const struct frustum *frustum, double side) {
 static void emit_display(struct buffer *out, const struct named_display *named,
                          const struct view *view, enum world_axes axes) {
     const struct frustum *frustum = &view->frustum;
-    struct field_of_view field = {
-        angle_to(frustum, frustum->left), angle_to(frustum, frustum->right),
-        angle_to(frustum, frustum->bottom), angle_to(frustum, frustum->top)};
     emit_object_begin(out, named->name);
-    emit_string(out, "type", display_type_names[named->display.type]);
+    emit_string(out, "type", display_type_name(named->display.type));
     emit_vec3(out, "eye", view->eye, axes);
-    emit_channel_angles(out, angles_from_basis(&view->basis), field);
+    struct angles angles = angles_from_basis(&view->basis);
+    emit_number(out, "yaw", angles.yaw);
+    emit_number(out, "pitch", angles.pitch);
+    emit_number(out, "roll", angles.roll);
+    emit_number(out, "left", angle_to(frustum, frustum->left));
+    emit_number(out, "right", angle_to(frustum, frustum->right));
+    emit_number(out, "down", angle_to(frustum, frustum->bottom));
+    emit_number(out, "up", angle_to(frustum, frustum->top));
     emit_number(out, "fovx", frustum_fovx(frustum));
     emit_number(out, "fovy", frustum_fovy(frustum));
     emit_number(out, "aspect", tidy(frustum_aspect(frustum)));
@@ -101,7 +105,7 @@ static void emit_seams(struct buffer *out, const struct display_set *set) {
         emit_string(out, NULL, set->items[seam->second].name);
         emit_array_end(out);
         emit_number(out, "gap", seam->gap);
-        emit_string(out, "unit", seam_units[set->items[seam->first].display.type]);
+        emit_string(out, "unit", seam_units[set->items[seam->first].display.space]);
         emit_object_end(out);
     }
     emit_array_end(out);

@@ -63,21 +63,3 @@ const struct named_display *display_set_find(const struct display_set *set, cons
     bool found = place < set->count && strcmp(set->items[place].name, name) == 0;
     return found ? &set->items[place] : NULL;
 }
-
-static bool items_equal(const struct named_display *a, const struct named_display *b) {
-    bool labels_match =
-        a->label && b->label ? strcmp(a->label, b->label) == 0 : a->label == b->label;
-    return labels_match && strcmp(a->name, b->name) == 0 && a->pixels[0] == b->pixels[0] &&
-           a->pixels[1] == b->pixels[1] && display_equal(&a->display, &b->display);
-}
-
-bool display_set_equal(const struct display_set *a, const struct display_set *b) {
-    if (a == b) {
-        return true;
-    }
-    bool equal = a->count == b->count;
-    for (size_t i = 0; equal && i < a->count; i++) {
-        equal = items_equal(&a->items[i], &b->items[i]);
-    }
-    return equal;
-}

@@ -36,5 +36,3 @@ void display_set_add(struct display_set *set, const struct named_display *displa
 
 /* NULL if absent. */
 const struct named_display *display_set_find(const struct display_set *set, const char *name);
-
-bool display_set_equal(const struct display_set *a, const struct display_set *b);

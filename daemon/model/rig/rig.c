@@ -50,7 +50,7 @@ static bool settings_equal(const struct rig *a, const struct rig *b) {
 bool rig_is_unchanged(const struct rig *edited, const struct rig *current) {
     return heads_equal(edited, current) && settings_equal(edited, current) &&
            document_labels_match(&edited->document, &current->document) &&
-           display_set_equal(edited->displays, current->displays);
+           edited->displays == current->displays;
 }
 
 const struct rig *rig_using_camera(const struct world *world, const char *name) {

@@ -51,7 +51,8 @@ struct rig *rig_copy(const struct rig *rig);
 /* Takes over the reference to `displays`. */
 void rig_set_displays(struct rig *rig, const struct display_set *displays);
 
-/* Whether a write that gave `edited` changed nothing. `cut` does not count. */
+/* Whether a write that gave `edited` changed nothing. `cut` does not count. Displays are
+ * the same if the two share their set, which rig_read() sees to. */
 bool rig_is_unchanged(const struct rig *edited, const struct rig *current);
 
 /* The first rig, by name, that rides on this camera; or NULL. */

@@ -9,8 +9,7 @@ enum {
     OUTLINE_EDGES = 4
 };
 
-/* A tile's lies in the picture and is measured in fractions of it, a screen's in the room and in
- * metres, a channel's on the unit sphere and in degrees. */
+/* It lies in the display's space, and is measured in that one's unit. */
 struct edge {
     struct vec3 middle;
     struct vec3 along;   /* anticlockwise round the display, as the viewer sees it */
@@ -21,7 +20,7 @@ struct edge {
 };
 
 struct outline {
-    enum display_type type;
+    enum display_space space;
     struct edge edges[OUTLINE_EDGES];
     struct vec3 center;
     double radius;
@@ -40,13 +39,15 @@ static const double widest_overlap = 0.9;
 
 /* From the plane of the display's window to the space of its outline. */
 static struct vec3 place(const struct display *display, struct vec3 point) {
-    if (display->type == DISPLAY_ANGLES) {
+    switch (display->space) {
+    case SPACE_PICTURE:
+        return point;
+    case SPACE_ROOM:
+        return vec3_add(display->screen.lower_left, basis_to_world(&display->basis, point));
+    case SPACE_SPHERE:
         return vec3_normalize(basis_to_world(&display->basis, vec3(point.x, point.y, -1)));
     }
-    if (display->type == DISPLAY_SCREEN) {
-        return vec3_add(display->screen.lower_left, basis_to_world(&display->basis, point));
-    }
-    return point;
+    abort();
 }
 
 static double arc_between(struct vec3 a, struct vec3 b) {
@@ -65,7 +66,7 @@ static struct edge make_edge(const struct display *display, struct vec3 from, st
         .middle = vec3_lerp(start, end, 0.5),
         .along = vec3_normalize(vec3_sub(end, start)),
     };
-    if (display->type == DISPLAY_ANGLES) {
+    if (display->space == SPACE_SPHERE) {
         edge.middle = vec3_normalize(edge.middle);
         edge.outward = vec3_cross(edge.middle, edge.along);
         /* Next to the axis of view, so that a level ring is measured on the horizon. */
@@ -89,7 +90,7 @@ static struct outline display_outline(const struct display *display) {
         {window->left, window->top, 0},
     };
     struct outline outline = {
-        .type = display->type,
+        .space = display->space,
         .center = place(display, vec3_lerp(corners[0], corners[2], 0.5)),
     };
     for (int i = 0; i < OUTLINE_EDGES; i++) {
@@ -107,7 +108,7 @@ static struct outline display_outline(const struct display *display) {
 static bool outlines_may_meet(const struct outline *a, const struct outline *b) {
     struct vec3 apart = vec3_sub(a->center, b->center);
     double reach = 1.5 * (a->radius + b->radius);
-    return a->type == b->type && vec3_dot(apart, apart) <= reach * reach;
+    return a->space == b->space && vec3_dot(apart, apart) <= reach * reach;
 }
 
 /* Both give the gap, and how far one middle lies from the other along the edge. */
@@ -139,11 +140,11 @@ static bool measure_round(const struct edge *a, const struct edge *b, double *ga
 
 /* Whether two edges face each other, and are near enough to be a seam. If so `gap` is the distance
  * between them, negative for an overlap. */
-static bool edges_meet(enum display_type type, const struct edge *a, const struct edge *b,
+static bool edges_meet(enum display_space space, const struct edge *a, const struct edge *b,
                        double *gap) {
     double slip = 0;
     bool facing =
-        type == DISPLAY_ANGLES ? measure_round(a, b, gap, &slip) : measure_flat(a, b, gap, &slip);
+        space == SPACE_SPHERE ? measure_round(a, b, gap, &slip) : measure_flat(a, b, gap, &slip);
     if (!facing) {
         return false;
     }
@@ -173,7 +174,7 @@ static void compare_edges(struct surveyed *displays, size_t first, size_t second
     struct seam seam = {first, second, 0};
     for (int i = 0; i < OUTLINE_EDGES; i++) {
         for (int j = 0; j < OUTLINE_EDGES; j++) {
-            if (edges_meet(a->outline.type, &a->outline.edges[i], &b->outline.edges[j],
+            if (edges_meet(a->outline.space, &a->outline.edges[i], &b->outline.edges[j],
                            &seam.gap)) {
                 keep_nearer(&a->nearest[i], &seam);
                 keep_nearer(&b->nearest[j], &seam);

@@ -1,5 +1,4 @@
-/* Where the displays of a rig meet. Each edge counts only its nearest neighbour of the same type.
- */
+/* Where the displays of a rig meet. Each edge counts only its nearest neighbour in its space. */
 #pragma once
 
 #include "daemon/model/rig/display_set.h"

@@ -12,32 +12,45 @@ export interface Face {
   basis: Matrix4;
 }
 
+type Of<Type> = Extract<Display, { type: Type }>;
+
+function screenFace(display: Of<'screen'>): Face {
+  const origin = new Vector3(...display.lower_left);
+  const lowerRight = new Vector3(...display.lower_right);
+  const upperLeft = new Vector3(...display.upper_left);
+  const right = lowerRight.clone().sub(origin).normalize();
+  const up = upperLeft.clone().sub(origin).normalize();
+  return {
+    corners: [origin, lowerRight, lowerRight.clone().add(upperLeft).sub(origin), upperLeft],
+    basis: new Matrix4().makeBasis(right, up, right.clone().cross(up)),
+  };
+}
+
+function anglesFace(display: Of<'angles'>): Face {
+  const { yaw = 0, pitch = 0, roll = 0, left, right, down, up } = display;
+  const turn = new Euler(degToRad(pitch), degToRad(yaw), degToRad(roll), 'YXZ');
+  const corner = (x: number, y: number) =>
+    new Vector3(Math.tan(degToRad(x)), Math.tan(degToRad(y)), -1)
+      .applyEuler(turn)
+      .add(new Vector3(...(display.position ?? [0, 0, 0])));
+  return {
+    corners: [corner(left, down), corner(right, down), corner(right, up), corner(left, up)],
+    basis: new Matrix4().makeRotationFromEuler(turn),
+  };
+}
+
 /** A tile has no place of its own. */
 export function faceOf(display: Display): Face | undefined {
-  if (display.type === 'screen') {
-    const origin = new Vector3(...display.lower_left);
-    const lowerRight = new Vector3(...display.lower_right);
-    const upperLeft = new Vector3(...display.upper_left);
-    const right = lowerRight.clone().sub(origin).normalize();
-    const up = upperLeft.clone().sub(origin).normalize();
-    return {
-      corners: [origin, lowerRight, lowerRight.clone().add(upperLeft).sub(origin), upperLeft],
-      basis: new Matrix4().makeBasis(right, up, right.clone().cross(up)),
-    };
+  switch (display.type) {
+    case 'tile':
+      return undefined;
+    case 'screen':
+      return screenFace(display);
+    case 'angles':
+      return anglesFace(display);
+    default:
+      return display satisfies never;
   }
-  if (display.type === 'angles') {
-    const { yaw, pitch, roll, left, right, down, up } = display;
-    const turn = new Euler(degToRad(pitch), degToRad(yaw), degToRad(roll), 'YXZ');
-    const corner = (x: number, y: number) =>
-      new Vector3(Math.tan(degToRad(x)), Math.tan(degToRad(y)), -1)
-        .applyEuler(turn)
-        .add(new Vector3(...(display.position ?? [0, 0, 0])));
-    return {
-      corners: [corner(left, down), corner(right, down), corner(right, up), corner(left, up)],
-      basis: new Matrix4().makeRotationFromEuler(turn),
-    };
-  }
-  return undefined;
 }
 
 export interface Cell {
