@@ -11,6 +11,7 @@
 #include "protocol/base/alloc.h"
 #include "protocol/base/map.h"
 #include "protocol/json/emit.h"
+#include "protocol/json/glb.h"
 
 enum {
     SHA256_SIZE = 32,
@@ -129,7 +130,7 @@ static bool load(struct scene *scene, struct problem *problem) {
         return false;
     }
     file->content_type =
-        scene_gltf_is_binary(&file->bytes) ? "model/gltf-binary" : "model/gltf+json";
+        glb_detect(file->bytes.data, file->bytes.length) ? "model/gltf-binary" : "model/gltf+json";
     json_t *gltf = scene_gltf_parse(&file->bytes, problem);
     bool complete = gltf && add_side_files(scene, json_object_get(gltf, "buffers"), problem) &&
                     add_side_files(scene, json_object_get(gltf, "images"), problem);

@@ -1,19 +1,11 @@
 #include "daemon/pages/scene_gltf.h"
 
-#include <stdint.h>
 #include <stdlib.h>
 
 #include "daemon/api/options.h"
 #include "protocol/base/alloc.h"
+#include "protocol/json/glb.h"
 #include "protocol/json/parse.h"
-
-/* Offsets in a GLB file, whose first chunk is the JSON. */
-enum {
-    GLB_TOTAL_LENGTH = 8,
-    GLB_CHUNK_LENGTH = 12,
-    GLB_CHUNK_TYPE = 16,
-    GLB_CHUNK_DATA = 20,
-};
 
 /* Their decoders are WebAssembly, which the pages neither carry nor are allowed to run. */
 static const char *const compressions[] = {
@@ -23,36 +15,12 @@ static const char *const compressions[] = {
     "KHR_texture_basisu",
 };
 
-static size_t little_endian_32(const char *at) {
-    const uint8_t *bytes = (const uint8_t *)at;
-    return bytes[0] | (size_t)bytes[1] << 8 | (size_t)bytes[2] << 16 | (size_t)bytes[3] << 24;
-}
-
-bool scene_gltf_is_binary(const struct buffer *file) {
-    return file->length >= 4 && memcmp(file->data, "glTF", 4) == 0;
-}
-
 static json_t *parse_text(const char *text, size_t length, struct problem *problem) {
     json_t *gltf = parse_json(text, length, problem);
     if (!gltf) {
         problem_within(problem, "it is neither GLB nor glTF");
     }
     return gltf;
-}
-
-static json_t *parse_binary(const struct buffer *file, struct problem *problem) {
-    if (file->length < GLB_CHUNK_DATA ||
-        little_endian_32(file->data + GLB_TOTAL_LENGTH) > file->length ||
-        little_endian_32(file->data + GLB_CHUNK_LENGTH) > file->length - GLB_CHUNK_DATA) {
-        problem_set(problem, PROBLEM_INVALID_VALUE, NULL, "the GLB file is cut off");
-        return NULL;
-    }
-    if (memcmp(file->data + GLB_CHUNK_TYPE, "JSON", 4) != 0) {
-        problem_set(problem, PROBLEM_INVALID_VALUE, NULL, "it is not a GLB file of version 2");
-        return NULL;
-    }
-    size_t length = little_endian_32(file->data + GLB_CHUNK_LENGTH);
-    return parse_text(file->data + GLB_CHUNK_DATA, length, problem);
 }
 
 static bool check_document(const json_t *gltf, struct problem *problem) {
@@ -79,8 +47,9 @@ static bool check_document(const json_t *gltf, struct problem *problem) {
 }
 
 json_t *scene_gltf_parse(const struct buffer *file, struct problem *problem) {
-    json_t *gltf = scene_gltf_is_binary(file) ? parse_binary(file, problem)
-                                              : parse_text(file->data, file->length, problem);
+    json_t *gltf = glb_detect(file->data, file->length)
+                       ? glb_parse(file->data, file->length, problem)
+                       : parse_text(file->data, file->length, problem);
     if (gltf && !check_document(gltf, problem)) {
         json_decref(gltf);
         return NULL;

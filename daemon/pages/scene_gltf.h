@@ -6,8 +6,6 @@
 #include "protocol/base/buffer.h"
 #include "protocol/base/problem.h"
 
-bool scene_gltf_is_binary(const struct buffer *file);
-
 /* The JSON of a .gltf or .glb file, for the caller to free. NULL if the pages cannot load it. */
 json_t *scene_gltf_parse(const struct buffer *file, struct problem *problem);
 

@@ -1,49 +1,9 @@
-/* The two binary wrappers: GLB around glTF's JSON, and a zip around MPCDI's XML. */
-#include <endian.h>
+/* The zip around MPCDI's XML. */
 #include <inttypes.h>
 #include <zip.h>
 
 #include "clients/cli/import/formats.h"
-#include "protocol/json/parse.h"
 #include "protocol/json/utf8.h"
-
-/* "glTF", version, length of the file; then the first chunk's length, and "JSON". */
-enum {
-    GLB_HEADER_BYTES = 20
-};
-
-static uint32_t word_at(const char *bytes) {
-    uint32_t word;
-    memcpy(&word, bytes, sizeof word);
-    return le32toh(word);
-}
-
-bool glb_read(struct importer *importer, const char *bytes, size_t length) {
-    if (length < GLB_HEADER_BYTES) {
-        return importer_refuse(importer, "the GLB is cut off in its header");
-    }
-    if (word_at(bytes + 4) != 2) {
-        return importer_refuse(importer, "the GLB is version %" PRIu32 "; only version 2 is read",
-                               word_at(bytes + 4));
-    }
-    if (word_at(bytes + 8) > length) {
-        return importer_refuse(importer, "the GLB is cut off: it has %zu of its %" PRIu32 " bytes",
-                               length, word_at(bytes + 8));
-    }
-    size_t json_length = word_at(bytes + 12);
-    if (memcmp(bytes + 16, "JSON", 4) != 0 || json_length > length - GLB_HEADER_BYTES) {
-        return importer_refuse(importer, "the GLB does not start with a whole JSON chunk");
-    }
-    const char *json = bytes + GLB_HEADER_BYTES;
-    /* Some exporters pad with zeros where the standard asks for spaces. */
-    while (json_length > 0 && json[json_length - 1] == '\0') {
-        json_length--;
-    }
-    json_t *root = parse_json(json, json_length, importer->problem);
-    bool done = root && gltf_read(importer, root);
-    json_decref(root);
-    return done;
-}
 
 /* The size in the directory is only a claim, so reading stops one byte past it. */
 static bool unpack(struct importer *importer, zip_t *archive, zip_uint64_t index,

@@ -14,9 +14,6 @@ struct importer {
 bool sgct_read(struct importer *importer, const json_t *root);
 bool gltf_read(struct importer *importer, const json_t *root);
 bool mpcdi_read(struct importer *importer, const char *xml, size_t length);
-
-/* The containers. Each finds the description inside, and hands it to its reader. */
-bool glb_read(struct importer *importer, const char *bytes, size_t length);
 bool mpcdi_archive_read(struct importer *importer, const char *bytes, size_t length);
 
 /* Takes over `body`. `kind` is "cameras" or "rigs". */

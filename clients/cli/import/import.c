@@ -5,6 +5,7 @@
 
 #include "clients/cli/import/formats.h"
 #include "protocol/base/alloc.h"
+#include "protocol/json/glb.h"
 #include "protocol/json/parse.h"
 #include "protocol/json/utf8.h"
 
@@ -47,6 +48,13 @@ static bool read_json(struct importer *importer, const char *text, size_t length
     return done;
 }
 
+static bool read_glb(struct importer *importer, const char *bytes, size_t length) {
+    json_t *root = glb_parse(bytes, length, importer->problem);
+    bool done = root && gltf_read(importer, root);
+    json_decref(root);
+    return done;
+}
+
 static bool read_text(struct importer *importer, const char *text, size_t length) {
     size_t start = 0;
     while (start < length && isspace((unsigned char)text[start])) {
@@ -74,8 +82,8 @@ bool import_read(struct import *import, const char *bytes, size_t length, const 
                  struct problem *problem) {
     *import = (struct import){.documents = json_object(), .warnings = json_array()};
     struct importer importer = {import, name, problem};
-    if (starts_with(bytes, length, "glTF")) {
-        return glb_read(&importer, bytes, length);
+    if (glb_detect(bytes, length)) {
+        return read_glb(&importer, bytes, length);
     }
     if (starts_with(bytes, length, "PK")) {
         return mpcdi_archive_read(&importer, bytes, length);
