@@ -1,9 +1,10 @@
-/* glTF 2: a camera for each node that holds one. Its axes are ours. */
+/* glTF's axes are ours. */
+#include "clients/cli/import/gltf.h"
+
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "clients/cli/import/formats.h"
 #include "clients/cli/import/gltf_nodes.h"
 #include "protocol/base/alloc.h"
 #include "protocol/geometry/scalar.h"

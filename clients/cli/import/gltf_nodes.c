@@ -3,7 +3,7 @@
 #include <stdint.h>
 #include <stdlib.h>
 
-#include "clients/cli/import/formats.h"
+#include "clients/cli/import/importer.h"
 #include "protocol/base/alloc.h"
 
 bool gltf_index(const json_t *value, size_t count, size_t *index) {

@@ -3,7 +3,10 @@
 #include <ctype.h>
 #include <stdlib.h>
 
-#include "clients/cli/import/formats.h"
+#include "clients/cli/import/gltf.h"
+#include "clients/cli/import/mpcdi.h"
+#include "clients/cli/import/mpcdi_archive.h"
+#include "clients/cli/import/sgct.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/glb.h"
 #include "protocol/json/parse.h"
@@ -113,18 +116,4 @@ json_t *import_batch(const struct import *import, bool replace) {
         json_array_append_new(requests, request);
     }
     return must_exist(json_pack("{so}", "requests", requests));
-}
-
-char *import_name_from(const char *text, const char *fallback) {
-    struct buffer name = {0};
-    bool after_gap = false;
-    for (; *text && name.length + after_gap < NAME_SIZE - 1; text++) {
-        bool fits = isalnum((unsigned char)*text) || *text == '_' ||
-                    (name.length > 0 && (*text == '.' || *text == '-'));
-        if (fits) {
-            buffer_printf(&name, "%s%c", after_gap ? "_" : "", *text);
-        }
-        after_gap = !fits && name.length > 0;
-    }
-    return name.length > 0 ? buffer_take(&name) : must_copy_text(fallback);
 }

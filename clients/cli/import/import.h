@@ -1,19 +1,7 @@
 /* Other systems' files to camrig's documents. Bytes in, JSON out: no file and no daemon is used. */
 #pragma once
 
-#include <jansson.h>
-
-#include "protocol/base/problem.h"
-
-enum {
-    IMPORT_MAX_XML_BYTES = 16 << 20 /* also once unpacked */
-};
-
-struct import {
-    const char *format; /* "SGCT", "MPCDI" or "glTF" */
-    json_t *documents;  /* path ("cameras/N", "rigs/N") to body, in the order to write them */
-    json_t *warnings;   /* strings: what could not be carried over */
-};
+#include "clients/cli/import/importer.h"
 
 /* Finds the format from the content. What is made is called `name`, which must be valid; several
  * cameras get names that start with it. Finish the import whether or not this succeeds. */
@@ -24,6 +12,3 @@ void import_finish(struct import *import);
 /* The body of the batch that makes the documents, for the caller to release. Unless `replace`, it
  * fails if any of them exists. */
 json_t *import_batch(const struct import *import, bool replace);
-
-/* The nearest valid name to any text: "Front wall (1)" gives "Front_wall_1". Free it. */
-char *import_name_from(const char *text, const char *fallback);

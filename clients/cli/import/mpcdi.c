@@ -1,7 +1,7 @@
-/* VESA's MPCDI: a region with a frustum is a projector, and one of the 2d profile is a tile. */
+#include "clients/cli/import/mpcdi.h"
+
 #include <stdlib.h>
 
-#include "clients/cli/import/formats.h"
 #include "clients/cli/import/xml.h"
 #include "protocol/base/alloc.h"
 

@@ -1,10 +1,11 @@
-/* SGCT's cluster file: each flat viewport is a screen. Its axes and its metres are ours. */
+/* SGCT's axes and its metres are ours. */
+#include "clients/cli/import/sgct.h"
+
 #include <ctype.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "clients/cli/import/formats.h"
 #include "clients/cli/import/sgct_geometry.h"
 #include "protocol/base/alloc.h"
 

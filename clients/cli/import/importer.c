@@ -1,5 +1,6 @@
-#include "clients/cli/import/formats.h"
+#include "clients/cli/import/importer.h"
 
+#include <ctype.h>
 #include <stdarg.h>
 #include <stdlib.h>
 
@@ -56,6 +57,20 @@ void importer_warn_of(struct importer *importer, const char *heading, const json
         add_warning(importer, buffer_text(&text));
     }
     buffer_finish(&text);
+}
+
+char *import_name_from(const char *text, const char *fallback) {
+    struct buffer name = {0};
+    bool after_gap = false;
+    for (; *text && name.length + after_gap < NAME_SIZE - 1; text++) {
+        bool fits = isalnum((unsigned char)*text) || *text == '_' ||
+                    (name.length > 0 && (*text == '.' || *text == '-'));
+        if (fits) {
+            buffer_printf(&name, "%s%c", after_gap ? "_" : "", *text);
+        }
+        after_gap = !fits && name.length > 0;
+    }
+    return name.length > 0 ? buffer_take(&name) : must_copy_text(fallback);
 }
 
 void unused_name(char name[NAME_SIZE], const char *wanted, const json_t *taken) {

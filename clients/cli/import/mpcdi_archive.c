@@ -1,8 +1,9 @@
-/* The zip around MPCDI's XML. */
+#include "clients/cli/import/mpcdi_archive.h"
+
 #include <inttypes.h>
 #include <zip.h>
 
-#include "clients/cli/import/formats.h"
+#include "clients/cli/import/mpcdi.h"
 #include "protocol/json/utf8.h"
 
 /* The size in the directory is only a claim, so reading stops one byte past it. */

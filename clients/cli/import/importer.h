@@ -1,20 +1,24 @@
 /* What the reader of each format is given, and what they share. */
 #pragma once
 
-#include "clients/cli/import/import.h"
 #include "protocol/geometry/quat.h"
 #include "protocol/json/read.h"
+
+enum {
+    IMPORT_MAX_XML_BYTES = 16 << 20 /* also once unpacked */
+};
+
+struct import {
+    const char *format; /* "SGCT", "MPCDI" or "glTF" */
+    json_t *documents;  /* path ("cameras/N", "rigs/N") to body, in the order to write them */
+    json_t *warnings;   /* strings: what could not be carried over */
+};
 
 struct importer {
     struct import *result;
     const char *name;
     struct problem *problem;
 };
-
-bool sgct_read(struct importer *importer, const json_t *root);
-bool gltf_read(struct importer *importer, const json_t *root);
-bool mpcdi_read(struct importer *importer, const char *xml, size_t length);
-bool mpcdi_archive_read(struct importer *importer, const char *bytes, size_t length);
 
 /* Takes over `body`. `kind` is "cameras" or "rigs". */
 void importer_add(struct importer *importer, const char *kind, const char *name, json_t *body);
@@ -28,6 +32,9 @@ void importer_warn_of(struct importer *importer, const char *heading, const json
 /* Refuses the file, and returns false. */
 #define importer_refuse(importer, ...) \
     problem_set((importer)->problem, PROBLEM_INVALID_VALUE, NULL, __VA_ARGS__)
+
+/* The nearest valid name to any text: "Front wall (1)" gives "Front_wall_1". Free it. */
+char *import_name_from(const char *text, const char *fallback);
 
 /* A valid name after `wanted`, with a number at its end if `taken` has that key already. */
 void unused_name(char name[NAME_SIZE], const char *wanted, const json_t *taken);
