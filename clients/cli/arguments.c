@@ -155,13 +155,14 @@ static bool find_command(struct arguments *arguments, struct problem *problem) {
     return arguments->command != NULL;
 }
 
-static bool apply_twins(struct arguments *arguments, option_set wanted, struct problem *problem) {
+static bool apply_environment(struct arguments *arguments, option_set wanted,
+                              struct problem *problem) {
     for (enum option_id id = 0; id < OPTION_COUNT; id++) {
-        char twin[TWIN_SIZE];
-        option_twin(id, twin);
-        const char *text = getenv(twin);
+        char variable[VARIABLE_SIZE];
+        option_variable(id, variable);
+        const char *text = getenv(variable);
         if (option_is_in(wanted, id) && option_table[id].type != TYPE_ACTION && text && *text &&
-            !set_option(arguments, id, twin, text, problem)) {
+            !set_option(arguments, id, variable, text, problem)) {
             return false;
         }
     }
@@ -225,9 +226,9 @@ static bool interpret(struct arguments *arguments, const struct given_flag *flag
         *problem = unknown_command;
         return false;
     }
-    /* A flag also wins over the twin of another that would take its place. */
+    /* A flag also wins over the variable of another that would take its place. */
     given |= (given & WITH(STATE) ? WITH(URL) : 0) | (given & WITH(TOKEN_FILE) ? WITH(TOKEN) : 0);
-    return apply_twins(arguments, allowed & ~given, problem) &&
+    return apply_environment(arguments, allowed & ~given, problem) &&
            check_completeness(arguments, problem);
 }
 

@@ -1,4 +1,4 @@
-/* The command line, and the CAMRIG_* twins of the options that it leaves out. */
+/* The command line, and the CAMRIG_* variables for the options that it leaves out. */
 #pragma once
 
 #include <stddef.h>

@@ -131,3 +131,31 @@ bool cli_refused(struct cli *cli, const json_t *problem) {
     cli->exit_status = EXIT_FAILURE;
     return false;
 }
+
+bool cli_show(struct cli *cli, json_t *body, void (*for_people)(const json_t *body)) {
+    if (!body) {
+        return false;
+    }
+    (cli_wants_json(cli) ? print_json : for_people)(body);
+    json_decref(body);
+    return true;
+}
+
+bool cli_tell(struct cli *cli, json_t *body, const char *format, ...) {
+    if (!body) {
+        return false;
+    }
+    bool is_cancelled = json_is_true(json_object_get(body, "cancelled"));
+    if (cli_wants_json(cli)) {
+        print_json(body);
+    } else if (!is_cancelled) {
+        va_list arguments;
+        va_start(arguments, format);
+        vprintf(format, arguments);
+        va_end(arguments);
+        putchar('\n');
+        cli_warn(json_object_get(body, "warnings"));
+    }
+    json_decref(body);
+    return !is_cancelled || cli_fail(cli, "cancelled", "the motion was cancelled before its end");
+}

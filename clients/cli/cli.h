@@ -1,4 +1,4 @@
-/* What a command works with, and how it tells the user of trouble. */
+/* What a command works with, and how it tells the user of its result or of trouble. */
 #pragma once
 
 #include <jansson.h>
@@ -43,3 +43,12 @@ void cli_note(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
 /* Notes each string of the array, which may be NULL. */
 void cli_warn(const json_t *warnings);
+
+/* How commands end. Each takes over the reply's body, and fails if that is NULL. */
+
+/* Prints the body as JSON if that is wanted, and else has `for_people` print it. */
+bool cli_show(struct cli *cli, json_t *body, void (*for_people)(const json_t *body));
+
+/* For a write: its warnings, and the JSON or this line. A cancelled motion is a failure. */
+bool cli_tell(struct cli *cli, json_t *body, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));

@@ -10,8 +10,8 @@ enum {
 static const char about_operands[] =
     "A TARGET is a camera's name, or a path of the API such as rigs/lobby or "
     "cameras/main/geometry. CAMERA is main unless given.";
-static const char about_twins[] =
-    "Each option has a twin in the environment: CAMRIG_URL, CAMRIG_TOKEN, CAMRIG_JSON=1 and so on.";
+static const char about_environment[] = "Each option can also be set as an environment variable: "
+                                        "CAMRIG_URL, CAMRIG_TOKEN, CAMRIG_JSON=1 and so on.";
 static const char about_exit[] =
     "The exit status is 0 for success, 1 for a refusal or a failure, and 2 for wrong usage.";
 
@@ -52,7 +52,7 @@ static void print_overview(void) {
     }
     print_paragraph(about_operands);
     print_options("\nOptions:\n", GLOBAL_OPTIONS, 0);
-    print_paragraph(about_twins);
+    print_paragraph(about_environment);
     print_paragraph(about_exit);
     print_paragraph("camrigctl COMMAND --help has a command's own options and an example.");
 }
@@ -117,7 +117,7 @@ void help_print_manual(void) {
         print_roff_options(command->options, command->required);
         print_roff(".PP\nExample: \\fBcamrigctl ", command->example, "\\fR\n");
     }
-    print_roff(".SH ENVIRONMENT\n", about_twins, "\nAn option wins over its twin.\n");
+    print_roff(".SH ENVIRONMENT\n", about_environment, "\nAn option wins over its variable.\n");
     print_roff(".SH EXIT STATUS\n", about_exit, "\n");
     puts(".SH FILES\n.TP\n.I $XDG_STATE_HOME/camrig\n"
          "The state folder of a daemon that you started; by default under ~/.local/state.\n"

@@ -11,9 +11,9 @@ const struct option_entry option_table[OPTION_COUNT] = {
 #undef X
 };
 
-void option_twin(enum option_id id, char twin[TWIN_SIZE]) {
-    snprintf(twin, TWIN_SIZE, "CAMRIG_%s", option_table[id].flag + 2);
-    for (char *c = twin; *c; c++) {
+void option_variable(enum option_id id, char variable[VARIABLE_SIZE]) {
+    snprintf(variable, VARIABLE_SIZE, "CAMRIG_%s", option_table[id].flag + 2);
+    for (char *c = variable; *c; c++) {
         *c = *c == '-' ? '_' : (char)toupper(*c);
     }
 }

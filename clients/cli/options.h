@@ -1,12 +1,12 @@
-/* Every option of camrigctl. Parsing, the CAMRIG_* twins, --help and the manual all come from here.
- */
+/* Every option of camrigctl. Parsing, the CAMRIG_* variables, --help and the manual all come from
+ * here. */
 #pragma once
 
 #include <stdint.h>
 
 enum option_type {
     TYPE_SWITCH,
-    TYPE_ACTION, /* a switch with no twin */
+    TYPE_ACTION, /* a switch with no environment variable */
     TYPE_TEXT,
     TYPE_QUERY,   /* text that goes into the query, as `field` */
     TYPE_NUMBERS, /* one, or several with "," or "x" between them */
@@ -112,8 +112,8 @@ static inline int option_is_in(option_set set, enum option_id id) {
 }
 
 enum {
-    TWIN_SIZE = 32
+    VARIABLE_SIZE = 32
 };
 
 /* "CAMRIG_TOKEN_FILE" for --token-file. */
-void option_twin(enum option_id id, char twin[TWIN_SIZE]);
+void option_variable(enum option_id id, char variable[VARIABLE_SIZE]);

@@ -194,3 +194,35 @@ void table_print(struct table *table) {
     }
     buffer_finish(&table->text);
 }
+
+void print_collection(const json_t *body) {
+    const json_t *entries = json_object_iter_value(json_object_iter((json_t *)body));
+    struct table table = {0};
+    for (size_t i = 0; i < json_array_size(entries); i++) {
+        const json_t *entry = json_array_get(entries, i);
+        table_cell(&table, "%s", member_text(entry, "name"));
+        table_cell(&table, "%s", member_text(entry, "label"));
+        table_end_row(&table);
+    }
+    table_print(&table);
+}
+
+void print_displays(const json_t *rig) {
+    struct table table = {0};
+    const char *name;
+    json_t *display;
+    json_object_foreach (json_object_get(rig, "displays"), name, display) {
+        const json_t *pixels = json_object_get(display, "pixels");
+        table_cell(&table, "%s", name);
+        table_cell(&table, "%s", member_text(display, "type"));
+        if (json_is_array(pixels)) {
+            table_cell(&table, "%gx%g", json_number_value(json_array_get(pixels, 0)),
+                       json_number_value(json_array_get(pixels, 1)));
+        } else {
+            table_cell(&table, "%s", "");
+        }
+        table_cell(&table, "%s", member_text(display, "label"));
+        table_end_row(&table);
+    }
+    table_print(&table);
+}

@@ -38,3 +38,9 @@ void table_end_row(struct table *table);
 void table_heading(struct table *table, const char *cells);
 /* Leaves the table empty. */
 void table_print(struct table *table);
+
+/* Prints a collection such as {"cameras":[...]}, a name and a label to a line. */
+void print_collection(const json_t *body);
+
+/* Prints a rig's displays, one to a line. */
+void print_displays(const json_t *rig);

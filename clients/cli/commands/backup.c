@@ -3,7 +3,6 @@
 #include "clients/cli/files.h"
 #include "clients/cli/print.h"
 #include "clients/cli/request.h"
-#include "clients/cli/result.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
 
@@ -26,7 +25,7 @@ static bool tell_counts(struct cli *cli, json_t *counts, const char *verb) {
         buffer_printf(&text, "%s%.0f %.*s", i ? ", " : "", count,
                       (int)strlen(kinds[i]) - (count == 1), kinds[i]);
     }
-    bool done = result_tell(cli, counts, "%s %s", verb, buffer_text(&text));
+    bool done = cli_tell(cli, counts, "%s %s", verb, buffer_text(&text));
     buffer_finish(&text);
     return done;
 }
@@ -35,7 +34,7 @@ bool run_backup(struct cli *cli) {
     const char *path = cli_operand(cli, 0, "-");
     json_t *backup = request_json(cli, "GET", must_copy_text("/v1/backup"), NULL);
     if (!backup || strcmp(path, "-") == 0) {
-        return result_show(cli, backup, print_json);
+        return cli_show(cli, backup, print_json);
     }
     struct buffer text = {0};
     emit_json(&text, NULL, backup);

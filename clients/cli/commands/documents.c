@@ -6,7 +6,6 @@
 #include "clients/cli/path.h"
 #include "clients/cli/print.h"
 #include "clients/cli/request.h"
-#include "clients/cli/result.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/read.h"
 
@@ -40,9 +39,8 @@ bool run_list(struct cli *cli) {
         listing = listing_of(body, buffer_text(&kind));
     }
     bool has_displays = json_object_get(listing, "displays") != NULL;
-    bool done = listing
-                    ? result_show(cli, listing, has_displays ? print_displays : print_collection)
-                    : body && cli_usage(cli, "%s is not a list; get prints it", target);
+    bool done = listing ? cli_show(cli, listing, has_displays ? print_displays : print_collection)
+                        : body && cli_usage(cli, "%s is not a list; get prints it", target);
     buffer_finish(&kind);
     json_decref(body);
     free(path);
@@ -101,11 +99,11 @@ bool run_get(struct cli *cli) {
     json_t *body = request_json(cli, "GET", path_of_target(cli, cli_operand(cli, 0, "")), NULL);
     const char *field = cli_operand(cli, 1, NULL);
     if (!body || !field) {
-        return result_show(cli, body, print_document);
+        return cli_show(cli, body, print_document);
     }
     json_t *value = find_field(body, field);
     bool done =
-        value ? result_show(cli, json_incref(value), print_field) : refuse_field(cli, body, field);
+        value ? cli_show(cli, json_incref(value), print_field) : refuse_field(cli, body, field);
     json_decref(body);
     return done;
 }
@@ -116,8 +114,8 @@ bool run_set(struct cli *cli) {
     struct buffer name = {0};
     struct reply reply;
     bool done = body && request_save(cli, path, body, &reply) &&
-                result_tell(cli, reply.body, "%s %s", reply.status == 201 ? "created" : "set",
-                            path_for_people(path, &name));
+                cli_tell(cli, reply.body, "%s %s", reply.status == 201 ? "created" : "set",
+                         path_for_people(path, &name));
     buffer_finish(&name);
     json_decref(body);
     free(path);
@@ -127,8 +125,8 @@ bool run_set(struct cli *cli) {
 bool run_delete(struct cli *cli) {
     char *path = path_of_target(cli, cli_operand(cli, 0, ""));
     struct buffer name = {0};
-    bool done = path && result_tell(cli, request_json(cli, "DELETE", must_copy_text(path), NULL),
-                                    "deleted %s", path_for_people(path, &name));
+    bool done = path && cli_tell(cli, request_json(cli, "DELETE", must_copy_text(path), NULL),
+                                 "deleted %s", path_for_people(path, &name));
     buffer_finish(&name);
     free(path);
     return done;
@@ -153,5 +151,5 @@ bool run_call(struct cli *cli) {
         return false;
     }
     char *path = path_of_target(cli, cli_operand(cli, 1, ""));
-    return result_show(cli, request_json(cli, method, path, body), print_document);
+    return cli_show(cli, request_json(cli, method, path, body), print_document);
 }

@@ -5,7 +5,6 @@
 #include "clients/cli/path.h"
 #include "clients/cli/print.h"
 #include "clients/cli/request.h"
-#include "clients/cli/result.h"
 #include "protocol/base/alloc.h"
 
 /* "rooms/Dome 2.mpcdi.xml" gives "Dome_2". */
@@ -76,14 +75,13 @@ static bool import_bytes(struct cli *cli, const char *path, const struct buffer 
     bool is_dry_run = cli_option(cli, OPTION_DRY_RUN) != NULL;
     struct import import;
     struct problem problem;
-    bool done =
-        (import_read(&import, bytes->data, bytes->length, name, &problem) ||
-         cli_fail(cli, "bad_file", "%s: %s", path, problem.detail)) &&
-        (is_dry_run || send_batch(cli, &import)) &&
-        result_show(cli,
-                    json_pack("{ss sb sO sO}", "format", import.format, "dry_run", is_dry_run,
-                              "documents", import.documents, "warnings", import.warnings),
-                    print_import);
+    bool done = (import_read(&import, bytes->data, bytes->length, name, &problem) ||
+                 cli_fail(cli, "bad_file", "%s: %s", path, problem.detail)) &&
+                (is_dry_run || send_batch(cli, &import)) &&
+                cli_show(cli,
+                         json_pack("{ss sb sO sO}", "format", import.format, "dry_run", is_dry_run,
+                                   "documents", import.documents, "warnings", import.warnings),
+                         print_import);
     import_finish(&import);
     return done;
 }

@@ -7,7 +7,6 @@
 #include "clients/cli/path.h"
 #include "clients/cli/print.h"
 #include "clients/cli/request.h"
-#include "clients/cli/result.h"
 #include "protocol/base/alloc.h"
 
 /* A browser cannot open a link-local IPv6 address. */
@@ -157,7 +156,7 @@ bool run_links(struct cli *cli) {
         const char *base = json_string_value(json_array_get(bases, i));
         json_array_append_new(links, links_at(base, pages, control, view));
     }
-    result_show(cli, json_pack("{so}", "links", links), print_links);
+    cli_show(cli, json_pack("{so}", "links", links), print_links);
     if (!cli_wants_json(cli)) {
         add_notes(endpoint, needs_token, json_array_size(pages) > 0);
     }

@@ -6,7 +6,6 @@
 #include "clients/cli/path.h"
 #include "clients/cli/print.h"
 #include "clients/cli/request.h"
-#include "clients/cli/result.h"
 #include "protocol/base/alloc.h"
 
 /* It is each of these commands' last operand. */
@@ -41,7 +40,7 @@ static bool tell_pose(struct cli *cli, json_t *camera) {
         const json_t *value = json_object_get(camera, fields[i]);
         append_value(&line, value ? value : json_null(), false);
     }
-    bool done = result_tell(cli, camera, "%s", buffer_text(&line));
+    bool done = cli_tell(cli, camera, "%s", buffer_text(&line));
     buffer_finish(&line);
     return done;
 }
@@ -86,8 +85,8 @@ bool run_preset_save(struct cli *cli) {
     json_t *body = json_pack("{ss}", "from", camera);
     struct reply reply;
     bool done = request_save(cli, path, body, &reply) &&
-                result_tell(cli, reply.body, "%s presets%s from %s",
-                            reply.status == 201 ? "saved" : "replaced", strrchr(path, '/'), camera);
+                cli_tell(cli, reply.body, "%s presets%s from %s",
+                         reply.status == 201 ? "saved" : "replaced", strrchr(path, '/'), camera);
     json_decref(body);
     free(path);
     return done;
@@ -99,7 +98,7 @@ bool run_preset_recall(struct cli *cli) {
 
 bool run_preset_list(struct cli *cli) {
     json_t *presets = request_json(cli, "GET", must_copy_text("/v1/presets"), NULL);
-    return result_show(cli, presets, print_collection);
+    return cli_show(cli, presets, print_collection);
 }
 
 bool run_play(struct cli *cli) {
@@ -119,10 +118,10 @@ static void print_key(const json_t *lock) {
 }
 
 bool run_lock(struct cli *cli) {
-    return result_show(cli, ask_camera(cli, "POST", "/lock", body_from_options(cli)), print_key);
+    return cli_show(cli, ask_camera(cli, "POST", "/lock", body_from_options(cli)), print_key);
 }
 
 bool run_unlock(struct cli *cli) {
-    return result_tell(cli, ask_camera(cli, "DELETE", "/lock", body_from_options(cli)),
-                       "unlocked %s", camera_operand(cli));
+    return cli_tell(cli, ask_camera(cli, "DELETE", "/lock", body_from_options(cli)), "unlocked %s",
+                    camera_operand(cli));
 }

@@ -5,7 +5,6 @@
 #include "clients/cli/path.h"
 #include "clients/cli/print.h"
 #include "clients/cli/request.h"
-#include "clients/cli/result.h"
 #include "protocol/base/alloc.h"
 
 static bool tell_rig(struct cli *cli, const struct reply *reply, const char *name) {
@@ -13,9 +12,9 @@ static bool tell_rig(struct cli *cli, const struct reply *reply, const char *nam
     struct buffer camera = {0};
     append_printable(&camera, member_text(rig, "camera"));
     size_t count = json_object_size(json_object_get(rig, "displays"));
-    bool done = result_tell(cli, reply->body, "%s rigs/%s on the camera %s, with %zu display%s:",
-                            reply->status == 201 ? "created" : "set", name, buffer_text(&camera),
-                            count, count == 1 ? "" : "s");
+    bool done = cli_tell(cli, reply->body, "%s rigs/%s on the camera %s, with %zu display%s:",
+                         reply->status == 201 ? "created" : "set", name, buffer_text(&camera),
+                         count, count == 1 ? "" : "s");
     if (!cli_wants_json(cli)) {
         print_displays(rig);
         printf("`camrigctl links %s` prints the page to open on each.\n", name);
@@ -96,5 +95,5 @@ static void print_report(const json_t *report) {
 
 bool run_report(struct cli *cli) {
     char *path = path_of(cli, "rigs", cli_operand(cli, 0, ""), "/report");
-    return result_show(cli, request_json(cli, "GET", path, NULL), print_report);
+    return cli_show(cli, request_json(cli, "GET", path, NULL), print_report);
 }

@@ -3,7 +3,6 @@
 
 #include "clients/cli/print.h"
 #include "clients/cli/request.h"
-#include "clients/cli/result.h"
 #include "protocol/base/alloc.h"
 
 static void print_health(const char *url, const json_t *health) {
@@ -120,7 +119,7 @@ static void print_inputs(const json_t *inputs, double now) {
 bool run_nodes(struct cli *cli) {
     json_t *body = request_json(cli, "GET", must_copy_text("/v1/nodes"), NULL);
     if (!body || cli_wants_json(cli)) {
-        return result_show(cli, body, print_json);
+        return cli_show(cli, body, print_json);
     }
     /* Its times are on the daemon's clock, which need not agree with ours. */
     json_t *clock = request_json(cli, "GET", must_copy_text("/v1/time"), NULL);
