@@ -64,30 +64,31 @@ static bool set_option(struct arguments *arguments, enum option_id id, const cha
                   option->argument, text);
 }
 
-/* Two commands may give one flag different meanings, but never a different number of arguments. */
-static int find_option(const char *word, option_set among) {
+/* Two commands may give one flag different meanings, but never a different number of arguments.
+ * With `among` NULL, any option is found. */
+static int find_option(const char *word, const struct option_set *among) {
     word = strcmp(word, "-h") == 0 ? "--help" : word;
     size_t length = strcspn(word, "=");
     for (int id = 0; id < OPTION_COUNT; id++) {
         const char *flag = option_table[id].flag;
-        if (option_is_in(among, id) && strlen(flag) == length && !strncmp(flag, word, length)) {
+        if ((!among || among->has[id]) && strlen(flag) == length && !strncmp(flag, word, length)) {
             return id;
         }
     }
     return -1;
 }
 
-static bool refuse_option(const struct command *command, const char *word, option_set allowed,
-                          struct problem *problem) {
+static bool refuse_option(const struct command *command, const char *word,
+                          const struct option_set *allowed, struct problem *problem) {
     const char *known[OPTION_COUNT + 1] = {0};
     for (int id = 0, count = 0; id < OPTION_COUNT; id++) {
-        if (option_is_in(allowed, id)) {
+        if (allowed->has[id]) {
             known[count++] = option_table[id].flag;
         }
     }
     char *flag = must_exist(strndup(word, strcspn(word, "=")));
     refuse(problem, "%s is not an option of %s", flag, command ? command->name : "camrigctl");
-    if (find_option(word, ~allowed) < 0) {
+    if (find_option(word, NULL) < 0) {
         problem_suggest(problem, flag, known);
     }
     free(flag);
@@ -107,7 +108,7 @@ static void separate(struct arguments *arguments, char **words, struct given_fla
         } else if (strcmp(*words, "--") == 0) {
             only_operands = true;
         } else {
-            int id = find_option(*words, ~(option_set)0);
+            int id = find_option(*words, NULL);
             const char *equals = strchr(*words, '=');
             *flags = (struct given_flag){*words, equals ? equals + 1 : "true"};
             if (!equals && id >= 0 && option_table[id].argument) {
@@ -155,13 +156,13 @@ static bool find_command(struct arguments *arguments, struct problem *problem) {
     return arguments->command != NULL;
 }
 
-static bool apply_environment(struct arguments *arguments, option_set wanted,
+static bool apply_environment(struct arguments *arguments, const struct option_set *wanted,
                               struct problem *problem) {
     for (enum option_id id = 0; id < OPTION_COUNT; id++) {
         char variable[VARIABLE_SIZE];
         option_variable(id, variable);
         const char *text = getenv(variable);
-        if (option_is_in(wanted, id) && option_table[id].type != TYPE_ACTION && text && *text &&
+        if (wanted->has[id] && option_table[id].type != TYPE_ACTION && text && *text &&
             !set_option(arguments, id, variable, text, problem)) {
             return false;
         }
@@ -186,7 +187,7 @@ static bool check_completeness(const struct arguments *arguments, struct problem
                       most ? command->operands : "no operand", arguments->operands[most]);
     }
     for (enum option_id id = 0; id < OPTION_COUNT; id++) {
-        if (option_is_in(command->required, id) && !arguments->options[id].text) {
+        if (command->required.has[id] && !arguments->options[id].text) {
             return refuse(problem, "%s needs %s %s", command->name, option_table[id].flag,
                           option_table[id].argument);
         }
@@ -204,20 +205,23 @@ static bool interpret(struct arguments *arguments, const struct given_flag *flag
     bool is_known = arguments->count > 0 ? find_command(arguments, problem)
                                          : refuse(problem, "a command is needed");
     struct problem unknown_command = *problem;
-    option_set allowed = GLOBAL_OPTIONS | (is_known ? arguments->command->options : 0);
-    option_set given = 0;
+    struct option_set allowed = options_global();
+    for (enum option_id id = 0; is_known && id < OPTION_COUNT; id++) {
+        allowed.has[id] |= arguments->command->options.has[id];
+    }
+    struct option_set left_out = allowed;
     for (; flags->word; flags++) {
-        int id = find_option(flags->word, allowed);
-        if (id < 0 && !is_known && find_option(flags->word, ~allowed) >= 0) {
+        int id = find_option(flags->word, &allowed);
+        if (id < 0 && !is_known && find_option(flags->word, NULL) >= 0) {
             continue; /* the command is what is wrong */
         }
         if (id < 0) {
-            return refuse_option(arguments->command, flags->word, allowed, problem);
+            return refuse_option(arguments->command, flags->word, &allowed, problem);
         }
         if (!set_option(arguments, id, option_table[id].flag, flags->value, problem)) {
             return false;
         }
-        given |= (option_set)1 << id;
+        left_out.has[id] = false;
     }
     if (help->text || arguments->options[OPTION_VERSION].text) {
         return true;
@@ -227,8 +231,9 @@ static bool interpret(struct arguments *arguments, const struct given_flag *flag
         return false;
     }
     /* A flag also wins over the variable of another that would take its place. */
-    given |= (given & WITH(STATE) ? WITH(URL) : 0) | (given & WITH(TOKEN_FILE) ? WITH(TOKEN) : 0);
-    return apply_environment(arguments, allowed & ~given, problem) &&
+    left_out.has[OPTION_URL] &= left_out.has[OPTION_STATE];
+    left_out.has[OPTION_TOKEN] &= left_out.has[OPTION_TOKEN_FILE];
+    return apply_environment(arguments, &left_out, problem) &&
            check_completeness(arguments, problem);
 }
 

@@ -14,8 +14,8 @@ struct command {
     const char *name;     /* one word, or two */
     const char *operands; /* "NAME [CAMERA]"; how many it takes is read from this */
     command_runner *run;
-    option_set options; /* besides the global ones */
-    option_set required;
+    struct option_set options; /* besides the global ones */
+    struct option_set required;
     const char *summary;
     const char *details; /* or NULL */
     const char *example; /* without "camrigctl" */

@@ -33,13 +33,14 @@ static void print_row(const char *name, const char *argument, int width, const c
     printf("%*s  %s%s\n", used < width ? width - used : 0, "", help, note);
 }
 
-static void print_options(const char *heading, option_set set, option_set required) {
-    printf("%s", set ? heading : "");
+static void print_options(const char *heading, struct option_set set, struct option_set required) {
     for (enum option_id id = 0; id < OPTION_COUNT; id++) {
         const struct option_entry *option = &option_table[id];
-        if (option_is_in(set, id)) {
+        if (set.has[id]) {
+            fputs(heading, stdout);
+            heading = "";
             print_row(option->flag, option->argument, 24, option->help,
-                      option_is_in(required, id) ? " (required)" : "");
+                      required.has[id] ? " (required)" : "");
         }
     }
 }
@@ -51,7 +52,7 @@ static void print_overview(void) {
         print_row(command->name, command->operands, 32, command->summary, "");
     }
     print_paragraph(about_operands);
-    print_options("\nOptions:\n", GLOBAL_OPTIONS, 0);
+    print_options("\nOptions:\n", options_global(), (struct option_set){0});
     print_paragraph(about_environment);
     print_paragraph(about_exit);
     print_paragraph("camrigctl COMMAND --help has a command's own options and an example.");
@@ -84,13 +85,13 @@ static void print_roff(const char *before, const char *text, const char *after) 
     fputs(after, stdout);
 }
 
-static void print_roff_options(option_set set, option_set required) {
+static void print_roff_options(struct option_set set, struct option_set required) {
     for (enum option_id id = 0; id < OPTION_COUNT; id++) {
         const struct option_entry *option = &option_table[id];
-        if (option_is_in(set, id)) {
+        if (set.has[id]) {
             print_roff(".TP\n\\fB", option->flag, "\\fR");
             print_roff(" \\fI", option->argument ? option->argument : "", "\\fR\n");
-            print_roff("", option->help, option_is_in(required, id) ? " (required).\n" : ".\n");
+            print_roff("", option->help, required.has[id] ? " (required).\n" : ".\n");
         }
     }
 }
@@ -106,7 +107,7 @@ void help_print_manual(void) {
          "A token found that way is sent to no other daemon.\n"
          "Several URLs are tried in turn, but a write that may have arrived is never sent again.");
     print_roff(".PP\n", about_operands, "\n.SH OPTIONS\n");
-    print_roff_options(GLOBAL_OPTIONS, 0);
+    print_roff_options(options_global(), (struct option_set){0});
     puts(".SH COMMANDS");
     for (const struct command *command = commands; command->name; command++) {
         printf(".SS \"%s %s\"\n", command->name, command->operands);

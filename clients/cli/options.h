@@ -2,7 +2,7 @@
  * here. */
 #pragma once
 
-#include <stdint.h>
+#include <stdbool.h>
 
 enum option_type {
     TYPE_SWITCH,
@@ -92,10 +92,14 @@ enum option_id {
     OPTION_COUNT
 };
 
-/* Sets of options. */
-typedef uint64_t option_set;
-#define WITH(id) ((option_set)1 << OPTION_##id)
-#define GLOBAL_OPTIONS (WITH(VERSION) * 2 - 1)
+/* Written as {WITH(KEY), WITH(WAIT)}. */
+struct option_set {
+    bool has[OPTION_COUNT];
+};
+#define WITH(id) .has[OPTION_##id] = true
+
+/* The options that every command takes. */
+struct option_set options_global(void);
 
 struct option_entry {
     const char *flag;
@@ -106,10 +110,6 @@ struct option_entry {
 };
 
 extern const struct option_entry option_table[OPTION_COUNT];
-
-static inline int option_is_in(option_set set, enum option_id id) {
-    return (set >> id) & 1;
-}
 
 enum {
     VARIABLE_SIZE = 32
