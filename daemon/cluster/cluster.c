@@ -223,12 +223,29 @@ static void forget(struct cluster_hooks *hooks, struct peer *peer) {
     }
 }
 
+struct listing {
+    const char *leader;
+    struct buffer *out;
+};
+
+static void emit_member(const char *url, void *member, void *context) {
+    (void)member;
+    const struct listing *listing = context;
+    bool leads = listing->leader && strcmp(url, listing->leader) == 0;
+    emit_object_begin(listing->out, NULL);
+    emit_string(listing->out, "url", url);
+    emit_string(listing->out, "role", leads ? "leader" : "follower");
+    emit_object_end(listing->out);
+}
+
 static void emit_members(const struct cluster_hooks *hooks, struct buffer *out) {
     const struct cluster *cluster = CONTAINER_OF(hooks, struct cluster, hooks);
     const char *leader = cluster->term.leader  ? cluster->settings.url
                          : has_leader(cluster) ? follower_leader_url(cluster->follower)
                                                : NULL;
-    roster_emit_members(&cluster->election.roster, leader, out);
+    emit_array_begin(out, "members");
+    map_each(&cluster->election.roster.members, emit_member, &(struct listing){leader, out});
+    emit_array_end(out);
 }
 
 static void on_left(void *context, const json_t *reply, const struct problem *failure) {

@@ -5,7 +5,16 @@
 
 #include "daemon/base/secret.h"
 #include "daemon/base/timer.h"
+#include "daemon/codec/format.h"
+#include "daemon/store/etcd/json.h"
 #include "protocol/base/alloc.h"
+
+#define ROSTER_PREFIX "/camrig/cluster/"
+#define ROSTER_END "/camrig/cluster0"
+/* Followed by the member's URL. It is there from when the member has the state and the clock. */
+#define ROSTER_MEMBER_PREFIX ROSTER_PREFIX "members/"
+#define ROSTER_SECRET_KEY ROSTER_PREFIX "secret"
+#define ROSTER_TOKENS_KEY ROSTER_PREFIX "tokens"
 
 static const double poll_pause = 0.2;
 static const double leaderless_poll_pause = 0.05;
@@ -15,6 +24,52 @@ static const double call_timeout = 0.6;
 static const double unreachable_after = 1.5;
 /* A daemon that has never had the cluster's clock lets those that have it go first. */
 static const double newcomer_delay = 1;
+
+static void destroy_member(void *value) {
+    struct roster_item *member = value;
+    free(member->value);
+    free(member);
+}
+
+static void roster_finish(struct roster *roster) {
+    free(roster->leader.value);
+    free(roster->secret.value);
+    free(roster->tokens.value);
+    map_finish(&roster->members, destroy_member);
+    *roster = (struct roster){0};
+}
+
+/* NULL for a key that a later release may have added. */
+static struct roster_item *place_for(struct roster *roster, const char *key) {
+    if (strncmp(key, ROSTER_MEMBER_PREFIX, strlen(ROSTER_MEMBER_PREFIX)) == 0) {
+        struct roster_item *member = must_alloc(sizeof *member);
+        map_put(&roster->members, key + strlen(ROSTER_MEMBER_PREFIX), member);
+        return member;
+    }
+    if (strcmp(key, ETCD_LEADER_KEY) == 0) {
+        return &roster->leader;
+    }
+    if (strcmp(key, ROSTER_SECRET_KEY) == 0) {
+        return &roster->secret;
+    }
+    return strcmp(key, ROSTER_TOKENS_KEY) == 0 ? &roster->tokens : NULL;
+}
+
+static void roster_read(struct roster *roster, const json_t *reply) {
+    roster_finish(roster);
+    const json_t *pairs = json_object_get(reply, "kvs");
+    for (size_t i = 0; i < json_array_size(pairs); i++) {
+        const json_t *pair = json_array_get(pairs, i);
+        char *key = etcd_text(pair, "key");
+        struct roster_item *item = place_for(roster, key);
+        if (item) {
+            *item =
+                (struct roster_item){etcd_text(pair, "value"), etcd_number(pair, "create_revision"),
+                                     etcd_number(pair, "lease")};
+        }
+        free(key);
+    }
+}
 
 static void poll_soon(struct election *election) {
     timer_once(election->timer, election->roster.leader.value ? poll_pause : leaderless_poll_pause);

@@ -4,8 +4,22 @@
 #pragma once
 
 #include "daemon/cluster/lease.h"
-#include "daemon/cluster/roster.h"
 #include "daemon/store/etcd/client.h"
+#include "protocol/base/map.h"
+
+struct roster_item {
+    char *value; /* NULL if the key is absent */
+    int64_t created;
+    int64_t lease;
+};
+
+/* What etcd says of the cluster: who leads, who is there, and what they all share. */
+struct roster {
+    struct roster_item leader; /* its URL */
+    struct roster_item secret;
+    struct roster_item tokens; /* as in a token file */
+    struct map members;        /* of struct roster_item, by URL */
+};
 
 struct election {
     /* For the owner to set, before election_init(). */

@@ -1,11 +1,11 @@
 #include "daemon/cluster/follower.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 #include "daemon/base/timer.h"
-#include "daemon/cluster/clock_sync.h"
 #include "daemon/cluster/link.h"
 #include "daemon/cluster/wire.h"
 #include "daemon/store/journal.h"
@@ -19,6 +19,16 @@ enum {
 };
 
 static const double clock_pause = 0.1;
+static const double most_drift = 100e-6;
+static const double most_step_back = 20e-6;
+
+/* Bounds on the right offset from the steady clock. Zeroed, it knows nothing. */
+struct clock_sync {
+    bool has_bounds;
+    double lowest;
+    double highest;
+    double updated;
+};
 
 struct follower {
     struct api *api;
@@ -78,6 +88,32 @@ static void send_plain(struct follower *follower, const char *type, const void *
     wire_begin(&out, type);
     wire_end(&out, payload, length);
     link_send(follower->link, &out);
+}
+
+/* The leader's clock read `time` between the steady times `sent` and `received`. */
+static void clock_sync_add(struct clock_sync *sync, double sent, double time, double received) {
+    /* Old bounds loosen by as much as two crystals can have drifted apart. */
+    double drift = (received - sync->updated) * most_drift;
+    double lowest = fmax(time - received, sync->lowest - drift);
+    double highest = fmin(time - sent, sync->highest + drift);
+    bool agrees = sync->has_bounds && lowest <= highest;
+    *sync = (struct clock_sync){true, agrees ? lowest : time - received,
+                                agrees ? highest : time - sent, received};
+}
+
+/* Moves the clock to the middle of the bounds. Once anyone may have read it, it goes back only by
+ * less than a request takes, so that no one sees it do so. */
+static void clock_sync_steer(const struct clock_sync *sync, struct clock *clock,
+                             bool has_been_read) {
+    double middle = (sync->lowest + sync->highest) / 2;
+    if (!has_been_read) {
+        clock->offset = middle;
+        return;
+    }
+    /* Forward at once only as far as is certain, since a step too far takes long to undo. */
+    double gentle =
+        fmin(fmax(middle, clock->offset - most_step_back), clock->offset + most_step_back);
+    clock->offset = fmax(gentle, sync->lowest);
 }
 
 static void ask_time(void *context) {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "daemon/cluster/cluster.h"
-#include "daemon/cluster/roster.h"
+#include "daemon/cluster/election.h"
 
 /* Call it with each roster. `adopted` holds the tokens last taken over, for the caller to free. */
 void shared_tokens_adopt(struct api *api, const struct cluster_settings *settings,
