@@ -6,6 +6,7 @@
 #include "daemon/api/handlers/handlers.h"
 #include "daemon/base/log.h"
 #include "daemon/cluster/cluster.h"
+#include "daemon/codec/format.h"
 #include "daemon/input/input.h"
 #include "daemon/net/address.h"
 #include "daemon/net/server.h"
@@ -183,6 +184,7 @@ static void daemon_init(struct daemon *daemon, const struct settings *settings) 
     daemon->inputs = must_alloc((settings->inputs.count + 1) * sizeof(void *));
     clock_init(&daemon->clock);
     daemon->runtime = (struct runtime){
+        .format = FORMAT_VERSION,
         .loop = &daemon->loop,
         .world = world_create(),
         .clock = &daemon->clock,

@@ -67,8 +67,10 @@ void api_stop(struct api *api, void (*stopped)(void *context, bool saved), void 
 
 static bool run_in_transaction(struct call *call, const struct request *request,
                                const struct route *route) {
+    struct cluster_hooks *cluster = call->services->cluster;
     world_begin(call->world, call->now);
-    if (!dispatch_run(call, request, route)) {
+    if (!dispatch_run(call, request, route) ||
+        (cluster && !cluster->admit(cluster, &call->problem))) {
         world_rollback(call->world);
         return false;
     }

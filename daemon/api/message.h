@@ -10,7 +10,15 @@ enum {
     MESSAGE_HEADROOM = 10
 };
 
+/* A daemon that passes a message on to a slow client keeps only the newest frame and swap. */
+enum message_kind {
+    MESSAGE_PLAIN,
+    MESSAGE_FRAME, /* or the news that there is nothing to draw */
+    MESSAGE_SWAP,
+};
+
 struct message {
+    enum message_kind kind;
     unsigned references;
     size_t length; /* of the text */
     /* The transport puts its header just before the text, the first time that it sends it. */

@@ -13,5 +13,6 @@ struct runtime {
     const struct clock *clock;
     double rate;           /* of ticks and lockstep frames, a second */
     struct ticker *ticker; /* NULL unless this daemon runs the model */
+    int format; /* the newest version of what is stored that all the cluster's daemons read */
     struct metrics metrics;
 };

@@ -9,6 +9,8 @@ struct cluster_hooks {
     /* Gets every write and lockstep call, resolved, to run with api_run() or to pass on. */
     bool (*submit)(struct cluster_hooks *cluster, const struct request *request,
                    struct exchange *exchange);
+    /* Whether every member can read what the open transaction has changed. */
+    bool (*admit)(struct cluster_hooks *cluster, struct problem *problem);
     /* A message from a peer with ROLE_MEMBER. */
     void (*receive)(struct cluster_hooks *cluster, struct peer *peer, const char *text,
                     size_t length);

@@ -11,6 +11,7 @@
 #include "daemon/cluster/link.h"
 #include "daemon/cluster/shared_tokens.h"
 #include "daemon/cluster/term.h"
+#include "daemon/codec/format.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
 
@@ -164,6 +165,35 @@ static void renew_deadline(struct cluster *cluster) {
                        election_safe_until(&cluster->election) + cluster->clock->offset);
 }
 
+static struct oldest_member find_oldest(const struct cluster *cluster) {
+    struct oldest_member oldest = roster_oldest_member(&cluster->election.roster);
+    if (cluster->term.leader) {
+        leader_find_oldest(cluster->term.leader, &oldest);
+    }
+    return oldest;
+}
+
+static bool admit(struct cluster_hooks *hooks, struct problem *problem) {
+    struct cluster *cluster = CONTAINER_OF(hooks, struct cluster, hooks);
+    const struct runtime *runtime = cluster->api->runtime;
+    if (runtime->format == FORMAT_VERSION) {
+        return true;
+    }
+    size_t count;
+    const struct change *changes = world_changes(runtime->world, &count);
+    for (size_t i = 0; i < count; i++) {
+        const struct feature *feature =
+            changes[i].after ? format_of_document(changes[i].after) : NULL;
+        if (feature && feature->version > runtime->format) {
+            return problem_set(problem, PROBLEM_CONFLICT, NULL,
+                               "%s cannot be used until every daemon of the cluster is upgraded: "
+                               "%s runs an older camrig",
+                               feature->name, find_oldest(cluster).name);
+        }
+    }
+    return true;
+}
+
 static void on_election(struct election *election) {
     struct cluster *cluster = CONTAINER_OF(election, struct cluster, election);
     note_reach(cluster);
@@ -180,6 +210,7 @@ static void on_election(struct election *election) {
         term_begin(&cluster->term, election->etcd, election->term);
     }
     renew_deadline(cluster);
+    cluster->api->runtime->format = find_oldest(cluster).format;
     follow(cluster);
 }
 
@@ -199,6 +230,7 @@ static bool submit(struct cluster_hooks *hooks, const struct request *request,
         return api_refuse(cluster->api, exchange, &problem);
     }
     renew_deadline(cluster);
+    cluster->api->runtime->format = find_oldest(cluster).format;
     joins_note(&cluster->joins, request, &exchange->target);
     return cluster->term.leader ? api_run(cluster->api, request, exchange)
                                 : follower_forward(cluster->follower, request, exchange);
@@ -290,7 +322,7 @@ struct cluster *cluster_create(struct api *api, struct clock *clock,
     }
     struct cluster *cluster = must_alloc(sizeof *cluster);
     *cluster = (struct cluster){
-        .hooks = {submit, receive, forget, trouble, emit_members, false},
+        .hooks = {submit, admit, receive, forget, trouble, emit_members, false},
         .api = api,
         .clock = clock,
         .settings = *settings,

@@ -13,6 +13,8 @@
 #define ROSTER_END "/camrig/cluster0"
 /* Followed by the member's URL. It is there from when the member has the state and the clock. */
 #define ROSTER_MEMBER_PREFIX ROSTER_PREFIX "members/"
+/* In a member's value, between its release and the newest format that it reads. */
+#define FORMAT_MARK " format "
 #define ROSTER_SECRET_KEY ROSTER_PREFIX "secret"
 #define ROSTER_TOKENS_KEY ROSTER_PREFIX "tokens"
 
@@ -69,6 +71,23 @@ static void roster_read(struct roster *roster, const json_t *reply) {
         }
         free(key);
     }
+}
+
+static void note_format(const char *url, void *value, void *context) {
+    const struct roster_item *member = value;
+    struct oldest_member *oldest = context;
+    const char *mark = strstr(member->value, FORMAT_MARK);
+    /* Release 0.1.0 does not say. */
+    long format = mark ? strtol(mark + strlen(FORMAT_MARK), NULL, 10) : 1;
+    if (format < oldest->format) {
+        *oldest = (struct oldest_member){(int)format, url};
+    }
+}
+
+struct oldest_member roster_oldest_member(const struct roster *roster) {
+    struct oldest_member oldest = {.format = FORMAT_VERSION};
+    map_each(&roster->members, note_format, &oldest);
+    return oldest;
 }
 
 static void poll_soon(struct election *election) {
@@ -150,7 +169,9 @@ static bool start_write(struct election *election) {
         replace(election, ETCD_LEADER_KEY, NULL, election->url, lease, on_campaign);
     } else if (lease && election->has_state && (!member || member->lease != lease)) {
         char *key = must_format(ROSTER_MEMBER_PREFIX "%s", election->url);
-        replace(election, key, member, CAMRIG_VERSION, lease, on_written);
+        char *release = must_format(CAMRIG_VERSION FORMAT_MARK "%d", FORMAT_VERSION);
+        replace(election, key, member, release, lease, on_written);
+        free(release);
         free(key);
     } else {
         return false;

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "daemon/cluster/lease.h"
+#include "daemon/cluster/wire.h"
 #include "daemon/store/etcd/client.h"
 #include "protocol/base/map.h"
 
@@ -20,6 +21,9 @@ struct roster {
     struct roster_item tokens; /* as in a token file */
     struct map members;        /* of struct roster_item, by URL */
 };
+
+/* The name lasts until the roster is next read. */
+struct oldest_member roster_oldest_member(const struct roster *roster);
 
 struct election {
     /* For the owner to set, before election_init(). */

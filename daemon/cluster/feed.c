@@ -6,14 +6,25 @@
 
 static const double recheck_pause = 0.002;
 
-static void begin_commit(struct buffer *out, const struct world *world, bool is_whole) {
-    wire_begin(out, "commit");
-    wire_end(out, NULL, 0);
-    journal_begin(out, &(struct journal_header){world_rev(world), world_time(world), is_whole});
+static struct message *end_commit(struct journal_writer *writer, const struct world *world,
+                                  bool is_whole) {
+    struct buffer out = {0};
+    wire_begin(&out, "commit");
+    wire_end(&out, NULL, 0);
+    journal_end(writer, &(struct journal_header){world_rev(world), world_time(world), is_whole},
+                &out);
+    return message_from_buffer(&out);
+}
+
+static void send_commit(struct peer *peer, struct journal_writer *writer, const struct world *world,
+                        bool is_whole) {
+    struct message *message = end_commit(writer, world, is_whole);
+    peer->send(peer, message);
+    message_release(message);
 }
 
 struct catching_up {
-    struct buffer out;
+    struct journal_writer writer;
     const struct world *world;
     enum document_kind kind;
 };
@@ -21,21 +32,20 @@ struct catching_up {
 static void add_missed(const char *name, void *value, void *context) {
     (void)value;
     struct catching_up *catching_up = context;
-    journal_add(&catching_up->out, catching_up->kind, name,
-                world_find(catching_up->world, catching_up->kind, name), RECORD_LIVE);
+    journal_add(&catching_up->writer, catching_up->kind, name,
+                world_find(catching_up->world, catching_up->kind, name));
 }
 
 void feed_catch_up(struct feed *feed) {
     if (!feed->is_behind) {
         return;
     }
-    struct catching_up catching_up = {.world = feed->world};
-    begin_commit(&catching_up.out, feed->world, false);
+    struct catching_up catching_up = {.writer.form = RECORD_LIVE, .world = feed->world};
     for (; catching_up.kind < DOCUMENT_KINDS; catching_up.kind++) {
         map_each(&feed->missed[catching_up.kind], add_missed, &catching_up);
         map_finish(&feed->missed[catching_up.kind], NULL);
     }
-    peer_send_buffer(feed->peer, &catching_up.out);
+    send_commit(feed->peer, &catching_up.writer, feed->world, false);
     feed->is_behind = false;
     timer_stop(feed->timer);
 }
@@ -50,10 +60,13 @@ static void on_timer(void *context) {
 void feed_init(struct feed *feed, struct runtime *runtime, struct peer *peer) {
     *feed = (struct feed){
         .world = runtime->world, .peer = peer, .timer = timer_new(runtime->loop, on_timer, feed)};
-    struct buffer out = {0};
-    begin_commit(&out, feed->world, true);
-    journal_add_world(&out, feed->world, RECORD_LIVE);
-    peer_send_buffer(peer, &out);
+    struct journal_writer writer = {.form = RECORD_LIVE};
+    journal_add_world(&writer, feed->world);
+    send_commit(peer, &writer, feed->world, true);
+}
+
+void feed_refuse(const struct world *world, struct peer *peer, int version) {
+    send_commit(peer, &(struct journal_writer){.version = version}, world, false);
 }
 
 void feed_finish(struct feed *feed) {
@@ -64,13 +77,12 @@ void feed_finish(struct feed *feed) {
 }
 
 static struct message *encode(const struct world *world, const struct commit *commit) {
-    struct buffer out = {0};
-    begin_commit(&out, world, false);
+    struct journal_writer writer = {.form = RECORD_LIVE};
     for (size_t i = 0; i < commit->count; i++) {
         const struct document *subject = change_subject(&commit->changes[i]);
-        journal_add(&out, subject->kind, subject->name, commit->changes[i].after, RECORD_LIVE);
+        journal_add(&writer, subject->kind, subject->name, commit->changes[i].after);
     }
-    return message_from_buffer(&out);
+    return end_commit(&writer, world, false);
 }
 
 void feed_offer(struct feed *feed, const struct commit *commit, struct message **encoded) {

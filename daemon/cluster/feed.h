@@ -17,6 +17,9 @@ struct feed {
 void feed_init(struct feed *feed, struct runtime *runtime, struct peer *peer);
 void feed_finish(struct feed *feed);
 
+/* In place of a feed: an empty commit of a version that the peer will report as too new for it. */
+void feed_refuse(const struct world *world, struct peer *peer, int version);
+
 /* `encoded` starts as NULL and is shared by all the feeds of one commit; the caller releases it. */
 void feed_offer(struct feed *feed, const struct commit *commit, struct message **encoded);
 

@@ -8,6 +8,7 @@
 #include "daemon/base/timer.h"
 #include "daemon/cluster/link.h"
 #include "daemon/cluster/wire.h"
+#include "daemon/codec/format.h"
 #include "daemon/store/journal.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
@@ -40,6 +41,7 @@ struct follower {
     struct timer *clock_timer;
     struct clock_sync clock_sync;
     int clock_samples;
+    int leader_format;
     bool is_synced;
     uint64_t last_id;
     struct list waiting; /* exchanges, with their call's id in `token` */
@@ -82,10 +84,9 @@ static void remember_node(struct follower *follower, struct peer *peer) {
     }
 }
 
-static void send_plain(struct follower *follower, const char *type, const void *payload,
-                       size_t length) {
+static void send_part(struct follower *follower, const void *payload, size_t length) {
     struct buffer out = {0};
-    wire_begin(&out, type);
+    wire_begin(&out, "part");
     wire_end(&out, payload, length);
     link_send(follower->link, &out);
 }
@@ -133,6 +134,7 @@ static void on_clock(struct follower *follower, const struct wire_message *messa
                    wire_number(message, "time"), steady_seconds());
     clock_sync_steer(&follower->clock_sync, follower->clock,
                      follower->api->services.cluster->has_state);
+    follower->leader_format = wire_format(message);
     if (follower->clock_samples == FIRST_CLOCK_SAMPLES) {
         return;
     }
@@ -140,7 +142,11 @@ static void on_clock(struct follower *follower, const struct wire_message *messa
         ask_time(follower);
     } else {
         timer_every(follower->clock_timer, clock_pause);
-        send_plain(follower, "hello", NULL, 0);
+        struct buffer out = {0};
+        wire_begin(&out, "hello");
+        emit_integer(&out, "format", FORMAT_VERSION);
+        wire_end(&out, NULL, 0);
+        link_send(follower->link, &out);
     }
 }
 
@@ -165,6 +171,27 @@ static void on_commit(struct follower *follower, const struct wire_message *mess
     }
 }
 
+/* To an older leader, whatever is new is an unknown field, value or route. */
+static void blame_older_leader(const struct follower *follower, struct response *response) {
+    int status = response->status;
+    if (follower->leader_format >= FORMAT_VERSION ||
+        (status != 404 && status != 405 && status != 422)) {
+        return;
+    }
+    json_t *problem = json_loads(buffer_text(&response->body), 0, NULL);
+    const char *detail = json_string_value(json_object_get(problem, "detail"));
+    if (detail) {
+        json_object_set_new(
+            problem, "detail",
+            json_sprintf("%s (the leader %s runs an older camrig: what is new cannot "
+                         "be used until every daemon of the cluster is upgraded)",
+                         detail, follower->url));
+        response->body.length = 0;
+        emit_json(&response->body, NULL, problem);
+    }
+    json_decref(problem);
+}
+
 /* The commit that it reports came before it, so a client reads its own writes here. */
 static void on_reply(struct follower *follower, const struct wire_message *message) {
     double id = wire_number(message, "id");
@@ -176,6 +203,7 @@ static void on_reply(struct follower *follower, const struct wire_message *messa
             response->rev = (uint64_t)wire_number(message, "rev");
             response->is_problem = wire_flag(message, "problem");
             buffer_append(&response->body, message->payload, message->length);
+            blame_older_leader(follower, response);
             list_remove(link);
             exchange->answered(exchange);
             return;
@@ -183,8 +211,27 @@ static void on_reply(struct follower *follower, const struct wire_message *messa
     }
 }
 
-static bool payload_starts(const struct wire_message *message, const char *start) {
-    return message->length >= strlen(start) && memcmp(message->payload, start, strlen(start)) == 0;
+/* Release 0.1.0 names no kind, so the message itself must be read. */
+static enum message_kind kind_of_unmarked_push(const struct wire_message *push) {
+    json_t *message = json_loadb(push->payload, push->length, 0, NULL);
+    const char *type = json_string_value(json_object_get(message, "type"));
+    enum message_kind kind = MESSAGE_FRAME;
+    if (!type || strcmp(type, "error") == 0) {
+        kind = MESSAGE_PLAIN;
+    } else if (strcmp(type, "swap") == 0) {
+        kind = MESSAGE_SWAP;
+    }
+    json_decref(message);
+    return kind;
+}
+
+static enum message_kind kind_of_push(const struct wire_message *push) {
+    const char *name = wire_text(push, "kind");
+    if (!name) {
+        return kind_of_unmarked_push(push);
+    }
+    int index = choice_index(wire_push_kinds, name);
+    return index < 0 ? MESSAGE_PLAIN : (enum message_kind)index;
 }
 
 static void on_push(struct follower *follower, const struct wire_message *message) {
@@ -194,11 +241,16 @@ static void on_push(struct follower *follower, const struct wire_message *messag
         return;
     }
     struct message *text = message_create(message->payload, message->length);
-    if (payload_starts(message, "{\"type\":\"error\"")) {
+    switch (kind_of_push(message)) {
+    case MESSAGE_PLAIN:
         node->peer->send(node->peer, text);
-    } else {
-        mailbox_offer(payload_starts(message, "{\"type\":\"swap\"") ? &node->swaps : &node->frames,
-                      text);
+        break;
+    case MESSAGE_FRAME:
+        mailbox_offer(&node->frames, text);
+        break;
+    case MESSAGE_SWAP:
+        mailbox_offer(&node->swaps, text);
+        break;
     }
     message_release(text);
 }
@@ -306,7 +358,7 @@ bool follower_forward(struct follower *follower, const struct request *request,
     /* A restore may be larger than a WebSocket message. */
     size_t sent = 0;
     for (; body.length - sent > PART_BYTES; sent += PART_BYTES) {
-        send_plain(follower, "part", body.data + sent, PART_BYTES);
+        send_part(follower, body.data + sent, PART_BYTES);
     }
     struct buffer out = {0};
     exchange->token = request->live ? 0 : ++follower->last_id;

@@ -5,6 +5,7 @@
 
 #include "daemon/cluster/feed.h"
 #include "daemon/cluster/wire.h"
+#include "daemon/codec/format.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
 
@@ -21,6 +22,7 @@ struct leader {
 struct member {
     struct api *api;
     struct peer *peer;
+    int format;
     struct feed feed;
     struct buffer body; /* the parts so far */
     struct list calls;
@@ -44,8 +46,9 @@ struct remote_call {
     struct list link;
 };
 
-static void begin_push(struct buffer *out, double node) {
+static void begin_push(struct buffer *out, double node, enum message_kind kind) {
     wire_begin(out, "push");
+    emit_string(out, "kind", wire_push_kinds[kind]);
     emit_number(out, "node", node);
     wire_end(out, NULL, 0);
 }
@@ -53,7 +56,7 @@ static void begin_push(struct buffer *out, double node) {
 static void send_to_node(struct peer *peer, struct message *message) {
     struct remote_node *node = CONTAINER_OF(peer, struct remote_node, peer);
     struct buffer out = {0};
-    begin_push(&out, node->id);
+    begin_push(&out, node->id, message->kind);
     buffer_append(&out, message_text(message), message->length);
     peer_send_buffer(node->member->peer, &out);
 }
@@ -113,7 +116,7 @@ static void on_answered(struct exchange *exchange) {
         wire_end(&out, response->body.data, response->body.length);
         peer_send_buffer(call->member->peer, &out);
     } else if (call->node != 0 && response->is_problem) {
-        begin_push(&out, call->node);
+        begin_push(&out, call->node, MESSAGE_PLAIN);
         emit_object_begin(&out, NULL);
         emit_string(&out, "type", "error");
         emit_integer(&out, "status", response->status);
@@ -178,6 +181,7 @@ static void on_clock(struct leader *leader, struct peer *peer, const struct wire
     wire_begin(&out, "clock");
     emit_number(&out, "sent", wire_number(message, "sent"));
     emit_number(&out, "time", clock_now(leader->clock));
+    emit_integer(&out, "format", FORMAT_VERSION);
     wire_end(&out, NULL, 0);
     peer_send_buffer(peer, &out);
 }
@@ -199,8 +203,15 @@ static struct member *find_member(struct leader *leader, const struct peer *peer
     return NULL;
 }
 
-static void add_member(struct leader *leader, struct peer *peer) {
+static void add_member(struct leader *leader, struct peer *peer, int format) {
+    const struct world *world = leader->api->runtime->world;
+    int needed = format < FORMAT_VERSION ? format_of_world(world) : format;
+    if (format < needed) {
+        feed_refuse(world, peer, needed);
+        return;
+    }
     struct member *member = must_alloc(sizeof *member);
+    member->format = format;
     member->api = leader->api;
     member->peer = peer;
     list_init(&member->calls);
@@ -233,7 +244,7 @@ void leader_receive(struct leader *leader, struct peer *peer, const char *text, 
     if (strcmp(message.type, "clock") == 0) {
         on_clock(leader, peer, &message);
     } else if (!member && strcmp(message.type, "hello") == 0) {
-        add_member(leader, peer);
+        add_member(leader, peer, wire_format(&message));
     } else if (!member) {
         say_bye(peer);
     } else if (strcmp(message.type, "call") == 0) {
@@ -250,6 +261,15 @@ void leader_forget(struct leader *leader, struct peer *peer) {
     struct member *member = find_member(leader, peer);
     if (member) {
         destroy_member(member);
+    }
+}
+
+void leader_find_oldest(const struct leader *leader, struct oldest_member *oldest) {
+    list_for_each (link, &leader->members) {
+        const struct member *member = CONTAINER_OF(link, struct member, link);
+        if (member->format < oldest->format) {
+            *oldest = (struct oldest_member){member->format, member->peer->address};
+        }
     }
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "daemon/api/api.h"
+#include "daemon/cluster/wire.h"
 
 struct leader;
 
@@ -15,3 +16,6 @@ void leader_destroy(struct leader *leader);
 void leader_receive(struct leader *leader, struct peer *peer, const char *text, size_t length);
 
 void leader_forget(struct leader *leader, struct peer *peer);
+
+/* Replaces `oldest` if a follower is older still. One is here before it is in the roster. */
+void leader_find_oldest(const struct leader *leader, struct oldest_member *oldest);

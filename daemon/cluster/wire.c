@@ -1,6 +1,10 @@
 #include "daemon/cluster/wire.h"
 
+#include <math.h>
+
 #include "protocol/json/emit.h"
+
+const char *const wire_push_kinds[] = {"plain", "frame", "swap", NULL};
 
 void wire_begin(struct buffer *out, const char *type) {
     emit_object_begin(out, NULL);
@@ -39,4 +43,9 @@ bool wire_flag(const struct wire_message *message, const char *name) {
 
 const char *wire_text(const struct wire_message *message, const char *name) {
     return json_string_value(json_object_get(message->head, name));
+}
+
+int wire_format(const struct wire_message *message) {
+    /* Release 0.1.0 does not say. */
+    return (int)fmin(fmax(wire_number(message, "format"), 1), INT32_MAX);
 }

@@ -2,15 +2,15 @@
  * payload as it is, so that nothing is encoded twice.
  *
  *     follower                                 leader
- *     clock {sent, time?}                      clock {sent, time}
- *     hello                                    commit + journal entry, whole at first
+ *     clock {sent, time?}                      clock {sent, time, format}
+ *     hello {format}                           commit + journal entry, whole at first
  *     part + start of the next call's body
  *     call {id?, method, path, ...} + body     reply {id, status, rev, problem} + body
- *     left {node}                              push {node} + a message for that node
- *                                              bye {reason}
+ *     left {node}                              push {node, kind} + a message for that node
+ *                                              bye
  *
- * A `node` is a WebSocket client of the follower. Unknown types and members are passed over, so
- * that neighbouring releases can share a cluster. */
+ * A `node` is a WebSocket client of the follower. A `format` is the sender's FORMAT_VERSION.
+ * Unknown types and members are passed over, so that neighbouring releases can share a cluster. */
 #pragma once
 
 #include <jansson.h>
@@ -25,6 +25,15 @@ struct wire_message {
     size_t length;
 };
 
+/* The daemon that reads the least of the formats. */
+struct oldest_member {
+    int format;
+    const char *name; /* NULL if none is older than this one */
+};
+
+/* In the order of enum message_kind, and ended by NULL. */
+extern const char *const wire_push_kinds[];
+
 /* Opens the head, for its other members. */
 void wire_begin(struct buffer *out, const char *type);
 /* Closes the head and adds the payload. More may be appended after it. */
@@ -38,3 +47,6 @@ void wire_finish(struct wire_message *message);
 double wire_number(const struct wire_message *message, const char *name);
 bool wire_flag(const struct wire_message *message, const char *name);
 const char *wire_text(const struct wire_message *message, const char *name);
+
+/* The newest format that the sender reads. */
+int wire_format(const struct wire_message *message);

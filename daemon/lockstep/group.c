@@ -23,9 +23,11 @@ static void begin_message(struct buffer *text, const char *type, const struct gr
     emit_string(text, "rig", group->rig);
 }
 
-static struct message *end_message(struct buffer *text) {
+static struct message *end_message(struct buffer *text, enum message_kind kind) {
     emit_object_end(text);
-    return message_from_buffer(text);
+    struct message *message = message_from_buffer(text);
+    message->kind = kind;
+    return message;
 }
 
 static void tell_gone(struct node *node) {
@@ -37,7 +39,7 @@ static void tell_gone(struct node *node) {
     struct buffer text = {0};
     begin_message(&text, "gone", node->group);
     emit_string(&text, "path", path);
-    struct message *message = end_message(&text);
+    struct message *message = end_message(&text, MESSAGE_FRAME);
     mailbox_offer(&node->frames, message);
     message_release(message);
     free(path);
@@ -60,7 +62,7 @@ static struct message *encode_frame(const struct node *node, double now) {
         buffer_finish(&text);
         return NULL;
     }
-    return end_message(&text);
+    return end_message(&text, MESSAGE_FRAME);
 }
 
 static void release_message(void *message) {
@@ -109,7 +111,7 @@ static void swap(struct group *group) {
     struct buffer text = {0};
     begin_message(&text, "swap", group);
     emit_integer(&text, "frame", group->barrier.frame);
-    struct message *message = end_message(&text);
+    struct message *message = end_message(&text, MESSAGE_SWAP);
     list_for_each (link, &group->barrier.members) {
         struct node *node = node_at(link);
         if (node->member.takes_part) {

@@ -162,7 +162,7 @@ static void end_transaction(struct world *world) {
     world->in_transaction = false;
 }
 
-void world_commit_as(struct world *world, uint64_t rev) {
+const struct change *world_changes(struct world *world, size_t *count) {
     world->changes.length = 0;
     list_for_each (link, &world->touched) {
         struct slot *slot = CONTAINER_OF(link, struct slot, touched);
@@ -171,9 +171,14 @@ void world_commit_as(struct world *world, uint64_t rev) {
             buffer_append(&world->changes, &change, sizeof change);
         }
     }
+    *count = world->changes.length / sizeof(struct change);
+    return (const struct change *)world->changes.data;
+}
+
+void world_commit_as(struct world *world, uint64_t rev) {
+    struct commit commit = {.rev = rev, .time = world->now};
+    commit.changes = world_changes(world, &commit.count);
     world->rev = rev;
-    struct commit commit = {rev, world->now, (const struct change *)world->changes.data,
-                            world->changes.length / sizeof(struct change)};
     if (commit.count > 0) {
         world->time = world->now;
         list_for_each (link, &world->observers) {

@@ -55,6 +55,9 @@ void world_begin(struct world *world, double now);
 bool world_commit(struct world *world);
 void world_rollback(struct world *world);
 
+/* What the open transaction has changed so far. It lasts until the world is next touched. */
+const struct change *world_changes(struct world *world, size_t *count);
+
 /* The time until which this copy of the world is the one that counts. At first that is for ever. */
 void world_set_deadline(struct world *world, double deadline);
 

@@ -1,45 +1,49 @@
 #include "daemon/store/journal.h"
 
 #include <stdlib.h>
+#include <sys/param.h>
 
+#include "daemon/codec/format.h"
 #include "daemon/store/store.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
 #include "protocol/json/parse.h"
 
-enum {
-    JOURNAL_VERSION = 1
-};
-
-void journal_begin(struct buffer *out, const struct journal_header *header) {
-    emit_object_begin(out, NULL);
-    emit_integer(out, "version", JOURNAL_VERSION);
-    emit_integer(out, "rev", header->rev);
-    emit_number(out, "time", header->time);
-    emit_bool(out, "whole", header->is_whole);
-    emit_object_end(out);
-}
-
-void journal_add(struct buffer *out, enum document_kind kind, const char *name,
-                 const struct document *document, enum record_form form) {
+void journal_add(struct journal_writer *writer, enum document_kind kind, const char *name,
+                 const struct document *document) {
+    struct buffer *out = &writer->lines;
     buffer_append_text(out, "\n");
     buffer_append_text(out, document_plural(kind));
     buffer_append_text(out, "/");
     buffer_append_text(out, name);
     if (document) {
         buffer_append_text(out, ":");
-        record_emit(out, document, form);
+        record_emit(out, document, writer->form);
     }
+    int version = document ? format_of_document(document)->version : format_of_kind(kind);
+    writer->version = MAX(writer->version, version);
 }
 
-void journal_add_world(struct buffer *out, const struct world *world, enum record_form form) {
+void journal_add_world(struct journal_writer *writer, const struct world *world) {
     for (enum document_kind kind = 0; kind < DOCUMENT_KINDS; kind++) {
         const struct document **documents = world_list(world, kind);
         for (const struct document **document = documents; *document; document++) {
-            journal_add(out, kind, (*document)->name, *document, form);
+            journal_add(writer, kind, (*document)->name, *document);
         }
         free(documents);
     }
+}
+
+void journal_end(struct journal_writer *writer, const struct journal_header *header,
+                 struct buffer *out) {
+    emit_object_begin(out, NULL);
+    emit_integer(out, "version", MAX(writer->version, 1));
+    emit_integer(out, "rev", header->rev);
+    emit_number(out, "time", header->time);
+    emit_bool(out, "whole", header->is_whole);
+    emit_object_end(out);
+    buffer_append(out, writer->lines.data, writer->lines.length);
+    buffer_finish(&writer->lines);
 }
 
 void journal_state_finish(struct journal_state *state) {
@@ -56,10 +60,10 @@ static bool read_header(const char *line, struct journal_header *header, struct 
     bool is_valid = value && reader_init(&reader, value, problem) &&
                     read_require(&reader, "version") &&
                     read_integer(&reader, "version", 1, INT32_MAX, &version) &&
-                    (version <= JOURNAL_VERSION ||
+                    (version <= FORMAT_VERSION ||
                      read_refuse(&reader, PROBLEM_INVALID_VALUE, "version",
                                  "is %d, from a newer camrig; this one reads up to %d", version,
-                                 JOURNAL_VERSION)) &&
+                                 FORMAT_VERSION)) &&
                     read_between(&reader, "rev", 0, 0x1p53, &rev) &&
                     read_number(&reader, "time", &header->time) &&
                     read_bool(&reader, "whole", &header->is_whole);

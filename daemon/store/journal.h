@@ -4,7 +4,8 @@
  *     cameras/main:{...its record...}
  *     rigs/lobby
  *
- * A key without a record is a deletion. A `whole` entry lists everything that exists. */
+ * A key without a record is a deletion. A `whole` entry lists everything that exists. The `version`
+ * is the oldest that can hold the entry. */
 #pragma once
 
 #include "daemon/codec/codec.h"
@@ -16,12 +17,21 @@ struct journal_header {
     bool is_whole;
 };
 
-void journal_begin(struct buffer *out, const struct journal_header *header);
+/* Makes one entry. Set `form`, and zero the rest. */
+struct journal_writer {
+    enum record_form form;
+    int version;
+    struct buffer lines;
+};
 
 /* `document` is NULL for a deletion. */
-void journal_add(struct buffer *out, enum document_kind kind, const char *name,
-                 const struct document *document, enum record_form form);
-void journal_add_world(struct buffer *out, const struct world *world, enum record_form form);
+void journal_add(struct journal_writer *writer, enum document_kind kind, const char *name,
+                 const struct document *document);
+void journal_add_world(struct journal_writer *writer, const struct world *world);
+
+/* Appends the entry to `out`, and finishes the writer. */
+void journal_end(struct journal_writer *writer, const struct journal_header *header,
+                 struct buffer *out);
 
 /* What some entries come to when read one after another. `struct journal_state state = {0}` is
  * empty. */

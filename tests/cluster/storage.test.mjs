@@ -108,7 +108,7 @@ describe('the store in etcd', () => {
   });
 
   for (const [kind, entry, reason] of [
-    ['newer', '{"version":2,"rev":9,"time":0}', /newer camrig/],
+    ['newer', '{"version":1000,"rev":9,"time":0}', /newer camrig/],
     ['damaged', '{"version":1,"rev":9,"time":0}\ncameras/main:{"name":', /cameras\/main.*not JSON/],
   ]) {
     test(`a ${kind} store is refused with the reason, and left as it is`, async (t) => {

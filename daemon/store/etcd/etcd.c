@@ -139,15 +139,17 @@ static void save(struct store *store, const struct store_batch *batch, store_cal
     etcd->piece = 0;
     /* Only a batch that the world has caught up with can be replaced by the world. */
     etcd->is_whole = is_whole_due(etcd) && batch->rev == world_rev(etcd->world) && !batch->is_last;
-    journal_begin(&etcd->entry,
-                  &(struct journal_header){batch->rev, clock_now(etcd->clock), etcd->is_whole});
+    struct journal_writer writer = {.form = RECORD_STORED};
     if (etcd->is_whole) {
-        journal_add_world(&etcd->entry, etcd->world, RECORD_STORED);
+        journal_add_world(&writer, etcd->world);
     }
     for (size_t i = 0; !etcd->is_whole && i < batch->count; i++) {
         const struct store_entry *change = &batch->entries[i];
-        journal_add(&etcd->entry, change->kind, change->name, change->document, RECORD_STORED);
+        journal_add(&writer, change->kind, change->name, change->document);
     }
+    journal_end(&writer,
+                &(struct journal_header){batch->rev, clock_now(etcd->clock), etcd->is_whole},
+                &etcd->entry);
     write_piece(etcd);
 }
 
