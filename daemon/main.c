@@ -5,6 +5,7 @@
 
 #include "daemon/api/handlers/handlers.h"
 #include "daemon/base/log.h"
+#include "daemon/base/warning.h"
 #include "daemon/cluster/cluster.h"
 #include "daemon/codec/format.h"
 #include "daemon/input/input.h"
@@ -232,6 +233,7 @@ static void daemon_finish(struct daemon *daemon) {
     free(daemon->inputs);
     free(daemon->tokens);
     free(daemon->url);
+    warnings_finish();
 }
 
 static int serve(const struct settings *settings) {

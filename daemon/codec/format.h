@@ -7,7 +7,7 @@
 #include "daemon/model/world.h"
 
 enum {
-    FORMAT_VERSION = 1
+    FORMAT_VERSION = 2
 };
 
 /* Something that records can hold from one version on. */

@@ -18,6 +18,12 @@ static void print_health(const char *url, const json_t *health) {
             table_end_row(&table);
         }
     }
+    const json_t *warnings = json_object_get(health, "warnings");
+    for (size_t i = 0; i < json_array_size(warnings); i++) {
+        table_cell(&table, "warning");
+        table_value(&table, json_array_get(warnings, i));
+        table_end_row(&table);
+    }
     table_print(&table);
     const json_t *members = json_object_get(health, "members");
     for (size_t i = 0; i < json_array_size(members); i++) {

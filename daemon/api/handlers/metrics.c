@@ -4,6 +4,7 @@
 
 #include "daemon/api/handlers/handlers.h"
 #include "daemon/api/services.h"
+#include "daemon/base/warning.h"
 #include "protocol/base/alloc.h"
 
 static void describe(struct buffer *out, const char *name, const char *type, const char *help) {
@@ -52,6 +53,7 @@ bool metrics_get(struct call *call) {
 #undef X
     print_metric(out, "camrig_healthy", "gauge", "1 while health is ok",
                  !services_trouble(services));
+    print_metric(out, "camrig_warnings", "gauge", "Warnings in health", (double)warnings()->count);
     print_metric(out, "camrig_revision", "gauge", "The newest revision",
                  (double)world_rev(services->runtime->world));
     print_metric(out, "camrig_nodes", "gauge", "Open WebSocket connections", peers);

@@ -2,6 +2,7 @@
 #include "daemon/api/handlers/handlers.h"
 #include "daemon/api/inputs.h"
 #include "daemon/api/services.h"
+#include "daemon/base/warning.h"
 #include "daemon/lockstep/lockstep.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
@@ -20,6 +21,11 @@ static const char *role_in_cluster(const struct services *services) {
     return services->saver ? "leader" : "follower";
 }
 
+static void emit_warning(const char *key, void *text, void *out) {
+    (void)key;
+    emit_string(out, NULL, text);
+}
+
 bool status_health(struct call *call) {
     const struct services *services = call->services;
     const char *trouble = services_trouble(services);
@@ -31,6 +37,9 @@ bool status_health(struct call *call) {
     if (trouble) {
         emit_string(call->out, "detail", trouble);
     }
+    emit_array_begin(call->out, "warnings");
+    map_each(warnings(), emit_warning, call->out);
+    emit_array_end(call->out);
     if (services->cluster) {
         services->cluster->emit_members(services->cluster, call->out);
     }

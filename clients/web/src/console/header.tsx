@@ -71,6 +71,11 @@ export function Header({ cameras, camera, remote, askForToken }: Props) {
           {trouble}
         </p>
       )}
+      {health?.warnings?.map((warning) => (
+        <p key={warning} class="trouble mild" role="alert">
+          {warning}
+        </p>
+      ))}
     </header>
   );
 }
