@@ -5,6 +5,7 @@
 #include "daemon/api/dispatch.h"
 #include "daemon/api/hub.h"
 #include "daemon/api/pending.h"
+#include "daemon/api/task.h"
 #include "daemon/api/ticker.h"
 #include "daemon/lockstep/lockstep.h"
 #include "daemon/store/saver.h"
@@ -14,6 +15,7 @@ void api_init(struct api *api, struct runtime *runtime, struct access *access) {
     *api = (struct api){.runtime = runtime, .access = access, .services.runtime = runtime};
     list_init(&api->services.peers);
     list_init(&api->services.inputs);
+    api->services.tasks = task_queue_create(runtime->loop);
     api->hub = hub_create(&api->services);
     api->services.lockstep = lockstep_create(runtime);
 }
@@ -21,6 +23,7 @@ void api_init(struct api *api, struct runtime *runtime, struct access *access) {
 void api_finish(struct api *api) {
     lockstep_destroy(api->services.lockstep);
     hub_destroy(api->hub);
+    task_queue_destroy(api->services.tasks);
 }
 
 static void on_saved(void *context, uint64_t rev, const struct problem *failure) {
@@ -69,6 +72,7 @@ static bool run_in_transaction(struct call *call, const struct request *request,
                                const struct route *route) {
     struct cluster_hooks *cluster = call->services->cluster;
     world_begin(call->world, call->now);
+    call->in_transaction = true;
     if (!dispatch_run(call, request, route) ||
         (cluster && !cluster->admit(cluster, &call->problem))) {
         world_rollback(call->world);
@@ -92,6 +96,60 @@ bool api_has_state(const struct api *api, struct problem *problem) {
                        services_trouble(&api->services));
 }
 
+/* Whether the caller's role rules out that the route writes. */
+static bool is_viewers_batch(const struct request *request, const struct route *route) {
+    return route->flags & ROUTE_BATCH && request->role <= ROLE_VIEW;
+}
+
+static bool has_only_gets(const json_t *batch) {
+    const json_t *requests = json_object_get(batch, "requests");
+    for (size_t i = 0; i < json_array_size(requests); i++) {
+        const json_t *method = json_object_get(json_array_get(requests, i), "method");
+        if (!json_is_string(method) || strcmp(json_string_value(method), "GET") != 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool may_write(const struct request *request, const struct route *route) {
+    if (route->flags & ROUTE_BATCH) {
+        return !is_viewers_batch(request, route) && !has_only_gets(request->body);
+    }
+    return route->flags & ROUTE_WRITES;
+}
+
+static void on_task_ended(void *context, const struct problem *failure) {
+    struct exchange *exchange = context;
+    exchange->task = NULL;
+    if (failure) {
+        response_refuse(&exchange->response, failure);
+    }
+    exchange->answered(exchange);
+}
+
+/* True if the response is there already. */
+static bool start_task(struct api *api, struct exchange *exchange, struct task *task) {
+    struct problem problem;
+    switch (task_run_slice(task, &exchange->response.body, &problem)) {
+    case TASK_DONE:
+        return true;
+    case TASK_FAILED:
+        return api_refuse(api, exchange, &problem);
+    case TASK_RUNNING:
+        break;
+    }
+    if (!task_queue_has_room(api->services.tasks, task)) {
+        task_cancel(task);
+        problem_set(&problem, PROBLEM_UNAVAILABLE, NULL,
+                    "too many long replies are being made; try again");
+        return api_refuse(api, exchange, &problem);
+    }
+    exchange->task = task;
+    task_queue_add(api->services.tasks, task, &exchange->response.body, on_task_ended, exchange);
+    return false;
+}
+
 bool api_submit(struct api *api, const struct request *request, struct exchange *exchange) {
     struct problem problem;
     api->runtime->metrics.requests++;
@@ -104,7 +162,8 @@ bool api_submit(struct api *api, const struct request *request, struct exchange 
         return api_refuse(api, exchange, &problem);
     }
     peer_take_name(request->peer, exchange->target.options.client);
-    if (api->services.cluster && route->flags & (ROUTE_WRITES | ROUTE_LOCKSTEP)) {
+    if (api->services.cluster && route->flags & (ROUTE_WRITES | ROUTE_LOCKSTEP) &&
+        !is_viewers_batch(request, route)) {
         return api->services.cluster->submit(api->services.cluster, request, exchange);
     }
     return api_run(api, request, exchange);
@@ -113,7 +172,7 @@ bool api_submit(struct api *api, const struct request *request, struct exchange 
 bool api_run(struct api *api, const struct request *request, struct exchange *exchange) {
     struct response *response = &exchange->response;
     const struct route *route = exchange->target.route;
-    bool writes = route->flags & ROUTE_WRITES;
+    bool writes = may_write(request, route);
     struct call call;
     dispatch_prepare(&call, &api->services, request, &exchange->target, &response->body);
     bool done;
@@ -130,6 +189,9 @@ bool api_run(struct api *api, const struct request *request, struct exchange *ex
     response->status = call.status;
     response->rev = call.rev;
     response->raw = call.raw;
+    if (call.task) {
+        return start_task(api, exchange, call.task);
+    }
     if (!writes || request->live) {
         return true;
     }

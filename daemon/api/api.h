@@ -28,7 +28,7 @@ void api_stop(struct api *api, void (*stopped)(void *context, bool saved), void 
 /* Fails while a daemon in a cluster has yet to learn the state. */
 bool api_has_state(const struct api *api, struct problem *problem);
 
-/* True if the response is there already, as it always is for a live request. The request need not
+/* True if the response is there already, as it always is for a live write. The request need not
  * outlive the call. */
 bool api_submit(struct api *api, const struct request *request, struct exchange *exchange);
 

@@ -14,6 +14,7 @@
 
 struct services;
 struct call;
+struct task;
 
 typedef bool call_handler(struct call *call);
 
@@ -60,6 +61,10 @@ struct call {
     struct raw_body raw;
     struct problem problem;
 
+    bool in_transaction;
+    /* Outside a transaction, a handler that is ROUTE_ALONE may leave the rest of its reply to this.
+     */
+    struct task *task;
     call_handler *resume;
     uint64_t token;
     struct read_set *reads; /* NULL unless a subscription makes the call */

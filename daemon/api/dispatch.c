@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "daemon/api/task.h"
 #include "protocol/json/emit.h"
 
 bool dispatch_resolve(struct target *target, const struct request *request,
@@ -124,8 +125,13 @@ bool dispatch_run(struct call *call, const struct request *request, const struct
     }
     size_t start = call->out->length;
     if (route->method == METHOD_GET) {
-        return dispatch_handle(call, route, route->handler) &&
-               check_after_read(call, request, start);
+        bool done =
+            dispatch_handle(call, route, route->handler) && check_after_read(call, request, start);
+        if (!done || call->status == 304) {
+            task_cancel(call->task);
+            call->task = NULL;
+        }
+        return done;
     }
     return check_before_write(call, request) && dispatch_handle(call, route, route->handler);
 }

@@ -1,5 +1,6 @@
 #include "daemon/api/exchange.h"
 
+#include "daemon/api/task.h"
 #include "protocol/json/emit.h"
 
 void exchange_init(struct exchange *exchange, void (*answered)(struct exchange *exchange)) {
@@ -7,8 +8,14 @@ void exchange_init(struct exchange *exchange, void (*answered)(struct exchange *
     list_init(&exchange->link);
 }
 
-void exchange_finish(struct exchange *exchange) {
+void exchange_withdraw(struct exchange *exchange) {
     list_remove(&exchange->link);
+    task_cancel(exchange->task);
+    exchange->task = NULL;
+}
+
+void exchange_finish(struct exchange *exchange) {
+    exchange_withdraw(exchange);
     target_finish(&exchange->target);
     buffer_finish(&exchange->response.body);
 }

@@ -35,11 +35,14 @@ struct exchange {
     struct list link;
     struct target target;
     uint64_t awaited_rev;
+    struct task *task; /* while that makes the response */
     call_handler *resume;
     uint64_t token;
 };
 
 void exchange_init(struct exchange *exchange, void (*answered)(struct exchange *exchange));
+/* Ends its wait, without calling `answered`. A write that was made stands. */
+void exchange_withdraw(struct exchange *exchange);
 /* Also withdraws one that is still waiting; its write stands. */
 void exchange_finish(struct exchange *exchange);
 

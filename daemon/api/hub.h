@@ -22,6 +22,9 @@ bool hub_admit(struct hub *hub, struct peer *peer, const char *url, struct probl
  */
 void hub_subscribe(struct hub *hub, struct peer *peer, const char *url);
 
+/* Publishes all that waits for its turn, so that each peer holds its last states. */
+void hub_flush(struct hub *hub);
+
 /* False if there was no such subscription. */
 bool hub_unsubscribe(struct peer *peer, const char *url);
 void hub_forget(struct peer *peer);

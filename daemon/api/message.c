@@ -14,8 +14,12 @@ struct message *message_create(const void *text, size_t length) {
 }
 
 struct message *message_from_buffer(struct buffer *text) {
-    struct message *message = message_create(text->data, text->length);
-    buffer_finish(text);
+    /* In place, since fresh pages for a long reply would take the loop milliseconds. */
+    size_t length = text->length;
+    struct message *message = must_resize(text->data, sizeof *message + MESSAGE_HEADROOM + length);
+    memmove(message_text(message), message, length);
+    *message = (struct message){.references = 1, .length = length};
+    *text = (struct buffer){0};
     return message;
 }
 

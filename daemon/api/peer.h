@@ -20,6 +20,9 @@ struct peer {
     double connected;
     double round_trip; /* 0 until it is known */
     uint64_t skipped;
+    /* The hub's: how much the peer was offered in which of its rounds. */
+    uint64_t round;
+    size_t round_bytes;
     struct map subscriptions; /* by path */
     struct list held;         /* mailboxes that hold a message */
     struct list link;

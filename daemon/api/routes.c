@@ -68,7 +68,7 @@ const struct route routes[] = {
     ROUTE(POST, "/v1/rigs/{name}/leave", lockstep_leave, VIEW, LOCKSTEP, RIG, NULL),
 
     /* The role of each request in a batch is checked in its turn. */
-    ROUTE(POST, "/v1/batch", batch_post, VIEW, EDITS | ROUTE_ALONE, NO_KIND, NULL),
+    ROUTE(POST, "/v1/batch", batch_post, VIEW, EDITS | ROUTE_ALONE | ROUTE_BATCH, NO_KIND, NULL),
     ROUTE(GET, "/v1/backup", backup_get, VIEW, ROUTE_ALONE | ROUTE_POLLED, NO_KIND, NULL),
     ROUTE(PUT, "/v1/backup", backup_put, CONTROL, EDITS | ROUTE_ALONE | ROUTE_LARGE_BODY, NO_KIND,
           NULL),

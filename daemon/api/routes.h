@@ -25,6 +25,7 @@ enum route_flag {
     ROUTE_FILE = 1 << 7,       /* not JSON: only over HTTP, and the query is ignored */
     ROUTE_LARGE_BODY = 1 << 8,
     ROUTE_NO_TOPIC = 1 << 9, /* a WebSocket can be opened on it, and subscribes to nothing */
+    ROUTE_BATCH = 1 << 10,   /* writes only if a request inside it does */
 };
 
 struct route {

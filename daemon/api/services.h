@@ -25,6 +25,7 @@ struct cluster_hooks {
 
 struct services {
     struct runtime *runtime;
+    struct task_queue *tasks;
     struct pages *pages;
     struct lockstep *lockstep;
     struct cluster_hooks *cluster; /* or NULL */

@@ -27,6 +27,10 @@ struct world {
     double deadline;
     struct list observers;
 
+    /* A snapshot has slots only for what has changed in its source since it was taken. */
+    const struct world *source;
+    struct world_observer source_observer;
+
     bool in_transaction;
     double now;
     struct list touched;
@@ -39,6 +43,39 @@ struct world *world_create(void) {
     list_init(&world->observers);
     list_init(&world->touched);
     return world;
+}
+
+static struct slot *add_slot(struct world *world, enum document_kind kind, const char *name) {
+    struct slot *slot = must_alloc(sizeof *slot);
+    slot->kind = kind;
+    name_copy(slot->name, name);
+    list_init(&slot->touched);
+    map_put(&world->slots[kind], name, slot);
+    return slot;
+}
+
+static void keep_old_versions(struct world_observer *observer, const struct commit *commit) {
+    struct world *snapshot = CONTAINER_OF(observer, struct world, source_observer);
+    for (size_t i = 0; i < commit->count; i++) {
+        const struct document *subject = change_subject(&commit->changes[i]);
+        if (!map_get(&snapshot->slots[subject->kind], subject->name)) {
+            add_slot(snapshot, subject->kind, subject->name)->document =
+                document_retain(commit->changes[i].before);
+        }
+    }
+}
+
+struct world *world_snapshot(struct world *world) {
+    assert(!world->in_transaction && !world->source);
+    struct world *snapshot = world_create();
+    memcpy(snapshot->counts, world->counts, sizeof world->counts);
+    memcpy(snapshot->parts, world->parts, sizeof world->parts);
+    snapshot->rev = world->rev;
+    snapshot->time = world->time;
+    snapshot->source = world;
+    snapshot->source_observer.committed = keep_old_versions;
+    world_observe(world, &snapshot->source_observer);
+    return snapshot;
 }
 
 static void destroy_slot(void *value) {
@@ -54,6 +91,9 @@ void world_destroy(struct world *world) {
     assert(!world->in_transaction);
     for (enum document_kind kind = 0; kind < DOCUMENT_KINDS; kind++) {
         map_finish(&world->slots[kind], destroy_slot);
+    }
+    if (world->source) {
+        list_remove(&world->source_observer.link);
     }
     buffer_finish(&world->changes);
     free(world);
@@ -74,6 +114,9 @@ double world_time(const struct world *world) {
 const struct document *world_find(const struct world *world, enum document_kind kind,
                                   const char *name) {
     const struct slot *slot = map_get(&world->slots[kind], name);
+    if (!slot && world->source) {
+        slot = map_get(&world->source->slots[kind], name);
+    }
     return slot ? slot->document : NULL;
 }
 
@@ -85,24 +128,38 @@ size_t world_parts(const struct world *world, enum document_kind kind) {
     return world->parts[kind];
 }
 
+struct collection {
+    const struct document **next;
+    const struct map *hidden; /* or NULL */
+};
+
 static void collect_document(const char *name, void *value, void *context) {
-    (void)name;
     const struct slot *slot = value;
-    const struct document ***next = context;
-    if (slot->document) {
-        *(*next)++ = slot->document;
+    struct collection *collection = context;
+    if (slot->document && !(collection->hidden && map_get(collection->hidden, name))) {
+        *collection->next++ = slot->document;
     }
+}
+
+static int compare_names(const void *a, const void *b) {
+    return strcmp((*(const struct document *const *)a)->name,
+                  (*(const struct document *const *)b)->name);
 }
 
 const struct document **world_list(const struct world *world, enum document_kind kind) {
     const struct document **documents = must_alloc((world->counts[kind] + 1) * sizeof(void *));
-    const struct document **next = documents;
-    map_each(&world->slots[kind], collect_document, &next);
+    struct collection collection = {.next = documents};
+    map_each(&world->slots[kind], collect_document, &collection);
+    if (world->source) {
+        collection.hidden = &world->slots[kind];
+        map_each(&world->source->slots[kind], collect_document, &collection);
+        qsort(documents, world->counts[kind], sizeof(void *), compare_names);
+    }
     return documents;
 }
 
 void world_begin(struct world *world, double now) {
-    assert(!world->in_transaction);
+    assert(!world->in_transaction && !world->source);
     world->in_transaction = true;
     world->now = now;
 }
@@ -119,11 +176,7 @@ static struct slot *touch_slot(struct world *world, enum document_kind kind, con
     assert(world->in_transaction);
     struct slot *slot = map_get(&world->slots[kind], name);
     if (!slot) {
-        slot = must_alloc(sizeof *slot);
-        slot->kind = kind;
-        name_copy(slot->name, name);
-        list_init(&slot->touched);
-        map_put(&world->slots[kind], name, slot);
+        slot = add_slot(world, kind, name);
     }
     if (list_is_empty(&slot->touched)) {
         slot->before = document_retain(slot->document);

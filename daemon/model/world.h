@@ -33,6 +33,9 @@ struct world_observer {
 
 struct world *world_create(void);
 void world_destroy(struct world *world);
+/* A world that goes on showing what `world` holds now, and can only be read. It costs only what
+ * changes meanwhile. Take it outside any transaction, and destroy it before `world`. */
+struct world *world_snapshot(struct world *world);
 void world_observe(struct world *world, struct world_observer *observer);
 
 /* The revision and time of the last commit. */

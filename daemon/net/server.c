@@ -6,6 +6,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "daemon/api/hub.h"
 #include "daemon/base/log.h"
 #include "daemon/base/timer.h"
 #include "daemon/net/address.h"
@@ -169,6 +170,7 @@ struct server *server_create(struct api *api, int listener, bool use_io_uring,
 
 void server_close(struct server *server, void (*closed)(void *context), void *context) {
     uv_poll_stop(&server->poll);
+    hub_flush(server->net.api->hub);
     websockets_close_all(server->websockets);
     server->closed = closed;
     server->context = context;

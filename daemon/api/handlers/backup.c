@@ -2,9 +2,11 @@
 
 #include "daemon/api/handlers/camera_edit.h"
 #include "daemon/api/handlers/handlers.h"
+#include "daemon/api/task.h"
 #include "daemon/codec/codec.h"
 #include "daemon/codec/format.h"
 #include "daemon/model/capacity.h"
+#include "protocol/base/alloc.h"
 #include "protocol/base/map.h"
 #include "protocol/json/emit.h"
 
@@ -16,6 +18,47 @@ static bool is_list_required(enum document_kind kind) {
     return format_of_kind(kind) == 1;
 }
 
+/* The lists of a backup, a record at a time, from a snapshot. */
+struct listing {
+    struct task task;
+    struct world *world;
+    enum document_kind kind;
+    const struct document **documents; /* of the open list, or NULL */
+    size_t next;
+};
+
+static enum task_state list_next(struct task *task, struct buffer *out, struct problem *problem) {
+    (void)problem;
+    struct listing *listing = CONTAINER_OF(task, struct listing, task);
+    enum document_kind kind = listing->kind;
+    if (kind == DOCUMENT_KINDS) {
+        emit_object_end(out);
+        return TASK_DONE;
+    }
+    if (!is_list_required(kind) && world_count(listing->world, kind) == 0) {
+        listing->kind++;
+    } else if (!listing->documents) {
+        listing->documents = world_list(listing->world, kind);
+        listing->next = 0;
+        emit_array_begin(out, document_plural(kind));
+    } else if (listing->documents[listing->next]) {
+        record_emit(out, listing->documents[listing->next++], RECORD_BACKUP);
+    } else {
+        emit_array_end(out);
+        free(listing->documents);
+        listing->documents = NULL;
+        listing->kind++;
+    }
+    return TASK_RUNNING;
+}
+
+static void destroy_listing(struct task *task) {
+    struct listing *listing = CONTAINER_OF(task, struct listing, task);
+    world_destroy(listing->world);
+    free(listing->documents);
+    free(listing);
+}
+
 bool backup_get(struct call *call) {
     struct buffer *out = call->out;
     call->rev = world_rev(call->world);
@@ -24,19 +67,10 @@ bool backup_get(struct call *call) {
     emit_integer(out, "version", format_of_world(call->world));
     emit_integer(out, "rev", call->rev);
     emit_number(out, "time", world_time(call->world));
-    for (enum document_kind kind = 0; kind < DOCUMENT_KINDS; kind++) {
-        if (!is_list_required(kind) && world_count(call->world, kind) == 0) {
-            continue;
-        }
-        const struct document **documents = world_list(call->world, kind);
-        emit_array_begin(out, document_plural(kind));
-        for (const struct document **document = documents; *document; document++) {
-            record_emit(out, *document, RECORD_BACKUP);
-        }
-        emit_array_end(out);
-        free(documents);
-    }
-    emit_object_end(out);
+    struct listing *listing = must_alloc(sizeof *listing);
+    listing->task = (struct task){.step = list_next, .destroy = destroy_listing};
+    listing->world = world_snapshot(call->world);
+    call->task = &listing->task;
     return true;
 }
 

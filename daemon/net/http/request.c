@@ -334,7 +334,7 @@ enum http_step http_request_end(struct http_request *request, const char *method
 void http_request_withdraw(struct http_request *request, const struct problem *problem) {
     parse_job_cancel(request->job);
     request->job = NULL;
-    list_remove(&request->exchange.link);
+    exchange_withdraw(&request->exchange);
     response_refuse(&request->exchange.response, problem);
     request->exchange.answered(&request->exchange);
 }
