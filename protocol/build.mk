@@ -1,5 +1,5 @@
-APT_BUILD += libjansson-dev libdragonbox-dev
-PACKAGES += jansson
+APT_BUILD += libjansson-dev libdragonbox-dev libpng-dev
+PACKAGES += jansson libpng
 PROJECT_CPPFLAGS += $(addprefix -isystem ,$(wildcard /usr/include/dragonbox-*))
 
 PROTOCOL_SOURCES := $(wildcard protocol/*/*.c protocol/*/*.cpp)

@@ -1,5 +1,5 @@
 APT_BUILD += libcurl4-gnutls-dev libzip-dev libexpat1-dev
-IMPORT_PACKAGES := libzip expat jansson
+IMPORT_PACKAGES := libzip expat jansson libpng gnutls
 PACKAGES += $(IMPORT_PACKAGES) libcurl
 
 # The importers, apart from the rest so that unit tests and fuzzers can link them.

@@ -8,6 +8,7 @@
 #include "daemon/api/task.h"
 #include "daemon/api/ticker.h"
 #include "daemon/lockstep/lockstep.h"
+#include "daemon/store/collector.h"
 #include "daemon/store/saver.h"
 #include "protocol/base/alloc.h"
 
@@ -37,9 +38,12 @@ void api_lead(struct api *api, struct store *store) {
         saver_create(api->runtime->loop, api->runtime->world, store, on_saved, api);
     api->pending = pending_create(&api->services);
     api->runtime->ticker = ticker_create(api->runtime);
+    api->collector = collector_create(api->runtime->loop, api->runtime->world, api->runtime->clock);
 }
 
-static void stop_motion(struct api *api) {
+static void stop_own_changes(struct api *api) {
+    collector_destroy(api->collector);
+    api->collector = NULL;
     if (api->runtime->ticker) {
         ticker_destroy(api->runtime->ticker);
         api->runtime->ticker = NULL;
@@ -50,7 +54,7 @@ void api_resign(struct api *api, const struct problem *reason) {
     if (!api->services.saver) {
         return;
     }
-    stop_motion(api);
+    stop_own_changes(api);
     pending_refuse_all(api->pending, reason);
     pending_destroy(api->pending);
     saver_destroy(api->services.saver);
@@ -60,7 +64,7 @@ void api_resign(struct api *api, const struct problem *reason) {
 
 void api_stop(struct api *api, void (*stopped)(void *context, bool saved), void *context) {
     api->is_stopping = true;
-    stop_motion(api);
+    stop_own_changes(api);
     if (api->services.saver) {
         saver_finish(api->services.saver, stopped, context);
     } else {

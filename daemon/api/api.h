@@ -10,7 +10,8 @@ struct api {
     struct access *access;
     struct services services;
     struct hub *hub;
-    struct pending *pending; /* NULL unless this daemon runs the model */
+    struct pending *pending;     /* NULL unless this daemon runs the model */
+    struct collector *collector; /* likewise */
     bool is_stopping;
 };
 

@@ -116,9 +116,9 @@ bool dispatch_handle(struct call *call, const struct route *route, call_handler 
 
 bool dispatch_run(struct call *call, const struct request *request, const struct route *route) {
     if (route->flags & ROUTE_NEEDS_BODY && !request->body) {
-        return problem_set(&call->problem, PROBLEM_BAD_JSON, NULL,
-                           "%s %s needs a JSON object as its body", method_names[route->method],
-                           route->pattern);
+        return problem_set(&call->problem, PROBLEM_BAD_JSON, NULL, "%s %s needs %s as its body",
+                           method_names[route->method], route->pattern,
+                           route->flags & ROUTE_BLOB_BODY ? "a mesh or a PNG" : "a JSON object");
     }
     if (!reader_init(&call->body, request->body, &call->problem)) {
         return false;

@@ -12,6 +12,7 @@ enum {
     PLAIN_FILE = ROUTE_FILE | ROUTE_ALONE,
 };
 
+#define BLOB DOCUMENT_BLOB
 #define CAMERA DOCUMENT_CAMERA
 #define PRESET DOCUMENT_PRESET
 #define PATH DOCUMENT_PATH
@@ -66,6 +67,11 @@ const struct route routes[] = {
     ROUTE(POST, "/v1/rigs/{name}/ready", lockstep_ready, VIEW, LOCKSTEP | ROUTE_NEEDS_BODY, RIG,
           NULL),
     ROUTE(POST, "/v1/rigs/{name}/leave", lockstep_leave, VIEW, LOCKSTEP, RIG, NULL),
+
+    ROUTE(GET, "/v1/blobs", blobs_list, VIEW, ROUTE_POLLED, BLOB, NULL),
+    ROUTE(POST, "/v1/blobs", blobs_post, CONTROL, EDITS | PLAIN_FILE | ROUTE_BLOB_BODY, BLOB, NULL),
+    ROUTE(GET, "/v1/blobs/{name}", blobs_get, VIEW, PLAIN_FILE, BLOB, NULL),
+    ROUTE(DELETE, "/v1/blobs/{name}", blobs_delete, CONTROL, ROUTE_WRITES, BLOB, NULL),
 
     /* The role of each request in a batch is checked in its turn. */
     ROUTE(POST, "/v1/batch", batch_post, VIEW, EDITS | ROUTE_ALONE | ROUTE_BATCH, NO_KIND, NULL),

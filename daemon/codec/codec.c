@@ -14,9 +14,8 @@ enum {
 static const double max_rev = 9007199254740991.0;
 
 static const struct codec *const codecs[DOCUMENT_KINDS] = {
-    [DOCUMENT_PRESET] = &preset_codec,
-    [DOCUMENT_PATH] = &path_codec,
-    [DOCUMENT_CAMERA] = &camera_codec,
+    [DOCUMENT_BLOB] = &blob_codec, [DOCUMENT_PRESET] = &preset_codec,
+    [DOCUMENT_PATH] = &path_codec, [DOCUMENT_CAMERA] = &camera_codec,
     [DOCUMENT_RIG] = &rig_codec,
 };
 

@@ -8,6 +8,7 @@
 /* Each kind has a row, and so has each member or value that came after its kind.
  * tests/system/formats.test.mjs fails for one that is missing. */
 static const struct feature features[] = {
+    {2, DOCUMENT_BLOB, "a stored mesh or map", NULL},
     {1, DOCUMENT_PRESET, "a preset", NULL},
     {1, DOCUMENT_PATH, "a path", NULL},
     {1, DOCUMENT_CAMERA, "a camera", NULL},

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "daemon/model/blob.h"
 #include "daemon/model/motion/path.h"
 #include "daemon/model/rig/rig.h"
 
@@ -9,6 +10,7 @@ static const struct {
     const char *noun;
     size_t limit;
 } totals[DOCUMENT_KINDS] = {
+    [DOCUMENT_BLOB] = {"bytes", BLOBS_MAX_BYTES},
     [DOCUMENT_PATH] = {"keys", 100000},
     [DOCUMENT_CAMERA] = {"bytes of data", 8 << 20},
     [DOCUMENT_RIG] = {"displays", 50000},
@@ -16,6 +18,8 @@ static const struct {
 
 size_t document_parts(const struct document *document) {
     switch (document ? document->kind : DOCUMENT_KINDS) {
+    case DOCUMENT_BLOB:
+        return blob_size((const struct blob *)document);
     case DOCUMENT_PATH:
         return ((const struct path *)document)->key_count;
     case DOCUMENT_CAMERA: {

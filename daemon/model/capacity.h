@@ -4,7 +4,7 @@
 
 #include "daemon/model/world.h"
 
-/* A path's keys, a rig's displays, or the bytes of a camera's data. NULL has none. */
+/* A path's keys, a rig's displays, or the bytes of a blob or a camera's data. NULL has none. */
 size_t document_parts(const struct document *document);
 
 /* Refuses a total of parts that is beyond the kind's limit. */

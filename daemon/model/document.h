@@ -12,6 +12,7 @@
 
 /* constant, plural, singular, how many the world holds. A kind refers only to those above it. */
 #define DOCUMENT_KIND_TABLE(X)                     \
+    X(DOCUMENT_BLOB, "blobs", "blob", 4096)        \
     X(DOCUMENT_PRESET, "presets", "preset", 20000) \
     X(DOCUMENT_PATH, "paths", "path", 1000)        \
     X(DOCUMENT_CAMERA, "cameras", "camera", 20000) \

@@ -14,7 +14,8 @@ struct parse_job {
     struct buffer text;
     size_t length;
     struct parse_limits limits;
-    parse_callback *parsed; /* NULL once cancelled */
+    parse_converter *convert; /* NULL for JSON */
+    parse_callback *parsed;   /* NULL once cancelled */
     void *context;
     json_t *value;
     struct problem problem;
@@ -54,7 +55,11 @@ static void on_freed(uv_work_t *work, int status) {
 
 static void parse_on_thread(uv_work_t *work) {
     struct parse_job *job = CONTAINER_OF(work, struct parser, work)->running;
-    job->value = parse_json_within(job->text.data, job->length, job->limits, &job->problem);
+    if (job->convert) {
+        job->value = job->convert(buffer_text(&job->text), job->length, &job->problem);
+    } else {
+        job->value = parse_json_within(job->text.data, job->length, job->limits, &job->problem);
+    }
     buffer_finish(&job->text);
 }
 
@@ -90,18 +95,27 @@ void parser_destroy(struct parser *parser) {
     }
 }
 
-struct parse_job *parser_submit(struct parser *parser, struct buffer *text,
-                                struct parse_limits limits, parse_callback *parsed, void *context) {
-    struct parse_job *job = must_alloc(sizeof *job);
+static struct parse_job *add_job(struct parser *parser, struct buffer *text,
+                                 struct parse_job wanted) {
+    struct parse_job *job = must_copy(&wanted, sizeof wanted);
     job->text = *text;
     job->length = text->length;
-    job->limits = limits;
-    job->parsed = parsed;
-    job->context = context;
     *text = (struct buffer){0};
     list_append(&parser->queue, &job->link);
     start_next(parser);
     return job;
+}
+
+struct parse_job *parser_submit(struct parser *parser, struct buffer *text,
+                                struct parse_limits limits, parse_callback *parsed, void *context) {
+    return add_job(parser, text,
+                   (struct parse_job){.limits = limits, .parsed = parsed, .context = context});
+}
+
+struct parse_job *parser_convert(struct parser *parser, struct buffer *bytes,
+                                 parse_converter *convert, parse_callback *parsed, void *context) {
+    return add_job(parser, bytes,
+                   (struct parse_job){.convert = convert, .parsed = parsed, .context = context});
 }
 
 void parse_job_cancel(struct parse_job *job) {

@@ -21,5 +21,10 @@ void parser_destroy(struct parser *parser);
 struct parse_job *parser_submit(struct parser *parser, struct buffer *text,
                                 struct parse_limits limits, parse_callback *parsed, void *context);
 
+/* The same for a body that is not JSON, of which `convert` makes a value. */
+typedef json_t *parse_converter(const char *bytes, size_t length, struct problem *problem);
+struct parse_job *parser_convert(struct parser *parser, struct buffer *bytes,
+                                 parse_converter *convert, parse_callback *parsed, void *context);
+
 /* The job, which may be NULL, never calls back. */
 void parse_job_cancel(struct parse_job *job);

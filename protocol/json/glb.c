@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "protocol/base/bytes.h"
 #include "protocol/json/parse.h"
 
 /* Offsets in the file. */
@@ -14,13 +15,8 @@ enum {
     GLB_CHUNK_DATA = 20,
 };
 
-static uint32_t little_endian_32(const char *at) {
-    const uint8_t *bytes = (const uint8_t *)at;
-    return bytes[0] | (uint32_t)bytes[1] << 8 | (uint32_t)bytes[2] << 16 | (uint32_t)bytes[3] << 24;
-}
-
 bool glb_detect(const char *bytes, size_t length) {
-    return length >= 4 && memcmp(bytes, "glTF", 4) == 0;
+    return bytes_start_with(bytes, length, "glTF");
 }
 
 static bool check_header(const char *bytes, size_t length, struct problem *problem) {
@@ -28,19 +24,19 @@ static bool check_header(const char *bytes, size_t length, struct problem *probl
         return problem_set(problem, PROBLEM_INVALID_VALUE, NULL,
                            "the GLB is cut off in its header");
     }
-    uint32_t version = little_endian_32(bytes + GLB_VERSION);
+    uint32_t version = bytes_u32(bytes + GLB_VERSION);
     if (version != 2) {
         return problem_set(problem, PROBLEM_INVALID_VALUE, NULL,
                            "the GLB is version %" PRIu32 "; only version 2 is read", version);
     }
-    uint32_t total = little_endian_32(bytes + GLB_TOTAL_LENGTH);
+    uint32_t total = bytes_u32(bytes + GLB_TOTAL_LENGTH);
     if (total > length) {
         return problem_set(problem, PROBLEM_INVALID_VALUE, NULL,
                            "the GLB is cut off: it has %zu of its %" PRIu32 " bytes", length,
                            total);
     }
     if (memcmp(bytes + GLB_CHUNK_TYPE, "JSON", 4) != 0 ||
-        little_endian_32(bytes + GLB_CHUNK_LENGTH) > length - GLB_CHUNK_DATA) {
+        bytes_u32(bytes + GLB_CHUNK_LENGTH) > length - GLB_CHUNK_DATA) {
         return problem_set(problem, PROBLEM_INVALID_VALUE, NULL,
                            "the GLB does not start with a whole JSON chunk");
     }
@@ -52,7 +48,7 @@ json_t *glb_parse(const char *bytes, size_t length, struct problem *problem) {
         return NULL;
     }
     const char *json = bytes + GLB_CHUNK_DATA;
-    size_t json_length = little_endian_32(bytes + GLB_CHUNK_LENGTH);
+    size_t json_length = bytes_u32(bytes + GLB_CHUNK_LENGTH);
     /* Some exporters pad with zeros where the standard asks for spaces. */
     while (json_length > 0 && json[json_length - 1] == '\0') {
         json_length--;

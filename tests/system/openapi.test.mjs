@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import { meshBytes } from './support/blobs.mjs';
 import { daemonTables, startDaemon, tempFolder } from './support/daemon.mjs';
 import { assertFits, misfit, operationFor, operations, resolved, spec } from './support/openapi.mjs';
 
@@ -58,7 +59,7 @@ class Tour {
       for (const option of new URLSearchParams(url.split('?')[1]).keys()) {
         assert.ok(queryOf(operation).some(({ name }) => name === option), `${what}: ${option} is not described`);
       }
-      if (body) assertFits(operation.requestBody.content['application/json'].schema, body, `the body of ${what}`);
+      if (body && !Buffer.isBuffer(body)) assertFits(operation.requestBody.content['application/json'].schema, body, `the body of ${what}`);
       this.succeeded.add(operation.operationId);
     }
     const [type, content] = Object.entries(expected.content ?? {})[0] ?? [];
@@ -167,6 +168,9 @@ async function visitWebSocket(tour) {
 }
 
 async function visitTheRest(tour) {
+  const { name } = await tour.http(201, 'POST', '/v1/blobs', meshBytes(2));
+  for (const url of ['/v1/blobs', `/v1/blobs/${name}`, '/v1/backup']) await tour.http(200, 'GET', url);
+  await tour.http(204, 'DELETE', `/v1/blobs/${name}`);
   await tour.http(200, 'PUT', '/v1/backup', await tour.http(200, 'GET', '/v1/backup'));
   await tour.http(200, 'POST', `${MAIN}/stop`);
   const requests = [{ method: 'PATCH', path: MAIN, body: { yaw: 1 } }, { method: 'DELETE', path: '/v1/rigs/cube' }];

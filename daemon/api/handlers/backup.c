@@ -163,7 +163,9 @@ bool backup_put(struct call *call) {
         if (!restore_kind(call, kind)) {
             return false;
         }
-        emit_integer(call->out, document_plural(kind), world_count(call->world, kind));
+        if (is_list_required(kind) || world_count(call->world, kind) > 0) {
+            emit_integer(call->out, document_plural(kind), world_count(call->world, kind));
+        }
     }
     emit_object_end(call->out);
     return true;

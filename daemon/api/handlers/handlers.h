@@ -7,6 +7,9 @@
 /* documents.c */
 call_handler documents_list, documents_delete;
 
+/* blobs.c */
+call_handler blobs_list, blobs_get, blobs_post, blobs_delete;
+
 /* cameras.c */
 call_handler cameras_get, cameras_put, cameras_patch, cameras_delete;
 extern const char *const camera_fields[];

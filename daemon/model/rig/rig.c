@@ -53,6 +53,10 @@ bool rig_is_unchanged(const struct rig *edited, const struct rig *current) {
            edited->displays == current->displays;
 }
 
+void rig_visit_blobs(const struct rig *rig, blob_visitor *visit, void *context) {
+    (void)rig, (void)visit, (void)context;
+}
+
 const struct rig *rig_using_camera(const struct world *world, const char *name) {
     const struct document **rigs = world_list(world, DOCUMENT_RIG);
     const struct document **next = rigs;

@@ -2,6 +2,7 @@
  * document_release() frees it. */
 #pragma once
 
+#include "daemon/model/blob.h"
 #include "daemon/model/camera.h"
 #include "daemon/model/rig/display_set.h"
 #include "daemon/model/world.h"
@@ -54,6 +55,9 @@ void rig_set_displays(struct rig *rig, const struct display_set *displays);
 /* Whether a write that gave `edited` changed nothing. `cut` does not count. Displays are
  * the same if the two share their set, which rig_read() sees to. */
 bool rig_is_unchanged(const struct rig *edited, const struct rig *current);
+
+/* Visits each stored mesh and map that the rig uses. */
+void rig_visit_blobs(const struct rig *rig, blob_visitor *visit, void *context);
 
 /* The first rig, by name, that rides on this camera; or NULL. */
 const struct rig *rig_using_camera(const struct world *world, const char *name);

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "daemon/base/log.h"
+#include "daemon/codec/blob.h"
 #include "daemon/net/limits.h"
 #include "daemon/net/websocket/handshake.h"
 #include "daemon/net/websocket/session.h"
@@ -153,6 +154,7 @@ static bool admit_body(struct http_request *request, const char *method, const c
         request->body_limit = MAX_RESTORE_BYTES;
         claim_init(&request->input, &request->net->restores, NULL, NULL);
     }
+    request->has_blob = route && route->flags & ROUTE_BLOB_BODY;
     size_t size = declared ? strtoull(declared, NULL, 10) : 0;
     return access_permit(request->role, route && route->role > ROLE_VIEW ? route->role : ROLE_VIEW,
                          problem) &&
@@ -291,6 +293,11 @@ static void on_parsed(void *context, const json_t *body, const struct problem *p
 }
 
 static bool parse_and_submit(struct http_request *request) {
+    if (request->has_blob) {
+        request->job = parser_convert(request->net->parser, &request->body, blob_record_from_bytes,
+                                      on_parsed, request);
+        return false;
+    }
     struct parse_limits limits = session_limits;
     if (request->body_limit == MAX_RESTORE_BYTES) {
         limits = (struct parse_limits){MAX_RESTORE_DEPTH, MAX_RESTORE_VALUES};
