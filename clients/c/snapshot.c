@@ -147,8 +147,8 @@ static double mix_depth(double from, double to, double weight, bool parallel) {
     return parallel ? mix(from, to, weight) : 1 / mix(1 / from, 1 / to, weight);
 }
 
-struct snapshot snapshot_blend(const struct snapshot *a, const struct snapshot *b, double share,
-                               struct matrix_layout layout) {
+struct snapshot snapshot_interpolate(const struct snapshot *a, const struct snapshot *b,
+                                     double share, struct matrix_layout layout) {
     struct snapshot result = *a;
     result.eye = vec3_lerp(a->eye, b->eye, share);
     result.rotation = quat_slerp(a->rotation, b->rotation, share);

@@ -1,4 +1,4 @@
-/* One update of a camera or view, and the blend of two. */
+/* One update of a camera or view, and what lies between two. */
 #pragma once
 
 #include <jansson.h>
@@ -35,10 +35,10 @@ bool snapshot_read(struct snapshot *snapshot, const json_t *body, struct matrix_
 /* The document's `data` as text, or "". */
 void snapshot_read_data(char data[CAMRIG_DATA_SIZE], const json_t *body);
 
-/* What lies `share` of the way from `a` to `b`. The frustum is blended as its matrix, which is
- * linear in the head's position: so neighbouring screens meet exactly in mid-blend too. */
-struct snapshot snapshot_blend(const struct snapshot *a, const struct snapshot *b, double share,
-                               struct matrix_layout layout);
+/* What lies `share` of the way from `a` to `b`. The frustum is interpolated as its matrix, which is
+ * linear in the head's position: so neighbouring screens meet exactly between updates too. */
+struct snapshot snapshot_interpolate(const struct snapshot *a, const struct snapshot *b,
+                                     double share, struct matrix_layout layout);
 
 /* Fills in all but `data`. */
 void snapshot_to_view(const struct snapshot *snapshot, struct matrix_layout layout,

@@ -95,8 +95,8 @@ static struct neighbours find_neighbours(const struct timeline *timeline, uint64
 }
 
 /* How far the view has come from `held` toward `next`; 0 or less means not at all. */
-static double blend_share(const struct snapshot *held, const struct snapshot *next, double moment,
-                          double delay) {
+static double share_toward(const struct snapshot *held, const struct snapshot *next, double moment,
+                           double delay) {
     if (next->time <= held->time || next->cut ||
         next->frustum.orthographic != held->frustum.orthographic) {
         return 0;
@@ -125,9 +125,10 @@ bool timeline_sample(const struct timeline *timeline, double time, struct camrig
         memccpy(view->data, text_at(timeline, held.text), '\0', CAMRIG_DATA_SIZE);
     } while (!ring_still_holds(&timeline->ring, oldest, SLOTS));
 
-    double share = blend_share(&held.snapshot, &next.snapshot, time - delay, delay);
+    double share = share_toward(&held.snapshot, &next.snapshot, time - delay, delay);
     if (share > 0) {
-        held.snapshot = snapshot_blend(&held.snapshot, &next.snapshot, share, timeline->layout);
+        held.snapshot =
+            snapshot_interpolate(&held.snapshot, &next.snapshot, share, timeline->layout);
     }
     snapshot_to_view(&held.snapshot, timeline->layout, view);
     return true;

@@ -153,7 +153,7 @@ describe('camrigctl', { concurrency: 3 }, () => {
     await ctl.fails('watch main --clip glide', 1, /clip must be/);
   });
 
-  test('follows a display, and blends between updates', async (t) => {
+  test('follows a display, and interpolates between updates', async (t) => {
     const { daemon, ctl } = await start(t);
     await ctl.text('rig ring arc --count 3');
     const began = Date.now() / 1000;

@@ -13,8 +13,8 @@ import { assertNear } from './support/numbers.mjs';
 
 const casesOf = (name) => JSON.parse(readFileSync(join(ROOT, `protocol/vectors/${name}.json`))).cases;
 
-for (const { name, path, delay, steps } of casesOf('blend')) {
-  test(`blend: ${name}`, () => {
+for (const { name, path, delay, steps } of casesOf('interpolation')) {
+  test(`interpolation: ${name}`, () => {
     const timeline = new Timeline(path, delay);
     for (const step of steps) {
       if (step.update) timeline.add(step.update);

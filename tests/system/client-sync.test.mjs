@@ -27,7 +27,7 @@ const QUERIES = ['opengl', 'direct3d', 'metal', 'webgpu', 'vulkan'].flatMap((cli
 const halfway = (from, to, delay) => (Math.max(from.time, to.time - delay / 2) + to.time) / 2 + delay;
 
 // Halfway through a straight move and a turn about one axis is a pose that the daemon can be given.
-testBoth('a blend is what the daemon gives for that pose, in every projection and convention', async (t, open) => {
+testBoth('an interpolated view is what the daemon gives for that pose, in every projection and convention', async (t, open) => {
   const daemon = await startDaemon(t);
   await daemon.put('/v1/rigs/whole', { displays: { all: { type: 'tile', rect: [0, 0, 1, 1] } } });
   const client = await open(daemon.url);

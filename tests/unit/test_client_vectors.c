@@ -54,7 +54,7 @@ static void assert_view(const struct camrig_view *view, const json_t *expect, co
     ck_assert(view->frustum.orthographic == json_is_true(json_object_get(frustum, "orthographic")));
 }
 
-static void run_blend_case(const json_t *test, const char *name) {
+static void run_interpolation_case(const json_t *test, const char *name) {
     struct timeline timeline;
     timeline_init(&timeline, json_string_value(json_object_get(test, "path")),
                   number(test, "delay"));
@@ -105,8 +105,8 @@ static void run_cases(const char *file, void (*run)(const json_t *test, const ch
     json_decref(vectors);
 }
 
-START_TEST(blends_as_the_vectors_say) {
-    run_cases("protocol/vectors/blend.json", run_blend_case);
+START_TEST(interpolates_as_the_vectors_say) {
+    run_cases("protocol/vectors/interpolation.json", run_interpolation_case);
 }
 
 START_TEST(keeps_the_clock_as_the_vectors_say) {
@@ -153,7 +153,7 @@ START_TEST(a_sample_is_whole_while_updates_overrun_it) {
 }
 
 void add_tests(TCase *tests) {
-    tcase_add_test(tests, blends_as_the_vectors_say);
+    tcase_add_test(tests, interpolates_as_the_vectors_say);
     tcase_add_test(tests, keeps_the_clock_as_the_vectors_say);
     tcase_add_test(tests, a_sample_is_whole_while_updates_overrun_it);
 }

@@ -1,4 +1,4 @@
-import { blend, conventionsOf, viewOf, type Conventions } from './blend.js';
+import { interpolate, conventionsOf, viewOf, type Conventions } from './interpolate.js';
 import type { View } from './documents.js';
 
 /** How far into the past a caller may sample, in seconds. */
@@ -62,6 +62,6 @@ export class Timeline {
     if (moment <= start) {
       return held;
     }
-    return blend(held, next, (moment - start) / (next.time - start), this.conventions);
+    return interpolate(held, next, (moment - start) / (next.time - start), this.conventions);
   }
 }

@@ -1,6 +1,6 @@
-// Prints protocol/vectors/blend.json. The updates come from a real daemon, the shares are worked
+// Prints protocol/vectors/interpolation.json. The updates come from a real daemon, the shares are worked
 // out in the table below, and the rest is computed with three.js: no client library has a say.
-//     TEST_BUILD=build node tests/clients/make-blend-vectors.mjs > protocol/vectors/blend.json
+//     TEST_BUILD=build node tests/clients/make-interpolation-vectors.mjs > protocol/vectors/interpolation.json
 import { Matrix4, Quaternion, Vector3 } from 'three';
 import { Daemon } from '../system/support/daemon.mjs';
 
@@ -19,19 +19,19 @@ const lensCase = (name, path, from, to) => ({
 });
 const CASES = [
   {
-    name: 'holds, then blends over the last half of the delay',
+    name: 'holds, then interpolates over the last half of the delay',
     path: VIEW,
     updates: [[10, at(0, { data: { scene: 1 } })], [11, at(4, { data: [2] })]],
     samples: [[5, 0], [11.049, 0], [11.075, 0, 0.5], [11.101, 1]],
   },
   {
-    name: 'close updates blend over their whole gap',
+    name: 'close updates interpolate over their whole gap',
     path: VIEW,
     updates: [[10, at(0)], [10.02, at(1)], [10.04, at(3)]],
     samples: [[10.105, 0, 0.25], [10.135, 1, 0.75]],
   },
   {
-    name: 'a cut is not blended into, but is blended out of',
+    name: 'a cut is not interpolated into, but is interpolated out of',
     path: VIEW,
     updates: [[10, at(0)], [10.02, at(9, { cut: true })], [10.04, at(8)]],
     samples: [[10.119, 0], [10.13, 1, 0.5]],
@@ -61,7 +61,7 @@ const CASES = [
     samples: [[10.5, 1]],
   },
   {
-    name: 'perspective and parallel views are not blended',
+    name: 'perspective and parallel views are not interpolated',
     path: CAMERA,
     delay: 0.1,
     updates: [[10, at(0)], [11, at(1, { projection: { type: 'orthographic', height: 4 } })]],

@@ -96,10 +96,10 @@ function mixDepths(a: Frustum, b: Frustum, pa: Matrix, pb: Matrix, share: number
 }
 
 /**
- * The view that is `share` of the way from `a` to `b`. The frustum is blended as its matrix, which
- * is linear in the head's position: so neighbouring screens meet exactly in mid-blend too.
+ * The view that is `share` of the way from `a` to `b`. The frustum is interpolated as its matrix,
+ * which is linear in the head's position: so neighbouring screens meet between updates too.
  */
-export function blend(a: View, b: View, share: number, conventions: Conventions): View {
+export function interpolate(a: View, b: View, share: number, conventions: Conventions): View {
   const eye = mixEach(a.eye, b.eye, share);
   const quaternion = slerp(a.quaternion, b.quaternion, share);
   const view = viewMatrix(eye, quaternion);
