@@ -1,9 +1,9 @@
-/* Calls with and without a reply. */
+#include "clients/c/calls.h"
+
 #include <math.h>
 #include <semaphore.h>
 #include <stdlib.h>
 
-#include "clients/c/client.h"
 #include "clients/c/error.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"

@@ -1,4 +1,4 @@
-/* The client and its thread. That thread alone touches the link and what hangs on it; other
+/* What the parts of a client share. Its thread alone touches the link and what hangs on it; other
  * threads hand it tasks. */
 #pragma once
 
@@ -33,25 +33,8 @@ struct camrig {
 /* Has the client's thread call `run` with `subject`. Tasks run in order, all before it ends. */
 void client_post(struct camrig *client, void (*run)(void *subject), void *subject);
 
+/* For the client's thread. Returns whether there were any. */
+bool client_run_tasks(struct camrig *client);
+
 /* Passes a refusal to `on_error`. */
 void client_report(struct camrig *client, const struct camrig_error *error);
-
-/* What the client's thread tells its parts. Each *_tick does what is due, and returns the local
- * time at which more will be. */
-void calls_connected(struct camrig *client);
-void calls_disconnected(struct camrig *client, const struct camrig_error *why);
-double calls_tick(struct camrig *client, double now);
-
-void subscriptions_connected(struct camrig *client);
-/* `body` is NULL for a document that is gone. */
-void subscriptions_receive(struct camrig *client, const char *path, json_t *body);
-void subscriptions_report(struct camrig *client, const char *path,
-                          const struct camrig_error *error);
-double subscriptions_tick(struct camrig *client, double now);
-void subscriptions_finish(struct camrig *client);
-
-void locksteps_connected(struct camrig *client);
-void locksteps_disconnected(struct camrig *client);
-void locksteps_receive(struct camrig *client, const char *type, const char *rig, json_t *message);
-double locksteps_tick(struct camrig *client, double now);
-void locksteps_finish(struct camrig *client);

@@ -1,8 +1,8 @@
-/* One node's part in the lockstep of one rig. */
+#include "clients/c/locksteps.h"
+
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "clients/c/client.h"
 #include "clients/c/snapshot.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"

@@ -1,6 +1,7 @@
+#include "clients/c/subscriptions.h"
+
 #include <stdlib.h>
 
-#include "clients/c/client.h"
 #include "clients/c/timeline.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
