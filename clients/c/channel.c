@@ -98,7 +98,7 @@ struct channel *channel_create(CURLM *multi, const struct endpoints *endpoints,
     wslay_event_config_set_max_recv_msg_length(must_exist(channel->framing), LONGEST_MESSAGE);
 
     CURL *curl = channel->curl = must_exist(curl_easy_init());
-    curl_easy_setopt(curl, CURLOPT_URL, endpoint->origin);
+    curl_easy_setopt(curl, CURLOPT_URL, endpoint->url.origin);
     curl_easy_setopt(curl, CURLOPT_CONNECT_ONLY, 1L);
     curl_easy_setopt(curl, CURLOPT_NOSIGNAL, 1L);
     curl_easy_setopt(curl, CURLOPT_ERRORBUFFER, channel->curl_message);
@@ -193,7 +193,8 @@ static bool run_connecting(struct channel *channel, struct camrig_error *error) 
     if (result != CURLE_OK) {
         /* libcurl's long text for a failed connect holds a duration, so no two would be alike. */
         bool brief = result == CURLE_COULDNT_CONNECT || !channel->curl_message[0];
-        return error_set(error, ERROR_UNREACHABLE, "Cannot reach %s: %s", channel->endpoint->host,
+        return error_set(error, ERROR_UNREACHABLE, "Cannot reach %s: %s",
+                         channel->endpoint->url.host,
                          brief ? curl_easy_strerror(result) : channel->curl_message);
     }
     curl_easy_getinfo(channel->curl, CURLINFO_ACTIVESOCKET, &channel->socket);
@@ -205,7 +206,7 @@ static bool run_connecting(struct channel *channel, struct camrig_error *error) 
 }
 
 bool channel_run(struct channel *channel, struct camrig_error *error) {
-    const char *host = channel->endpoint->host;
+    const char *host = channel->endpoint->url.host;
     if (channel->phase == PHASE_CONNECTING) {
         return run_connecting(channel, error);
     }

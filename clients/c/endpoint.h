@@ -1,13 +1,13 @@
-/* Where the daemons are, and how the caller spells paths. */
+/* Where the daemons are, and what lets a client in. */
 #pragma once
 
 #include <stddef.h>
 
 #include "clients/c/include/camrig.h"
+#include "clients/c/url.h"
 
 struct endpoint {
-    char *origin; /* "https://host:port", for libcurl */
-    char *host;   /* "host:port", for the Host header and for people */
+    struct daemon_url url;
     char *target; /* "/v1/stream?client=NAME", after any path that the URL had */
 };
 
@@ -22,10 +22,3 @@ struct endpoints {
 bool endpoints_init(struct endpoints *endpoints, const char *urls,
                     const struct camrig_options *options, struct camrig_error *error);
 void endpoints_finish(struct endpoints *endpoints);
-
-/* These return text for the caller to free. "cameras/main" gives "/v1/cameras/main". */
-char *path_complete(const char *path);
-char *path_escape(const char *text);
-
-/* The decoded value that the path's query gives `name`, or "". */
-char *path_option(const char *path, const char *name);

@@ -138,7 +138,7 @@ static void on_message(void *context, const char *text, size_t length) {
     if (!type) {
         link->faulty = true;
         error_set(&link->fault, ERROR_LOST, "%s does not speak camrig's protocol",
-                  current_endpoint(link)->host);
+                  current_endpoint(link)->url.host);
     } else if (strcmp(type, "reply") == 0) {
         take_reply(link, message);
     } else {
@@ -197,8 +197,9 @@ static bool serve_channel(struct link *link, double now, struct camrig_error *wh
         *why = link->fault;
         return false;
     }
-    return now < link->give_up_at || error_set(why, link->up ? ERROR_LOST : ERROR_UNREACHABLE,
-                                               "%s does not answer", current_endpoint(link)->host);
+    return now < link->give_up_at ||
+           error_set(why, link->up ? ERROR_LOST : ERROR_UNREACHABLE, "%s does not answer",
+                     current_endpoint(link)->url.host);
 }
 
 void link_run(struct link *link, double until) {

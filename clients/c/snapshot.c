@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "clients/c/endpoint.h"
+#include "clients/c/url.h"
 #include "protocol/json/emit.h"
 
 static bool option_is(const char *path, const char *name, const char *wanted) {

@@ -42,7 +42,7 @@ void upgrade_write_request(struct upgrade *upgrade, const struct endpoint *endpo
                   "Sec-WebSocket-Version: 13\r\n"
                   "Sec-WebSocket-Protocol: camrig\r\n"
                   "Sec-WebSocket-Key: %s\r\n",
-                  endpoint->target, endpoint->host, key);
+                  endpoint->target, endpoint->url.host, key);
     if (token) {
         buffer_printf(out, "Authorization: Bearer %s\r\n", token);
     }

@@ -12,7 +12,8 @@ UNIT_LIBS += $(IMPORT_LIBS)
 
 cli_programs := clients/cli/main.c clients/cli/manual.c
 cli_sources := $(filter-out $(cli_programs),$(wildcard clients/cli/*.c clients/cli/commands/*.c))
-cli_parts := $(call objects,$(cli_sources)) $(IMPORT_ARCHIVE) $(LIBCAMRIG_STATIC) $(PROTOCOL_ARCHIVE)
+cli_parts := $(call objects,$(cli_sources) clients/c/url.c) $(IMPORT_ARCHIVE) $(LIBCAMRIG_STATIC) \
+	$(PROTOCOL_ARCHIVE)
 cli_libs = $(IMPORT_LIBS) $(LIBCAMRIG_LIBS)
 
 ALL += $(BUILD)/camrigctl $(BUILD)/camrigctl.1

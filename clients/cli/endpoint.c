@@ -1,7 +1,6 @@
 #include "clients/cli/endpoint.h"
 
 #include <ctype.h>
-#include <curl/curl.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
@@ -9,38 +8,24 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "clients/c/url.h"
 #include "clients/cli/files.h"
+#include "protocol/access/token_file.h"
 #include "protocol/base/alloc.h"
-#include "protocol/json/utf8.h"
 
 static const char default_url[] = "http://127.0.0.1:7460";
 static const char service_folder[] = "/var/lib/camrig";
 static const char service_tokens[] = "/etc/camrig/tokens";
 
-static bool has_part(CURLU *url, CURLUPart part) {
-    char *text = NULL;
-    bool is_there = curl_url_get(url, part, &text, 0) == CURLUE_OK;
-    curl_free(text);
-    return is_there;
-}
-
-/* Takes what libcamrig takes: http, https, ws, wss or a bare HOST:PORT. */
 static bool add_url(struct endpoint *endpoint, const char *given, struct problem *problem) {
-    bool is_socket = strncmp(given, "ws://", 5) == 0 || strncmp(given, "wss://", 6) == 0;
-    char *url = is_socket ? must_format("http%s", given + 2)
-                          : must_format("%s%s", strstr(given, "://") ? "" : "http://", given);
-    for (size_t length = strlen(url); url[length - 1] == '/' && length > 1; length--) {
-        url[length - 1] = '\0';
+    struct daemon_url url = {0};
+    bool is_valid = daemon_url_parse(&url, given) && !url.has_ignored;
+    if (is_valid) {
+        endpoint->urls = must_resize(endpoint->urls, (endpoint->count + 2) * sizeof(char *));
+        endpoint->urls[endpoint->count++] = must_format("%s%s", url.origin, url.prefix);
+        endpoint->urls[endpoint->count] = NULL;
     }
-    endpoint->urls = must_resize(endpoint->urls, (endpoint->count + 2) * sizeof(char *));
-    endpoint->urls[endpoint->count++] = url;
-    endpoint->urls[endpoint->count] = NULL;
-
-    CURLU *parsed = must_exist(curl_url());
-    bool is_valid = (strncmp(url, "http://", 7) == 0 || strncmp(url, "https://", 8) == 0) &&
-                    curl_url_set(parsed, CURLUPART_URL, url, 0) == CURLUE_OK &&
-                    !has_part(parsed, CURLUPART_USER) && !strpbrk(url, "?#");
-    curl_url_cleanup(parsed);
+    daemon_url_finish(&url);
     /* What follows these in a link may be a token. */
     return is_valid ||
            problem_set(problem, PROBLEM_BAD_REQUEST, NULL,
@@ -50,11 +35,8 @@ static bool add_url(struct endpoint *endpoint, const char *given, struct problem
 
 static bool add_urls(struct endpoint *endpoint, const char *list, struct problem *problem) {
     bool added = true;
-    while (added && *(list += strspn(list, ", "))) {
-        char *url = must_exist(strndup(list, strcspn(list, ", ")));
+    for (char *url; added && (url = daemon_url_next(&list)); free(url)) {
         added = add_url(endpoint, url, problem);
-        list += strlen(url);
-        free(url);
     }
     return added && (endpoint->count > 0 ||
                      problem_set(problem, PROBLEM_BAD_REQUEST, NULL, "--url names no daemon"));
@@ -120,36 +102,21 @@ static bool adopt(struct endpoint *endpoint, const char *folder, struct problem 
     return is_meant;
 }
 
+/* A line that the daemon would refuse matters only if no token is left. */
 static bool read_tokens(struct endpoint *endpoint, const char *path, struct problem *problem) {
     struct buffer bytes = {0};
-    struct buffer converted = {0};
+    struct token_file file = {0};
     bool is_read = file_read(path, &bytes, problem);
-    const char *text = buffer_text(&bytes);
-    size_t length = bytes.length;
-    is_read = is_read && utf8_from_any(&text, &length, &converted, problem);
-    char *lines = must_exist(strndup(text, is_read ? length : 0));
-    char *rest = lines;
-    for (const char *line; (line = strsep(&rest, "\r\n"));) {
-        char role[16];
-        char token[1024];
-        if (sscanf(line, "%15s %1023s", role, token) != 2) {
-            continue;
-        }
-        if (strcmp(role, "control") == 0 && !endpoint->token) {
-            endpoint->token = must_copy_text(token);
-        } else if (strcmp(role, "view") == 0 && !endpoint->view_token) {
-            endpoint->view_token = must_copy_text(token);
-        }
+    if (is_read) {
+        token_file_parse(&file, buffer_text(&bytes), bytes.length, problem);
+        const char *control = token_file_first(&file, TOKEN_CONTROL);
+        endpoint->view_token = must_copy_text(token_file_first(&file, TOKEN_VIEW));
+        endpoint->token = must_copy_text(control ? control : endpoint->view_token);
     }
-    if (!endpoint->token) {
-        endpoint->token = must_copy_text(endpoint->view_token);
-    }
-    free(lines);
-    buffer_finish(&converted);
+    token_file_finish(&file);
     buffer_finish(&bytes);
-    return is_read && (endpoint->token ||
-                       problem_set(problem, PROBLEM_STORAGE, NULL,
-                                   "%s has no line \"control TOKEN\" or \"view TOKEN\"", path));
+    return is_read &&
+           (endpoint->token || problem_within(problem, "cannot use the token file %s", path));
 }
 
 /* There may well be none: on loopback a daemon asks for no token. */

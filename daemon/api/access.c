@@ -5,13 +5,12 @@
 #include <stdlib.h>
 #include <strings.h>
 
+#include "protocol/access/token_file.h"
 #include "protocol/base/alloc.h"
-#include "protocol/json/read.h"
-#include "protocol/json/utf8.h"
+#include "protocol/base/buffer.h"
 
 enum {
     DIGEST_SIZE = 32,
-    MAX_TOKEN_LENGTH = 256,
     MAX_HOST_SIZE = 256
 };
 
@@ -69,71 +68,21 @@ static enum role role_of(const struct buffer *tokens, const char *text) {
     return role;
 }
 
-/* Returns what is wrong with the line, or NULL. */
-static const char *add_token(struct buffer *tokens, char *line) {
-    /* What a browser accepts in the name of a WebSocket subprotocol, less what a link escapes. */
-    static const char allowed[] =
-        "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-._~";
-    static const char *const roles[] = {"view", "control", NULL};
-    char *rest;
-    const char *role = strtok_r(line, " \t\r", &rest);
-    if (!role || *role == '#') {
-        return NULL;
-    }
-    const char *text = strtok_r(NULL, " \t\r", &rest);
-    int role_index = choice_index(roles, role);
-    if (role_index < 0 || !text || strtok_r(NULL, " \t\r", &rest)) {
-        return "expected \"view TOKEN\" or \"control TOKEN\"";
-    }
-    size_t length = strlen(text);
-    if (length > MAX_TOKEN_LENGTH || strspn(text, allowed) != length) {
-        return "a token is up to 256 letters, digits and - . _ ~, since a browser cannot send "
-               "others";
-    }
-    struct token token = {.role = ROLE_VIEW + role_index};
-    enum role earlier = role_of(tokens, text);
-    if (earlier != ROLE_NOBODY && earlier != token.role) {
-        return "the same token is given for both roles";
-    }
-    memcpy(token.text, text, length + 1);
-    digest_token(text, token.digest);
-    buffer_append(tokens, &token, sizeof token);
-    return NULL;
-}
-
-static bool read_tokens(struct buffer *tokens, char *lines, struct problem *problem) {
-    int number = 1;
-    for (char *line; (line = strsep(&lines, "\n")); number++) {
-        const char *fault = add_token(tokens, line);
-        if (fault) {
-            return problem_set(problem, PROBLEM_INVALID_VALUE, NULL, "line %d: %s", number, fault);
-        }
-    }
-    return tokens->length > 0 ||
-           problem_set(problem, PROBLEM_INVALID_VALUE, NULL,
-                       "it has no line of \"view TOKEN\" or \"control TOKEN\"");
-}
-
 bool access_set_tokens(struct access *access, const char *text, size_t length,
                        struct problem *problem) {
-    struct buffer converted = {0};
-    struct buffer lines = {0};
-    struct buffer tokens = {0};
-    bool valid = utf8_from_any(&text, &length, &converted, problem);
-    /* It would hide the lines after it. */
-    if (valid && length > 0 && memchr(text, 0, length)) {
-        valid = problem_set(problem, PROBLEM_INVALID_VALUE, NULL, "it has a zero byte");
-    }
+    struct token_file file;
+    bool valid = token_file_parse(&file, text, length, problem);
     if (valid) {
-        buffer_append(&lines, text, length);
-        valid = read_tokens(&tokens, buffer_text(&lines), problem);
+        access->tokens.length = 0;
+        for (size_t i = 0; i < file.count; i++) {
+            const struct token_line *line = &file.lines[i];
+            struct token token = {.role = line->role == TOKEN_CONTROL ? ROLE_CONTROL : ROLE_VIEW};
+            memcpy(token.text, line->token, strlen(line->token) + 1);
+            digest_token(token.text, token.digest);
+            buffer_append(&access->tokens, &token, sizeof token);
+        }
     }
-    buffer_finish(valid ? &access->tokens : &tokens);
-    if (valid) {
-        access->tokens = tokens;
-    }
-    buffer_finish(&lines);
-    buffer_finish(&converted);
+    token_file_finish(&file);
     return valid;
 }
 

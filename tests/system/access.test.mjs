@@ -179,11 +179,21 @@ test('a token file as Notepad saves it, with a comment and several tokens of a r
   assert.deepEqual([await write(), await write('first'), await write('second')], [401, 200, 200]);
 });
 
+test('a token file whose lines end in CR serves the daemon and camrigctl', async (t) => {
+  const file = tokenFile('# hall\rview looker\rcontrol abcdef0123456789\r');
+  const daemon = await startDaemon(t, { env: { CAMRIG_TOKEN_FILE: file }, token: 'looker' });
+  assertProblem(await daemon.request('PATCH', MAIN, { yaw: 1 }), 403);
+  const { status, stderr } = await run(join(BUILD, 'camrigctl'), ['set', 'main', 'yaw=2', '--url', daemon.url, '--token-file', file]);
+  assert.equal(status, 0, stderr);
+  assert.equal((await daemon.get(MAIN)).yaw, 2);
+});
+
 test('a faulty token file stops the start, and its text stays out of the log', async () => {
   const faults = [
     [tokenFile(''), /no line/],
     [tokenFile('SECRET\n'), /line 1: expected/],
     [tokenFile('view a\nadmin SECRET\n'), /line 2: expected/],
+    [tokenFile('view a\r\n\rview b\nadmin SECRET\r'), /line 4: expected/],
     [tokenFile('control SECRET==\n'), /line 1: a token is/],
     [tokenFile('view SECRET\ncontrol SECRET\n'), /line 2: the same token/],
     [tokenFile('view a\n\0control SECRET\n'), /zero byte/],
