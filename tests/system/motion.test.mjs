@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { assertProblem, startDaemon } from './support/daemon.mjs';
+import { Faults } from './support/faults.mjs';
 import { until } from './support/wait.mjs';
 
 const MAIN = '/v1/cameras/main';
@@ -59,13 +60,17 @@ test('ticks keep to their grid, and stop with the motion', async (t) => {
 });
 
 test('a motion ends on time, not at the next tick', async (t) => {
-  const daemon = await startDaemon(t, { args: ['--rate', '1'] });
-  /* A machine that stalls for a whole second does tick, so only one try has to succeed. */
-  await until(async () => {
-    const ticks = await daemon.metric('camrig_ticks_total');
-    await daemon.post(`${MAIN}/move?wait=true`, { orbit: [1, 0], transition: 0.01 });
-    return (await daemon.metric('camrig_ticks_total')) === ticks;
-  });
+  const faults = new Faults();
+  faults.stopClock();
+  t.after(faults.runClock);
+  const daemon = await startDaemon(t, { args: ['--rate', '1'], env: faults.env });
+  const socket = await daemon.connect(MAIN);
+  const { time } = await daemon.patch(MAIN, { yaw: 1, transition: 0.01 });
+  const ticks = await daemon.metric('camrig_ticks_total');
+  faults.setStoppedClock(0.011);
+  await daemon.get('/v1/time');
+  assert.equal((await socket.update((camera) => camera.time > time)).motion, undefined);
+  assert.equal(await daemon.metric('camrig_ticks_total'), ticks);
 });
 
 test('a waiting caller learns that its motion was cancelled', async (t) => {

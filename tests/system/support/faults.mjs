@@ -6,7 +6,7 @@ import { BUILD, run, tempFolder } from './daemon.mjs';
 /** Steps the clocks and holds up the disk or the loop of a daemon that is started with `env`, and of no other. */
 export class Faults {
   #path = join(tempFolder(), 'faults');
-  #values = new Int32Array(4);
+  #values = new Int32Array(6);
   env = {
     LD_PRELOAD: join(BUILD, 'tests/faults.so'),
     ASAN_OPTIONS: 'verify_asan_link_order=0',
@@ -26,6 +26,12 @@ export class Faults {
   stepWallClock = (seconds) => this.#set(0, this.#values[0] + seconds);
   /** As if that many whole seconds had passed. The daemon notices when it next wakes. */
   passTime = (seconds) => this.#set(1, this.#values[1] + seconds);
+  /** Before the daemon starts. Its clock then moves only by `setStoppedClock`. */
+  stopClock = () => this.#set(4, process.hrtime()[0]);
+  /** The daemon needs its timers to stop cleanly. */
+  runClock = () => this.#set(4, 0);
+  /** Seconds since the stop, in whole milliseconds. The daemon notices when it next wakes. */
+  setStoppedClock = (seconds) => this.#set(5, Math.round(seconds * 1000));
   holdDisk = (isHeld) => this.#set(2, Number(isHeld));
   /** From its next turn on. The daemon's other threads keep running. */
   holdLoop = (isHeld) => this.#set(3, Number(isHeld));
