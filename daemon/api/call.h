@@ -22,7 +22,7 @@ typedef bool call_handler(struct call *call);
 struct raw_body {
     const char *content_type;
     const void *bytes; /* NULL to send `out` all the same */
-    size_t size;
+    size_t size;       /* for a 304, that of the body which is left out; 0 if it is not known */
     const char *const *headers; /* name, value, name, value, NULL; or NULL */
 };
 

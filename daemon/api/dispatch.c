@@ -97,6 +97,9 @@ static bool check_after_read(struct call *call, const struct request *request, s
     }
     if (request->if_none_match && tags_match(request->if_none_match, call->rev)) {
         call->status = 304;
+        if (!call->raw.bytes) {
+            call->raw.size = call->task ? 0 : call->out->length - start;
+        }
         call->raw.bytes = NULL;
         call->out->length = start;
     }

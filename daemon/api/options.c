@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "protocol/base/alloc.h"
+#include "protocol/base/buffer.h"
 #include "protocol/json/read.h"
 
 enum {
@@ -177,4 +179,21 @@ bool options_parse(struct options *options, char *query, struct problem *problem
         }
     }
     return true;
+}
+
+char *url_without_key(const char *url) {
+    struct buffer shown = {0};
+    size_t length = strcspn(url, "?");
+    buffer_append(&shown, url, length);
+    for (const char *pair = url + length; *pair; pair += length) {
+        length = 1 + strcspn(pair + 1, "&");
+        char *name = must_format("%.*s", (int)strcspn(pair + 1, "=&"), pair + 1);
+        if (percent_decode(name, &(struct problem){0}) && strcmp(name, "key") == 0) {
+            buffer_printf(&shown, "%ckey=hidden", *pair);
+        } else {
+            buffer_append(&shown, pair, length);
+        }
+        free(name);
+    }
+    return buffer_take(&shown);
 }

@@ -31,5 +31,8 @@ extern const char *const option_names[];
  */
 bool options_parse(struct options *options, char *query, struct problem *problem);
 
+/* The URL with "hidden" for the value of its `key`, for the caller to free. */
+char *url_without_key(const char *url);
+
 /* Decodes %XX in place. Fails on a broken escape, and on one for the byte 0. */
 bool percent_decode(char *text, struct problem *problem);

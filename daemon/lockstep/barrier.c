@@ -5,6 +5,9 @@
 
 #include "protocol/base/alloc.h"
 
+/* A node may answer a frame from before it joined, whose start means nothing. */
+static const double longest_ready_time = 10;
+
 void barrier_init(struct barrier *barrier, uint64_t last_frame) {
     *barrier = (struct barrier){.frame = last_frame, .next_start = -INFINITY};
     list_init(&barrier->members);
@@ -36,6 +39,11 @@ static double deadline(const struct barrier *barrier, uint64_t frame) {
 void barrier_ready(struct barrier *barrier, struct barrier_member *member, uint64_t frame,
                    double now) {
     assert(frame <= barrier->frame);
+    if (barrier->frame - frame < BARRIER_REMEMBERED_FRAMES) {
+        double taken = now - barrier->starts[frame % BARRIER_REMEMBERED_FRAMES];
+        double share = member->ready_time > 0 ? 0.25 : 1;
+        member->ready_time += share * (fmin(taken, longest_ready_time) - member->ready_time);
+    }
     /* Nobody waits for a late member, so the others may be some frames on before it can answer.
      * It is judged by its own time for a frame, not by theirs. */
     if (now < deadline(barrier, frame)) {

@@ -22,6 +22,8 @@ struct barrier_member {
     bool awaited;
     bool late;
     uint64_t late_frames; /* that were swapped without it */
+    double
+        ready_time; /* from a frame's start to its answer, over the last few; 0 until it answers */
 };
 
 struct barrier {

@@ -5,7 +5,6 @@
 #include "daemon/api/handlers/views.h"
 #include "daemon/api/runtime.h"
 #include "daemon/api/ticker.h"
-#include "daemon/base/timer.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
 
@@ -123,13 +122,16 @@ static void swap(struct group *group) {
 
 static void schedule(struct group *group) {
     if (!group->resting) {
-        alarm_set(group->alarm, barrier_due(&group->barrier));
+        group->owner->wake_at(group->owner, barrier_due(&group->barrier));
     }
 }
 
-static void on_alarm(void *context) {
-    struct group *group = context;
+void group_run(struct group *group) {
     struct barrier *barrier = &group->barrier;
+    if (group->resting || barrier_due(barrier) > clock_now(group->runtime->clock)) {
+        schedule(group);
+        return;
+    }
     if (!barrier->drawing) {
         begin_frame(group);
     }
@@ -139,10 +141,11 @@ static void on_alarm(void *context) {
     schedule(group);
 }
 
-struct group *group_create(struct runtime *runtime, const char *rig, uint64_t last_frame) {
+struct group *group_create(struct runtime *runtime, struct group_owner *owner, const char *rig,
+                           uint64_t last_frame) {
     struct group *group = must_alloc(sizeof *group);
     group->runtime = runtime;
-    group->alarm = alarm_create(runtime->loop, runtime->clock, on_alarm, group);
+    group->owner = owner;
     name_copy(group->rig, rig);
     barrier_init(&group->barrier, last_frame);
     group_rig_changed(group);
@@ -150,7 +153,6 @@ struct group *group_create(struct runtime *runtime, const char *rig, uint64_t la
 }
 
 void group_destroy(struct group *group) {
-    alarm_destroy(group->alarm);
     free(group);
 }
 

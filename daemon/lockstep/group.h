@@ -9,11 +9,16 @@
 
 struct runtime;
 
+/* All groups share one alarm, since each alarm takes a file descriptor. */
+struct group_owner {
+    /* Asks for group_run() at `time` or earlier. */
+    void (*wake_at)(struct group_owner *owner, double time);
+};
+
 struct group {
     struct runtime *runtime;
-    struct lockstep *lockstep; /* its owner, which sets this */
+    struct group_owner *owner;
     struct barrier barrier;
-    struct alarm *alarm;
     bool resting; /* nobody has anything to draw, until the rig changes */
     char rig[NAME_SIZE];
 };
@@ -31,8 +36,12 @@ struct node {
 };
 
 /* Its first frame will be `last_frame` + 1. Destroy it only when it has no nodes. */
-struct group *group_create(struct runtime *runtime, const char *rig, uint64_t last_frame);
+struct group *group_create(struct runtime *runtime, struct group_owner *owner, const char *rig,
+                           uint64_t last_frame);
 void group_destroy(struct group *group);
+
+/* Takes the step that is due, if any, and asks its owner for the next. */
+void group_run(struct group *group);
 
 /* NULL while it is not there. */
 const struct rig *group_find_rig(const struct group *group);

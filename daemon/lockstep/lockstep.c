@@ -7,13 +7,14 @@
 #include "daemon/api/handlers/handlers.h"
 #include "daemon/api/handlers/views.h"
 #include "daemon/api/services.h"
+#include "daemon/base/timer.h"
 #include "daemon/lockstep/group.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
 
 enum {
     MAX_RIGS_A_PEER = 64,
-    /* Each group holds a file descriptor, and a viewer can name any rig. */
+    /* A viewer can name any rig. */
     MAX_GROUPS_WITHOUT_RIG = 64,
     PEER_KEY_SIZE = 24,
 };
@@ -21,6 +22,9 @@ enum {
 struct lockstep {
     struct runtime *runtime;
     struct world_observer observer;
+    struct group_owner owner;
+    struct alarm *alarm;
+    double alarm_time;      /* INFINITY if it is not set */
     struct map groups;      /* by the name of the rig */
     struct map nodes;       /* by the key of a peer: a map of its nodes, by the name of the rig */
     uint64_t highest_frame; /* of the groups that have broken up */
@@ -48,9 +52,32 @@ static void on_commit(struct world_observer *observer, const struct commit *comm
     }
 }
 
+static void wake_at(struct group_owner *owner, double time) {
+    struct lockstep *lockstep = CONTAINER_OF(owner, struct lockstep, owner);
+    if (time < lockstep->alarm_time) {
+        lockstep->alarm_time = time;
+        alarm_set(lockstep->alarm, time);
+    }
+}
+
+static void run_group(const char *rig, void *group, void *context) {
+    (void)rig;
+    (void)context;
+    group_run(group);
+}
+
+static void on_alarm(void *context) {
+    struct lockstep *lockstep = context;
+    lockstep->alarm_time = INFINITY;
+    map_each(&lockstep->groups, run_group, NULL);
+}
+
 struct lockstep *lockstep_create(struct runtime *runtime) {
     struct lockstep *lockstep = must_alloc(sizeof *lockstep);
     lockstep->runtime = runtime;
+    lockstep->owner.wake_at = wake_at;
+    lockstep->alarm = alarm_create(runtime->loop, runtime->clock, on_alarm, lockstep);
+    lockstep->alarm_time = INFINITY;
     lockstep->observer.committed = on_commit;
     world_observe(runtime->world, &lockstep->observer);
     return lockstep;
@@ -76,7 +103,7 @@ static struct node *find_node(const struct call *call) {
 static void remove_node(void *value) {
     struct node *node = value;
     struct group *group = node->group;
-    struct lockstep *lockstep = group->lockstep;
+    struct lockstep *lockstep = CONTAINER_OF(group->owner, struct lockstep, owner);
     node_destroy(node);
     if (list_is_empty(&group->barrier.members)) {
         if (group->barrier.frame > lockstep->highest_frame) {
@@ -103,6 +130,7 @@ void lockstep_destroy(struct lockstep *lockstep) {
     if (lockstep) {
         map_finish(&lockstep->nodes, remove_nodes);
         list_remove(&lockstep->observer.link);
+        alarm_destroy(lockstep->alarm);
         free(lockstep);
     }
 }
@@ -122,8 +150,7 @@ static struct group *find_or_add_group(struct call *call) {
     /* Counting from the clock's milliseconds, which outrun the frames, keeps the numbers growing
      * across a restart or a change of leader. */
     double last_frame = fmax(call->now * 1000, (double)lockstep->highest_frame);
-    group = group_create(lockstep->runtime, call->name, (uint64_t)last_frame);
-    group->lockstep = lockstep;
+    group = group_create(lockstep->runtime, &lockstep->owner, call->name, (uint64_t)last_frame);
     map_put(&lockstep->groups, call->name, group);
     return group;
 }
@@ -253,6 +280,7 @@ struct tally {
     struct buffer *out;
     bool late;
     uint64_t late_frames;
+    double ready_time;
 };
 
 static void emit_node(const char *rig, void *value, void *context) {
@@ -260,6 +288,7 @@ static void emit_node(const char *rig, void *value, void *context) {
     struct tally *tally = context;
     tally->late = tally->late || node->member.late;
     tally->late_frames += node->member.late_frames;
+    tally->ready_time = fmax(tally->ready_time, node->member.ready_time);
 
     emit_object_begin(tally->out, NULL);
     emit_string(tally->out, "rig", rig);
@@ -288,4 +317,8 @@ void lockstep_emit_node(const struct lockstep *lockstep, const struct peer *peer
     emit_array_end(out);
     emit_bool(out, "late", tally.late);
     emit_integer(out, "late_frames", tally.late_frames);
+    if (tally.ready_time > 0) {
+        emit_number(out, "ready_time", ceil(tally.ready_time * 1e6) / 1e6);
+        emit_bool(out, "slow", tally.ready_time > 1 / lockstep->runtime->rate);
+    }
 }

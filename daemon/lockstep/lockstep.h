@@ -13,6 +13,6 @@ void lockstep_destroy(struct lockstep *lockstep);
 /* The peer is about to be freed. */
 void lockstep_forget(struct lockstep *lockstep, struct peer *peer);
 
-/* Adds `late`, `late_frames` and `lockstep` to the peer's open object in `nodes`. */
+/* Adds what lockstep knows of it to the peer's open object in `nodes`. */
 void lockstep_emit_node(const struct lockstep *lockstep, const struct peer *peer,
                         struct buffer *out);

@@ -1,6 +1,8 @@
 # Preloaded into camrigd by the system tests. It is not sanitized, since it is loaded before ASan.
-test-programs: $(BUILD)/tests/faults.so
+test-programs: $(BUILD)/tests/faults.so $(BUILD)/tests/broken-ring.so
+$(BUILD)/tests/broken-ring.so: tests/faults/broken_ring.c
 $(BUILD)/tests/faults.so: tests/faults/preload.c
+$(BUILD)/tests/faults.so $(BUILD)/tests/broken-ring.so:
 	@mkdir -p $(@D) && echo "  link $@"
 	@$(CC) -D_GNU_SOURCE -O1 -Wall -Wextra -fPIC -shared -o $@ $<
 

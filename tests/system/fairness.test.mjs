@@ -1,7 +1,11 @@
-// Long replies and large subscriptions are made in slices. These tests hold them to the same results.
+// What one client can do to the others. `make bench-limits` measures the speed; these hold the results.
 import assert from 'node:assert/strict';
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { test } from 'node:test';
-import { assertProblem, startDaemon } from './support/daemon.mjs';
+import { assertProblem, BUILD, startDaemon } from './support/daemon.mjs';
+import { Faults } from './support/faults.mjs';
+import { until, within } from './support/wait.mjs';
 
 const main = '/v1/cameras/main';
 const repeat = (count, request) => Array.from({ length: count }, (_, index) => request(index));
@@ -34,11 +38,12 @@ test('a long batch of reads fails as a whole, may be abandoned, and waits in a b
   assert.equal(assertProblem(failed, 404).index, 2000);
 
   await daemon.put('/v1/rigs/wall', { camera: 'main', layout: { type: 'wall', rows: 16, columns: 16, panel: [1, 1] } });
-  const socket = await daemon.connect();
+  const sockets = await Promise.all(repeat(16, () => daemon.connect()));
   const long = { requests: repeat(100, () => ({ method: 'GET', path: '/v1/rigs/wall/views' })) };
-  for (let i = 0; i < 128; i++) socket.send('POST', '/v1/batch', long);
-  assert.match(assertProblem(await socket.next(), 503).detail, /long replies/);
-  socket.close();
+  for (let i = 0; i < 160; i++) sockets[i % 16].send('POST', '/v1/batch', long);
+  const refusal = await until(() => sockets.flatMap(({ inbox }) => inbox)[0], 'a refusal');
+  assert.match(assertProblem(refusal, 503).detail, /long replies/);
+  sockets.forEach((socket) => socket.close());
   assert.equal((await daemon.get('/v1/backup')).rigs.length, 1);
 });
 
@@ -71,4 +76,60 @@ test('large subscriptions that nobody reads are not encoded, and still end on th
   assert.ok(encoded < 400, `${encoded} of 2,000 updates were encoded`);
   hog.ws.resume();
   for (const path of paths) await hog.next((message) => message.path === path && message.body.rev === last.rev);
+});
+
+test("nodes hides a lock's key, however it is spelled", async (t) => {
+  const daemon = await startDaemon(t);
+  const socket = await daemon.connect(`${main}?key=secret&clip=vulkan`);
+  await socket.call('SUBSCRIBE', `${main}?axes=z-up&%6bey=secret`);
+  const [node] = (await daemon.get('/v1/nodes')).nodes;
+  assert.deepEqual(node.subscriptions, [`${main}?axes=z-up&key=hidden`, `${main}?key=hidden&clip=vulkan`]);
+});
+
+test('joining rigs takes no file descriptors', async (t) => {
+  const daemon = await startDaemon(t);
+  const socket = await daemon.connect();
+  await socket.drain();
+  const descriptors = () => readdirSync(`/proc/${daemon.pid}/fd`).length;
+  const before = descriptors();
+  for (let i = 0; i < 60; i++) assert.equal((await socket.call('POST', `/v1/rigs/r${i}/join`)).status, 200);
+  assert.ok(descriptors() <= before);
+});
+
+test('nodes names the lockstep node that slows the others', async (t) => {
+  const faults = new Faults();
+  const daemon = await startDaemon(t, { env: faults.env, args: ['--rate', '1'] });
+  await daemon.put('/v1/rigs/cube', { camera: 'main', layout: { type: 'cube' }, sync: { timeout: 10 } });
+  const [quick, slow] = [await daemon.connect('/v1/stream?client=quick'), await daemon.connect('/v1/stream?client=slow')];
+  const nextFrame = async (socket) => (await socket.next(({ type }) => type === 'frame')).frame;
+  const ready = (socket, frame) => socket.call('POST', '/v1/rigs/cube/ready', { frame });
+  await slow.call('POST', '/v1/rigs/cube/join');
+  await nextFrame(slow);
+  await quick.call('POST', '/v1/rigs/cube/join');
+  await slow.call('POST', '/v1/rigs/cube/join');
+  const frame = await nextFrame(quick);
+  await ready(quick, frame);
+  faults.passTime(2);
+  await ready(slow, frame);
+  const { nodes } = await daemon.get('/v1/nodes');
+  assert.deepEqual(nodes.map((node) => [node.name, node.slow, node.late]), [['quick', false, false], ['slow', true, false]]);
+  assert.ok(nodes[1].ready_time >= 2);
+});
+
+test('when io_uring stops working, the daemon goes on with send()', async (t) => {
+  const env = { LD_PRELOAD: join(BUILD, 'tests/broken-ring.so'), ASAN_OPTIONS: 'verify_asan_link_order=0' };
+  const daemon = await startDaemon(t, { env });
+  if (!/with io_uring/.test(daemon.log)) return t.skip('this kernel forbids io_uring');
+  async function subscribeTwice() {
+    const pair = [];
+    for (let i = 0; i < 2; i++) await (pair[i] = await daemon.connect(main)).update();
+    return pair;
+  }
+  const pair = await subscribeTwice();
+  await daemon.patch(main, { yaw: 1 });
+  await within(Promise.all(pair.map(({ closed }) => closed)), 'both to be closed');
+  assert.match(daemon.log, /Bad file descriptor.*using send\(\)/);
+  const again = await subscribeTwice();
+  await daemon.patch(main, { yaw: 2 });
+  for (const socket of again) await socket.update(({ yaw }) => yaw === 2);
 });

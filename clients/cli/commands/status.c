@@ -86,10 +86,11 @@ static void add_interests(struct table *table, const json_t *node) {
 
 static void print_nodes(const json_t *nodes, double now) {
     struct table table = {0};
-    table_heading(&table,
-                  json_array_size(nodes) == 0
-                      ? "No node is connected."
-                      : "NODE\tADDRESS\tCONNECTED\tROUND TRIP\tSKIPPED\tLATE FRAMES\tFOLLOWS");
+    table_heading(
+        &table,
+        json_array_size(nodes) == 0
+            ? "No node is connected."
+            : "NODE\tADDRESS\tCONNECTED\tROUND TRIP\tSKIPPED\tLATE FRAMES\tREADY IN\tFOLLOWS");
     for (size_t i = 0; i < json_array_size(nodes); i++) {
         const json_t *node = json_array_get(nodes, i);
         bool is_late = json_is_true(json_object_get(node, "late"));
@@ -99,6 +100,9 @@ static void print_nodes(const json_t *nodes, double now) {
         table_number(&table, member_number(node, "round_trip") * 1000, 1, " ms");
         table_value(&table, json_object_get(node, "skipped"));
         table_number(&table, member_number(node, "late_frames"), 0, is_late ? " (late now)" : "");
+        bool is_slow = json_is_true(json_object_get(node, "slow"));
+        table_number(&table, member_number(node, "ready_time") * 1000, 1,
+                     is_slow ? " ms (slow)" : " ms");
         add_interests(&table, node);
         table_end_row(&table);
     }

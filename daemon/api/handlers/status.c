@@ -1,4 +1,6 @@
 /* What the daemon tells about itself. */
+#include <stdlib.h>
+
 #include "daemon/api/handlers/handlers.h"
 #include "daemon/api/inputs.h"
 #include "daemon/api/services.h"
@@ -49,7 +51,9 @@ bool status_health(struct call *call) {
 
 static void emit_subscription(const char *url, void *subscription, void *out) {
     (void)subscription;
-    emit_string(out, NULL, url);
+    char *shown = url_without_key(url);
+    emit_string(out, NULL, shown);
+    free(shown);
 }
 
 static void emit_node(const struct services *services, const struct peer *peer,

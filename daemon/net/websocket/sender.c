@@ -155,27 +155,43 @@ static void close_ring(struct sender *sender) {
     }
 }
 
+/* Collects the results of `count` sends. Returns 0, or the negative errno that ended the ring. */
+static int reap(struct sender *sender, struct send_queue **queues, int count) {
+    int error = 0;
+    for (int completed = 0; completed < count && (error == 0 || error == -EINTR);) {
+        struct io_uring_cqe *completion;
+        error = io_uring_wait_cqe(&sender->ring, &completion);
+        if (error == 0) {
+            struct send_queue **slot = io_uring_cqe_get_data(completion);
+            finish_write(sender, *slot, completion->res, unsent_part(*slot, 0).iov_len);
+            *slot = NULL;
+            io_uring_cqe_seen(&sender->ring, completion);
+            completed++;
+        }
+    }
+    /* Nobody knows how much of these frames went out, so their clients must connect again. */
+    for (int i = 0; error != 0 && i < count; i++) {
+        if (queues[i]) {
+            finish_write(sender, queues[i], -EIO, 1);
+        }
+    }
+    return error;
+}
+
 /* Each queue has one frame. With MSG_DONTWAIT every send has completed when the submit returns. */
 static void write_as_batch(struct sender *sender, struct send_queue **queues, int count) {
     for (int i = 0; i < count; i++) {
         struct io_uring_sqe *entry = io_uring_get_sqe(&sender->ring);
         struct iovec part = unsent_part(queues[i], 0);
         io_uring_prep_send(entry, queues[i]->fd, part.iov_base, part.iov_len, SEND_FLAGS);
-        io_uring_sqe_set_data(entry, queues[i]);
+        io_uring_sqe_set_data(entry, &queues[i]);
     }
     int result = io_uring_submit(&sender->ring);
     int submitted = result > 0 ? result : 0;
-    for (int completed = 0; completed < submitted;) {
-        struct io_uring_cqe *completion;
-        if (io_uring_wait_cqe(&sender->ring, &completion) == 0) {
-            struct send_queue *queue = io_uring_cqe_get_data(completion);
-            finish_write(sender, queue, completion->res, unsent_part(queue, 0).iov_len);
-            io_uring_cqe_seen(&sender->ring, completion);
-            completed++;
-        }
-    }
-    if (submitted < count) {
-        log_warning("io_uring took %d of %d sends; using send() from now on", submitted, count);
+    int error = reap(sender, queues, submitted);
+    if (error != 0 || submitted < count) {
+        log_warning("io_uring took %d of %d sends (%s); using send() from now on", submitted, count,
+                    strerror(result < 0 ? -result : -error));
         close_ring(sender);
         for (int i = submitted; i < count; i++) {
             mark_ready(sender, queues[i]);

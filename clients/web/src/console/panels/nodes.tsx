@@ -47,6 +47,7 @@ function NodeItem({ node }: { node: ConnectedNode }) {
     occupation(node),
     node.address,
     node.skipped > 0 && `${node.skipped} skipped`,
+    node.ready_time !== undefined && `ready in ${formatMilliseconds(node.ready_time)}`,
     node.late_frames > 0 && `${node.late_frames} late frames`,
   ];
   return (
@@ -55,6 +56,7 @@ function NodeItem({ node }: { node: ConnectedNode }) {
         {node.name ?? 'unnamed'} {node.name === name && <span class="hint">this console</span>}
       </span>
       {node.late && <Badge tone="bad">Late</Badge>}
+      {node.slow && !node.late && <Badge tone="bad">Slow</Badge>}
       <span class="clock" title="Round trip">
         {formatMilliseconds(node.round_trip)}
       </span>
