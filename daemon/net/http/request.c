@@ -18,6 +18,36 @@ static const char *header(const struct http_request *request, const char *name) 
     return MHD_lookup_connection_value(request->connection, MHD_HEADER_KIND, name);
 }
 
+struct header_list {
+    const char *name;
+    struct buffer *items;
+};
+
+static enum MHD_Result add_line(void *context, enum MHD_ValueKind kind, const char *name,
+                                const char *value) {
+    (void)kind;
+    const struct header_list *list = context;
+    if (strcasecmp(name, list->name) == 0) {
+        buffer_printf(list->items, "%s, ", value ? value : "");
+    }
+    return MHD_YES;
+}
+
+/* A header that is a list may come as several lines. This joins them in `items`. */
+static const char *list_header(const struct http_request *request, const char *name,
+                               struct buffer *items) {
+    MHD_get_connection_values(request->connection, MHD_HEADER_KIND, add_line,
+                              &(struct header_list){name, items});
+    return items->length > 0 ? buffer_text(items) : NULL;
+}
+
+static bool lists_item(const struct http_request *request, const char *name, const char *item) {
+    struct buffer items = {0};
+    bool has_item = header_has_item(list_header(request, name, &items), item);
+    buffer_finish(&items);
+    return has_item;
+}
+
 static enum http_step queue(struct http_request *request, int status, struct MHD_Response *reply) {
     if (request->allows_origin) {
         MHD_add_response_header(reply, "Access-Control-Allow-Origin", header(request, "Origin"));
@@ -57,6 +87,32 @@ static void evict(void *context) {
     shutdown(request->fd, SHUT_RDWR);
 }
 
+// NOLINTNEXTLINE(readability-non-const-parameter): the library sets the type
+static ssize_t read_nothing(void *context, uint64_t position, char *bytes, size_t length) {
+    (void)context;
+    (void)position;
+    (void)bytes;
+    (void)length;
+    return MHD_CONTENT_READER_END_OF_STREAM;
+}
+
+static struct MHD_Response *create_reply(const struct response *response) {
+    const struct raw_body *raw = &response->raw;
+    /* A 304 may give only the length of a 200. The library leaves it out only by closing. */
+    if (response->status == MHD_HTTP_NOT_MODIFIED) {
+        struct MHD_Response *reply = MHD_create_response_from_callback(
+            raw->size ? raw->size : MHD_SIZE_UNKNOWN, 1, read_nothing, NULL, NULL);
+        if (reply && !raw->size) {
+            MHD_set_response_options(reply, MHD_RF_HTTP_VERSION_1_0_ONLY, MHD_RO_END);
+        }
+        return reply;
+    }
+    /* The exchange keeps the body until libmicrohttpd says that the request is complete. */
+    return MHD_create_response_from_buffer(raw->bytes ? raw->size : response->body.length,
+                                           raw->bytes ? (void *)raw->bytes : response->body.data,
+                                           MHD_RESPMEM_PERSISTENT);
+}
+
 enum http_step http_request_respond(struct http_request *request) {
     struct response *response = &request->exchange.response;
     if (!claim_insist(&request->unsent, response->body.length)) {
@@ -69,10 +125,7 @@ enum http_step http_request_respond(struct http_request *request) {
         response_refuse(response, &problem);
     }
     const struct raw_body *raw = &response->raw;
-    /* The exchange keeps the body until libmicrohttpd says that the request is complete. */
-    struct MHD_Response *reply = MHD_create_response_from_buffer(
-        raw->bytes ? raw->size : response->body.length,
-        raw->bytes ? (void *)raw->bytes : response->body.data, MHD_RESPMEM_PERSISTENT);
+    struct MHD_Response *reply = create_reply(response);
     if (!reply) {
         return HTTP_ABORT;
     }
@@ -115,7 +168,8 @@ static const char *bearer_token(const struct http_request *request) {
 }
 
 static bool identify(struct http_request *request, const char *token, struct problem *problem) {
-    struct credentials credentials = {token, header(request, "Host"), header(request, "Origin")};
+    const char *host = request->host ? request->host : header(request, "Host");
+    struct credentials credentials = {token, host, header(request, "Origin")};
     bool identified =
         access_identify(request->net->api->access, &credentials, &request->role, problem);
     request->allows_origin = identified && credentials.origin;
@@ -162,9 +216,21 @@ static bool admit_body(struct http_request *request, const char *method, const c
             refuse_size(request, size, problem));
 }
 
+/* A target in absolute form names the host itself, in place of the header (RFC 9112, 3.2.2). */
+static void take_target(struct http_request *request, const char *target) {
+    if (strncasecmp(target, "http://", 7) != 0 && strncasecmp(target, "https://", 8) != 0) {
+        request->url = must_copy_text(target);
+        return;
+    }
+    const char *host = strchr(target, '/') + 2;
+    const char *path = host + strcspn(host, "/?");
+    request->host = must_format("%.*s", (int)(path - host), host);
+    request->url = must_format("%s%s", *path == '/' ? "" : "/", path);
+}
+
 void http_request_init(struct http_request *request, const char *url,
                        void (*answered)(struct exchange *exchange)) {
-    request->url = must_copy_text(url);
+    take_target(request, url);
     request->body_limit = MAX_BODY_BYTES;
     request->websocket_fd = -1;
     claim_init(&request->input, &request->net->input, NULL, NULL);
@@ -228,16 +294,21 @@ static void on_upgraded(void *context, struct MHD_Connection *connection, void *
 }
 
 static enum http_step upgrade(struct http_request *request, const char *version) {
+    struct buffer connection = {0};
+    struct buffer protocols = {0};
     struct handshake_request headers = {
         .http_version = version,
-        .connection = header(request, "Connection"),
+        .connection = list_header(request, "Connection", &connection),
         .version = header(request, "Sec-WebSocket-Version"),
         .key = header(request, "Sec-WebSocket-Key"),
-        .protocols = header(request, "Sec-WebSocket-Protocol"),
+        .protocols = list_header(request, "Sec-WebSocket-Protocol", &protocols),
     };
     struct handshake handshake;
     struct problem problem;
-    if (!handshake_read(&headers, &handshake, &problem) ||
+    bool is_read = handshake_read(&headers, &handshake, &problem);
+    buffer_finish(&connection);
+    buffer_finish(&protocols);
+    if (!is_read ||
         !identify(request, handshake.token[0] ? handshake.token : bearer_token(request),
                   &problem) ||
         !access_permit(request->role, ROLE_VIEW, &problem) ||
@@ -262,17 +333,21 @@ static enum http_step upgrade(struct http_request *request, const char *version)
 
 /* True if the response is there already. */
 static bool submit(struct http_request *request, const json_t *body) {
-    const char *encodings = header(request, "Accept-Encoding");
+    struct buffer matches = {0};
+    struct buffer mismatches = {0};
     struct request call = {
         .method = request->method,
         .url = request->url,
         .body = body,
-        .if_match = header(request, "If-Match"),
-        .if_none_match = header(request, "If-None-Match"),
+        .if_match = list_header(request, "If-Match", &matches),
+        .if_none_match = list_header(request, "If-None-Match", &mismatches),
         .role = request->role,
-        .accepts_gzip = header_has_item(encodings, "gzip"),
+        .accepts_gzip = lists_item(request, "Accept-Encoding", "gzip"),
     };
-    return api_submit(request->net->api, &call, &request->exchange);
+    bool is_answered = api_submit(request->net->api, &call, &request->exchange);
+    buffer_finish(&matches);
+    buffer_finish(&mismatches);
+    return is_answered;
 }
 
 static bool submit_parsed(struct http_request *request, const json_t *body,
@@ -320,7 +395,7 @@ enum http_step http_request_end(struct http_request *request, const char *method
     if (strcmp(method, "OPTIONS") == 0) {
         return answer_preflight(request);
     }
-    if (strcmp(method, "GET") == 0 && header_has_item(header(request, "Upgrade"), "websocket")) {
+    if (strcmp(method, "GET") == 0 && lists_item(request, "Upgrade", "websocket")) {
         return upgrade(request, version);
     }
     struct problem problem;
@@ -355,6 +430,7 @@ void http_request_finish(struct http_request *request) {
     if (request->websocket_fd >= 0) {
         close(request->websocket_fd);
     }
+    free(request->host);
     free(request->url);
     request->url = NULL;
 }

@@ -12,7 +12,8 @@ struct http_request {
     struct MHD_Connection *connection;
     int fd;
 
-    char *url; /* as it was sent, with its query */
+    char *url;  /* its path and query, as they were sent */
+    char *host; /* NULL unless the target was in absolute form */
     enum method method;
     enum role role;
     bool allows_origin;
