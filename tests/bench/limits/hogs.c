@@ -1,6 +1,7 @@
 #include "tests/bench/limits/hogs.h"
 
 #include <poll.h>
+#include <stdio.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -112,6 +113,58 @@ static void crowd_with_large_bodies(int port) {
 static void never_read(int port) {
     pump_calls(port, 1, (const char *const[]){read_views, NULL}, false);
 }
+
+static char *long_batch(const char *before, const char *after) {
+    struct buffer text = {0};
+    buffer_printf(&text, "%s{\"requests\":[", before);
+    for (int i = 0; i < 16000; i++) {
+        buffer_printf(&text, "%s{\"method\":\"GET\",\"path\":\"/v1/cameras/hog\"}", i ? "," : "");
+    }
+    buffer_printf(&text, "]}%s", after);
+    return buffer_take(&text);
+}
+
+static void post_batches(int port) {
+    pump_requests(port, 1, "POST /v1/batch", long_batch("", ""));
+}
+
+static void call_batches(int port) {
+    const char *call =
+        long_batch("{\"id\":1,\"method\":\"POST\",\"path\":\"/v1/batch\",\"body\":", "}");
+    pump_calls(port, 1, (const char *const[]){call, NULL}, true);
+}
+
+static void subscribe_unread(int port) {
+    for (int i = 0; i < 50; i++) {
+        struct websocket websocket;
+        char path[64];
+        snprintf(path, sizeof path, "/v1/rigs/wall/views?client=c%d", i);
+        websocket_init(&websocket, port, path);
+    }
+    pause();
+}
+
+static void subscribe_to_backup(int port) {
+    struct websocket websocket;
+    websocket_init(&websocket, port, "/v1/backup");
+    while (recv(websocket.fd, NULL, MOST_BYTES, MSG_TRUNC) != 0) {
+        poll(&(struct pollfd){websocket.fd, POLLIN, 0}, 1, -1);
+    }
+}
+
+static void fetch_backups(int port) {
+    pump_requests(port, 1, "GET /v1/backup", "");
+}
+
+const struct hog viewers[] = {
+    {"is idle", behave},
+    {"posts batches of 16,000 reads", post_batches},
+    {"sends them over a WebSocket", call_batches},
+    {"leaves 50 x 1,024 views unread", subscribe_unread},
+    {"subscribes to the backup", subscribe_to_backup},
+    {"fetches backups", fetch_backups},
+    {0},
+};
 
 const struct hog hogs[] = {
     {"is idle", behave},

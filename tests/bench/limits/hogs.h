@@ -8,3 +8,5 @@ struct hog {
 
 /* Ended by one with no name. They need a camera `hog` and a rig `wall` on it. */
 extern const struct hog hogs[];
+/* These only read, from a large store in which the camera `hog` moves. */
+extern const struct hog viewers[];

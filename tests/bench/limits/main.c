@@ -1,5 +1,6 @@
 /* camrigd at its limits, under a memory cap: what one bad client costs another, and how time and
  * memory grow with the number of cameras and of connections. Usage: limits CAMRIGD */
+#include <math.h>
 #include <sched.h>
 #include <signal.h>
 #include <stdio.h>
@@ -19,6 +20,8 @@
 enum {
     PROBES = 200,
     PROBE_RATE = 120,
+    STORED_CAMERAS = 19000,
+    WATCH_SECONDS = 4,
 };
 
 /* It shares a core with the probe, and gives way to it. */
@@ -60,27 +63,75 @@ static struct samples probe(int port) {
     return delays;
 }
 
-static void measure_hog(const char *program, const struct hog *hog) {
-    struct server server = {0};
-    start_capped(&server, program);
-    free(http_call(server.port, "PUT", "/v1/cameras/hog", "{}"));
-    free(http_call(server.port, "PUT", "/v1/rigs/wall",
+static void add_wall(int port) {
+    free(http_call(port, "PUT", "/v1/cameras/hog", "{}"));
+    free(http_call(port, "PUT", "/v1/rigs/wall",
                    "{\"camera\":\"hog\",\"layout\":{\"type\":\"wall\",\"rows\":32,\"columns\":32,"
                    "\"panel\":[1,1]}}"));
-    double cpu = process_cpu_seconds(&server.process);
-    double start = run_now();
-    pid_t child = start_hog(hog, server.port);
-    struct samples delays = probe(server.port);
-    double load = (process_cpu_seconds(&server.process) - cpu) / (run_now() - start);
+}
+
+static void stop_hog(const struct hog *hog, pid_t child) {
     if (waitpid(child, NULL, WNOHANG) != 0) {
         run_fail("the client that %s ended early", hog->name);
     }
     kill(child, SIGKILL);
     waitpid(child, NULL, 0);
+}
+
+static void measure_hog(const char *program, const struct hog *hog) {
+    struct server server = {0};
+    start_capped(&server, program);
+    add_wall(server.port);
+    double cpu = process_cpu_seconds(&server.process);
+    double start = run_now();
+    pid_t child = start_hog(hog, server.port);
+    struct samples delays = probe(server.port);
+    double load = (process_cpu_seconds(&server.process) - cpu) / (run_now() - start);
+    stop_hog(hog, child);
     printf("%-38s %7.2f %7.2f %7.2f %7.0f%% %9.0f\n", hog->name, samples_median(&delays),
            samples_percentile(&delays, 99), samples_percentile(&delays, 100), load * 100,
            peak_mib(&server));
     samples_finish(&delays);
+    server_finish(&server);
+}
+
+static void add_cameras(int port, int count) {
+    struct buffer batch = {0};
+    buffer_append_text(&batch, "{\"requests\":[");
+    for (int i = 0; i < count; i++) {
+        buffer_printf(&batch, "%s{\"method\":\"PUT\",\"path\":\"/v1/cameras/c%d?fields=name\"}",
+                      i ? "," : "", i);
+    }
+    buffer_append_text(&batch, "]}");
+    free(http_call(port, "POST", "/v1/batch", buffer_text(&batch)));
+    buffer_finish(&batch);
+}
+
+static void measure_viewer(const char *program, const struct hog *viewer) {
+    struct server server = {0};
+    start_capped(&server, program);
+    add_wall(server.port);
+    add_cameras(server.port, STORED_CAMERAS);
+    free(http_call(server.port, "PUT", "/v1/paths/tour",
+                   "{\"keys\":[{\"time\":0,\"yaw\":0},{\"time\":60,\"yaw\":170}]}"));
+    free(http_call(server.port, "POST", "/v1/cameras/hog/play", "{\"path\":\"tour\"}"));
+    pid_t child = start_hog(viewer, server.port);
+    run_sleep_until(run_now() + 1);
+    struct websocket subscriber;
+    websocket_init(&subscriber, server.port, "/v1/cameras/hog");
+    websocket_await(&subscriber, 10);
+    double start = run_now();
+    double last = start;
+    double longest = 0;
+    int updates = 0;
+    for (; last < start + WATCH_SECONDS; updates++) {
+        websocket_await(&subscriber, 10);
+        longest = fmax(longest, run_now() - last);
+        last = run_now();
+    }
+    stop_hog(viewer, child);
+    printf("%-38s %9.1f %12.1f\n", viewer->name, updates / (last - start), longest * 1e3);
+    websocket_finish(&subscriber);
     server_finish(&server);
 }
 
@@ -120,7 +171,12 @@ int main(int argc, char **argv) {
         run_fail("usage: limits CAMRIGD");
     }
     run_begin(CORE_GENERATOR);
-    printf("camrigd has one core and %d MiB. From a write to a subscriber, in ms, while\n",
+    printf("A moving camera's updates, while\n%-38s %9s %12s\n", "another client", "a second",
+           "worst gap ms");
+    for (const struct hog *viewer = viewers; viewer->name; viewer++) {
+        measure_viewer(argv[1], viewer);
+    }
+    printf("\ncamrigd has one core and %d MiB. From a write to a subscriber, in ms, while\n",
            MEMORY_CAP_MIB);
     printf("%-38s %7s %7s %7s %8s %9s\n", "another client", "median", "99%", "worst", "CPU",
            "peak MiB");
