@@ -74,6 +74,19 @@ static const char *content_type_of(const struct buffer *bytes) {
     return "application/octet-stream";
 }
 
+/* The scene itself may be a link to anywhere, since the user has named it. */
+static bool stays_in_folder(const struct scene *scene, const char *path, struct problem *problem) {
+    char *folder = realpath(*scene->folder ? scene->folder : ".", NULL);
+    char *file = realpath(path, NULL);
+    size_t length = folder && strcmp(folder, "/") != 0 ? strlen(folder) : 0;
+    /* A file that is missing is reported when it is read. */
+    bool stays = !file || (folder && strncmp(file, folder, length) == 0 && file[length] == '/');
+    free(folder);
+    free(file);
+    return stays || problem_set(problem, PROBLEM_INVALID_VALUE, NULL,
+                                "it is a link to a file outside the scene's folder");
+}
+
 static struct scene_file *add_file(struct scene *scene, const char *name, struct problem *problem) {
     struct scene_file *file = map_get(&scene->files, name);
     if (file) {
@@ -82,7 +95,8 @@ static struct scene_file *add_file(struct scene *scene, const char *name, struct
     file = must_alloc(sizeof(*file));
     map_put(&scene->files, name, file);
     char *path = must_format("%s%s", scene->folder, name);
-    bool found = read_file(path, &file->bytes, problem);
+    bool found = (name == scene->name || stays_in_folder(scene, path, problem)) &&
+                 read_file(path, &file->bytes, problem);
     free(path);
     if (!found) {
         return NULL;

@@ -35,6 +35,17 @@ describe('camrigctl', { concurrency: 3 }, () => {
     await ctl.fails('delete side', 1, /no camera "side"/);
   });
 
+  test('prints no control character that a terminal would obey', async (t) => {
+    const { daemon, ctl } = await start(t);
+    const text = 'a\u009b2J\u007f\u0085';
+    await daemon.patch('/v1/cameras/main', { label: text, data: { text } });
+    for (const command of ['--json get main', 'follow main --count 1', '--json watch main --count 1']) {
+      const printed = await ctl.text(command);
+      assert.doesNotMatch(printed, /[\u007f-\u009f]/, command);
+      assert.equal(JSON.parse(printed).data.text, text, command);
+    }
+  });
+
   test('tells a refusal in words or as JSON, and changes nothing', async (t) => {
     const { daemon, ctl } = await start(t);
     const before = await daemon.get('/v1/backup');

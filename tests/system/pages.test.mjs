@@ -1,8 +1,8 @@
 // Serving the pages and the scene. What the pages do is tested in tests/browser.
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
+import { readFileSync, symlinkSync } from 'node:fs';
 import http from 'node:http';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { test } from 'node:test';
 import { gunzipSync } from 'node:zlib';
 import { assertProblem, BUILD, ROOT, run, startDaemon, tempFolder } from './support/daemon.mjs';
@@ -138,6 +138,8 @@ test('a scene that cannot be shown stops the start with one line that says why',
   const changed = (change) => writeScene({ ...squareFiles(), ...change });
   const naming = (uris) => changed({ 'square.gltf': squareGltf(uris) });
   const draco = (gltf) => (gltf.extensionsRequired = ['KHR_draco_mesh_compression']);
+  const linking = naming({ buffer: 'link.bin' });
+  symlinkSync(writeScene({ elsewhere: SQUARE_BUFFER }), join(dirname(linking), 'link.bin'));
   const cases = [
     [join(tempFolder(), 'absent.glb'), /absent\.glb: No such file/],
     [tempFolder(), /not a file/],
@@ -154,6 +156,7 @@ test('a scene that cannot be shown stops the start with one line that says why',
     [naming({ buffer: '../square.bin' }), /not in the scene's folder/],
     [naming({ buffer: 'a/%2e%2e/%2E%2E/square.bin' }), /not in the scene's folder/],
     [naming({ buffer: writeScene({ elsewhere: SQUARE_BUFFER }) }), /not in the scene's folder/],
+    [linking, /link\.bin: it is a link to a file outside/],
     [naming({ image: 'https://example.invalid/a.png' }), /not in the scene's folder/],
   ];
   for (const [scene, reason] of cases) {
