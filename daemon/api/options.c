@@ -101,10 +101,11 @@ static bool parse_wait(struct options *options, const char *value, struct proble
     return parse_either(value, "wait", "false", "true", &options->wait, problem);
 }
 
+const char *const stereo_names[] = {"none", "left", "right", "both", NULL};
+
 static bool parse_stereo(struct options *options, const char *value, struct problem *problem) {
     int index = 0;
-    bool known =
-        choice_parse(CHOICES("none", "left", "right", "both"), value, "stereo", &index, problem);
+    bool known = choice_parse(stereo_names, value, "stereo", &index, problem);
     options->stereo = index;
     return known;
 }

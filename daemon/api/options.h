@@ -11,6 +11,9 @@ enum stereo_option {
     STEREO_BOTH
 };
 
+/* In that order, ended by NULL. */
+extern const char *const stereo_names[];
+
 /* Zero and NULL mean that an option was not given. */
 struct options {
     struct conventions conventions;

@@ -43,6 +43,7 @@ const struct route routes[] = {
 
     ROUTE(GET, "/v1/presets", documents_list, VIEW, 0, PRESET, NULL),
     ROUTE(GET, "/v1/presets/{name}", presets_get, VIEW, 0, PRESET, preset_fields),
+    ROUTE(GET, "/v1/presets/{name}/matrices", presets_matrices, VIEW, 0, PRESET, NULL),
     ROUTE(PUT, "/v1/presets/{name}", presets_put, CONTROL, EDITS, PRESET, preset_fields),
     ROUTE(PATCH, "/v1/presets/{name}", presets_patch, CONTROL, EDITS, PRESET, preset_fields),
     ROUTE(DELETE, "/v1/presets/{name}", presets_delete, CONTROL, ROUTE_WRITES, PRESET, NULL),
@@ -80,6 +81,7 @@ const struct route routes[] = {
           NULL),
     ROUTE(GET, "/v1/nodes", status_nodes, VIEW, ROUTE_POLLED, NO_KIND, NULL),
     ROUTE(GET, "/v1/time", status_time, VIEW, ROUTE_POLLED, NO_KIND, NULL),
+    ROUTE(GET, "/v1/role", status_role, VIEW, ROUTE_NO_TOPIC, NO_KIND, NULL),
     ROUTE(GET, "/v1/health", status_health, NOBODY, ROUTE_POLLED, NO_KIND, NULL),
     ROUTE(GET, "/v1/stream", status_stream, VIEW, ROUTE_ALONE | ROUTE_NO_TOPIC, NO_KIND, NULL),
     ROUTE(GET, "/v1/scene", pages_scene, VIEW, 0, NO_KIND, NULL),

@@ -6,6 +6,7 @@
 #include "daemon/api/dispatch.h"
 #include "daemon/api/task.h"
 #include "daemon/base/timer.h"
+#include "daemon/model/preset.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
 
@@ -298,7 +299,8 @@ static void on_commit(struct world_observer *observer, const struct commit *comm
         const struct document *subject = change_subject(change);
         mark_stale(hub, subject->kind, subject->name);
         if (!change->before || !change->after ||
-            !document_labels_match(change->before, change->after)) {
+            !document_labels_match(change->before, change->after) ||
+            preset_order(change->before) != preset_order(change->after)) {
             mark_stale(hub, subject->kind, "");
         }
     }

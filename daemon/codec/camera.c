@@ -10,8 +10,9 @@
 
 static const double most_smoothing = 60;
 
-/* Those that are computed say nothing, but a write may be a document that was read. */
-static const char *const written_fields[] = {CAMERA_FIELD_NAMES, "transition", NULL};
+/* Those that are computed say nothing, but a write may be a document that was read, also a
+ * preset's. */
+static const char *const written_fields[] = {CAMERA_FIELD_NAMES, "transition", "order", NULL};
 
 /* Whether the write is a document that was read, edited or not. */
 static bool was_read_back(const struct reader *body) {

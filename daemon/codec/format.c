@@ -3,14 +3,32 @@
 #include <assert.h>
 #include <stdlib.h>
 
+#include "daemon/model/motion/path.h"
+#include "daemon/model/preset.h"
 #include "protocol/base/alloc.h"
+
+static bool has_order(const struct document *document) {
+    return preset_order(document) > 0;
+}
+
+static bool has_key_notes(const struct document *document) {
+    const struct path *path = (const struct path *)document;
+    for (size_t i = 0; i < path->key_count; i++) {
+        if (path->keys[i].label[0] || path->keys[i].pause > 0) {
+            return true;
+        }
+    }
+    return false;
+}
 
 /* Each kind has a row, and so has each member or value that came after its kind.
  * tests/system/formats.test.mjs fails for one that is missing. */
 static const struct feature features[] = {
     {2, DOCUMENT_BLOB, "a stored mesh or map", NULL},
     {1, DOCUMENT_PRESET, "a preset", NULL},
+    {2, DOCUMENT_PRESET, "a preset's order", has_order},
     {1, DOCUMENT_PATH, "a path", NULL},
+    {2, DOCUMENT_PATH, "a key's label or pause", has_key_notes},
     {1, DOCUMENT_CAMERA, "a camera", NULL},
     {1, DOCUMENT_RIG, "a rig", NULL},
 };

@@ -63,6 +63,18 @@ bool approach_read(const struct reader *body, bool cut_came_along, struct approa
     return true;
 }
 
+static bool read_window(const struct reader *body, struct move *move) {
+    double *size = move->window.size;
+    if (!read_member(body, "window")) {
+        return true;
+    }
+    if (!read_require(body, "fit") || !read_numbers(body, "window", 2, size)) {
+        return false;
+    }
+    return (size[0] > 0 && size[1] > 0) ||
+           read_refuse(body, PROBLEM_INVALID_VALUE, "window", "must be two numbers above 0");
+}
+
 bool move_read(const struct reader *body, enum world_axes axes, struct move *move) {
     *move = move_at_rest();
     move->has_fit = read_member(body, "fit") != NULL;
@@ -70,6 +82,7 @@ bool move_read(const struct reader *body, enum world_axes axes, struct move *mov
            read_numbers(body, "turn", 3, move->turn) &&
            read_numbers(body, "truck", 3, move->truck) &&
            read_positive(body, "dolly", &move->dolly) && read_positive(body, "zoom", &move->zoom) &&
+           read_bool(body, "upright", &move->upright) && read_window(body, move) &&
            (!move->has_fit || read_box(body, "fit", axes, &move->fit));
 }
 

@@ -11,7 +11,7 @@
 #include "protocol/json/emit.h"
 
 static const char *const own_fields[] = {"keys", "loop", "even_speed", "duration", NULL};
-static const char *const key_fields[] = {"time", "preset", NULL};
+static const char *const key_fields[] = {"time", "preset", "label", "pause", NULL};
 
 /* Keys closer than the clock can tell apart would only give absurd velocities. */
 static const double least_interval = 1e-6;
@@ -87,9 +87,35 @@ static bool read_recorded_shot(const struct reader *key, enum record_form form, 
 /* The whole document of a camera or a preset can be a key; what a key does not hold is passed
  * over. */
 static bool check_names(const struct reader *key) {
-    static const char *const document_fields[] = {"name", "label", "rev", CAMERA_FIELD_NAMES, NULL};
+    static const char *const document_fields[] = {"name", "order", "rev", CAMERA_FIELD_NAMES, NULL};
     const char *const *others = read_member(key, "rev") ? document_fields : NULL;
     return read_only_any(key, (const char *const *const[]){shot_fields, key_fields, others, NULL});
+}
+
+static bool read_pause(const struct reader *reader, struct path_key *key) {
+    if (!read_between(reader, "pause", 0, MOTION_LONGEST - key->time, &key->pause)) {
+        return false;
+    }
+    return key->pause == 0 || key->pause >= least_interval ||
+           read_refuse(reader, PROBLEM_INVALID_VALUE, "pause", "must be 0, or at least %g",
+                       least_interval);
+}
+
+/* The label of a whole document, which has `rev`, is not the key's. */
+static bool read_label(const struct reader *reader, struct path_key *key) {
+    const char *label = "";
+    if (read_member(reader, "rev") || read_is_null(reader, "label")) {
+        return true;
+    }
+    if (!read_string(reader, "label", &label)) {
+        return false;
+    }
+    if (strlen(label) >= sizeof key->label) {
+        return read_refuse(reader, PROBLEM_LIMIT, "label", "takes %zu bytes; the limit is %zu",
+                           strlen(label), sizeof key->label - 1);
+    }
+    memcpy(key->label, label, strlen(label) + 1);
+    return true;
 }
 
 static bool read_key(const struct source *source, const json_t *value, struct path_key *keys,
@@ -102,13 +128,19 @@ static bool read_key(const struct source *source, const json_t *value, struct pa
     }
     if (!reader_init(&reader, value, source->write.body->problem) || !check_names(&reader) ||
         !read_require(&reader, "time") ||
-        !read_between(&reader, "time", 0, MOTION_LONGEST, &key->time)) {
+        !read_between(&reader, "time", 0, MOTION_LONGEST, &key->time) ||
+        !read_pause(&reader, key) || !read_label(&reader, key)) {
         return false;
     }
     if (index > 0 && key->time < key[-1].time + least_interval) {
         return read_refuse(&reader, PROBLEM_INVALID_VALUE, "time",
                            "is %g, but must be later than the key before, at %g", key->time,
                            key[-1].time);
+    }
+    if (index > 0 && key->time < key[-1].time + key[-1].pause + least_interval) {
+        return read_refuse(&reader, PROBLEM_INVALID_VALUE, "time",
+                           "is %g, but the key before pauses until %g", key->time,
+                           key[-1].time + key[-1].pause);
     }
     key->shot = index > 0 ? key[-1].shot : shot_default();
     return source->is_record && !(source->form == RECORD_BACKUP && read_member(&reader, "preset"))
@@ -179,6 +211,12 @@ static void emit_members(struct buffer *out, const struct path *path, enum world
     for (const struct path_key *key = path->keys; key < path->keys + path->key_count; key++) {
         emit_object_begin(out, NULL);
         emit_number(out, "time", key->time);
+        if (key->label[0]) {
+            emit_string(out, "label", key->label);
+        }
+        if (key->pause > 0) {
+            emit_number(out, "pause", key->pause);
+        }
         if (!is_record) {
             shot_emit(out, &key->shot, axes);
         } else if (key > path->keys &&

@@ -3,6 +3,13 @@
 #include "daemon/codec/camera.h"
 #include "daemon/codec/shot.h"
 #include "daemon/model/motion/motion.h"
+#include "protocol/json/emit.h"
+
+enum {
+    MAX_ORDER = 1000000
+};
+
+static const char *const own_fields[] = {"order", NULL};
 
 /* A camera's whole document can be saved as it is; what a preset does not hold is passed over. */
 static const char *const other_fields[] = {"from", CAMERA_FIELD_NAMES, NULL};
@@ -54,6 +61,20 @@ static const struct shot *find_seen(const struct reader *body, const struct worl
     return preset ? &preset->shot : NULL;
 }
 
+static bool read_order(const struct reader *body, int *order) {
+    if (read_is_null(body, "order")) {
+        *order = 0;
+        return true;
+    }
+    return read_integer(body, "order", 1, MAX_ORDER, order);
+}
+
+void preset_emit_order(struct buffer *out, const struct document *document) {
+    if (preset_order(document) > 0) {
+        emit_integer(out, "order", preset_order(document));
+    }
+}
+
 bool preset_read(const struct reader *body, enum world_axes axes, const struct world *world,
                  double now, const struct preset *current, struct preset *preset) {
     bool copies = read_member(body, "from") != NULL;
@@ -62,9 +83,9 @@ bool preset_read(const struct reader *body, enum world_axes axes, const struct w
         is_camera ? other_fields : (const char *const[]){"from", "warnings", NULL};
     const struct shot *seen = copies ? &preset->shot : find_seen(body, world, current);
     return read_only_any(body, (const char *const *const[]){shot_fields, document_header_fields,
-                                                            others, NULL}) &&
+                                                            own_fields, others, NULL}) &&
            (!copies || read_from(body, world, now, &preset->shot)) &&
-           shot_read(body, axes, seen, &preset->shot) &&
+           shot_read(body, axes, seen, &preset->shot) && read_order(body, &preset->order) &&
            document_read_label(body, &preset->document);
 }
 
@@ -72,18 +93,22 @@ static void emit_record(struct buffer *out, const struct document *document,
                         enum record_form form) {
     (void)form;
     shot_emit_record(out, &((const struct preset *)document)->shot);
+    preset_emit_order(out, document);
 }
 
 static struct document *read_record(const struct reader *record, const char *name,
                                     enum record_form form, const struct world *world) {
     (void)world;
     struct shot shot;
-    if (!read_only_any(record,
-                       (const char *const *const[]){shot_fields, document_header_fields, NULL}) ||
-        !shot_read_record(record, form, &shot)) {
+    int order = 0;
+    if (!read_only_any(record, (const char *const *const[]){shot_fields, document_header_fields,
+                                                            own_fields, NULL}) ||
+        !shot_read_record(record, form, &shot) || !read_order(record, &order)) {
         return NULL;
     }
-    return &preset_create(name, &shot)->document;
+    struct preset *preset = preset_create(name, &shot);
+    preset->order = order;
+    return &preset->document;
 }
 
 const struct codec preset_codec = {emit_record, read_record};

@@ -12,3 +12,6 @@ bool preset_find(const struct reader *body, const struct world *world,
  * The camera that `from` names is taken as it is at `now`. */
 bool preset_read(const struct reader *body, enum world_axes axes, const struct world *world,
                  double now, const struct preset *current, struct preset *preset);
+
+/* Adds `order` to an open object, if the document is a preset that has one. */
+void preset_emit_order(struct buffer *out, const struct document *document);

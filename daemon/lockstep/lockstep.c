@@ -303,6 +303,9 @@ static void emit_node(const char *rig, void *value, void *context) {
         emit_string(tally->out, NULL, whole->displays->items[i].name);
     }
     emit_array_end(tally->out);
+    if (node->options.stereo != STEREO_NONE) {
+        emit_string(tally->out, "stereo", stereo_names[node->options.stereo]);
+    }
     emit_object_end(tally->out);
 }
 

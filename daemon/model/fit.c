@@ -14,13 +14,21 @@ static struct vec3 corner_offset(const struct box *box, int corner) {
                 corner & 4 ? half.z : -half.z);
 }
 
-static struct demand measure(const struct view *view, const struct box *box, double aspect) {
+static struct demand measure(const struct view *view, const struct box *box,
+                             struct fit_window window) {
     const struct frustum *frustum = &view->frustum;
     /* The line through the middle of the picture, per unit of depth. */
     struct vec3 line =
         vec3_sub(frustum_point(frustum, 0.5, 0.5, 1), frustum_point(frustum, 0.5, 0.5, 0));
     double half_height = (frustum->top - frustum->bottom) * frustum_spread(frustum, 1) / 2;
-    double half_width = half_height * fmin(frustum_aspect(frustum), aspect > 0 ? aspect : INFINITY);
+    double half_width = half_height * frustum_aspect(frustum);
+    if (window.size[0] > 0) {
+        half_width *= window.size[0];
+        half_height *= window.size[1];
+    }
+    if (window.aspect > 0) {
+        half_width = fmin(half_width, half_height * window.aspect);
+    }
     struct demand demand = {0};
     for (int corner = 0; corner < 8; corner++) {
         struct vec3 local = basis_to_local(&view->basis, corner_offset(box, corner));
@@ -32,9 +40,9 @@ static struct demand measure(const struct view *view, const struct box *box, dou
     return demand;
 }
 
-struct shot shot_fitted(const struct shot *shot, const struct box *box, double aspect) {
+struct shot shot_fitted(const struct shot *shot, const struct box *box, struct fit_window window) {
     struct view view = shot_view(shot, 0);
-    struct demand demand = measure(&view, box, aspect);
+    struct demand demand = measure(&view, box, window);
     struct shot fitted = *shot;
     double distance = shot->pose.distance;
     if (demand.scale > 0 && view.frustum.orthographic) {

@@ -121,8 +121,9 @@ async function visitCameras(tour) {
 }
 
 async function visitMotion(tour) {
-  await tour.document('presets', 'home', { from: 'main', azimuth: 10 });
-  await tour.document('paths', 'tour', { keys: [{ time: 0, preset: 'home' }, { time: 900, yaw: 50 }], loop: true });
+  await tour.document('presets', 'home', { from: 'main', azimuth: 10, order: 1 });
+  await tour.http(200, 'GET', '/v1/presets/home/matrices');
+  await tour.document('paths', 'tour', { keys: [{ time: 0, preset: 'home', label: 'Home', pause: 2 }, { time: 900, yaw: 50 }], loop: true });
   const limits = { pitch: [-80, 80], yaw: [-170, 170], distance: [1, 99], fovy: [5, 120], box: BOX };
   await tour.document('cameras', 'limited', { preset: 'home', limits, smoothing: 0.2 });
   await tour.http(200, 'PATCH', `${MAIN}?client=tour`, { yaw: 9, transition: { duration: 900, easing: [0, 0, 1, 1] } });
@@ -181,7 +182,7 @@ async function visitTheRest(tour) {
   await tour.http(426, 'GET', '/v1/stream');
   for (const url of ['presets/home', 'paths/tour', 'rigs/ring']) await tour.http(204, 'DELETE', `/v1/${url}`);
   const pages = ['/', '/display/wall/r1c1', '/camrig.js', '/assets/console.js', '/scene/empty.gltf'];
-  for (const url of ['/v1/time', '/v1/health', '/v1/scene', '/metrics', ...pages]) await tour.http(200, 'GET', url);
+  for (const url of ['/v1/time', '/v1/role', '/v1/health', '/v1/scene', '/metrics', ...pages]) await tour.http(200, 'GET', url);
   assert.deepEqual(await tour.http(200, 'GET', '/v1/openapi.json'), spec);
 }
 

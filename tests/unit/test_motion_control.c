@@ -106,7 +106,7 @@ START_TEST(fit_shows_the_whole_box) {
         struct box box = {.min = dice_point(&dice, 100)};
         box.max = vec3_add(
             box.min, vec3(dice_between(&dice, 0, reach), dice_below(&dice, 2) * reach, reach));
-        struct shot fitted = shot_fitted(&shot, &box, 0);
+        struct shot fitted = shot_fitted(&shot, &box, (struct fit_window){0});
         assert_below(!shot_is_valid(&fitted), 0);
         assert_close(degrees_turned(&shot, &fitted), 0);
         double widest = 0;

@@ -180,7 +180,7 @@ START_TEST(even_speed_holds_for_random_keys) {
         for (int i = 0; i < 6; i++) {
             struct vec3 center = round % 2 ? dice_point(&dice, 10) : vec3(0, 0, 0);
             struct pose pose = pose_look_at(dice_point(&dice, 10), center, WORLD_UP, 0);
-            keys[i] = (struct path_key){i * i, {pose, projection_default()}};
+            keys[i] = (struct path_key){.time = i * i, .shot = {pose, projection_default()}};
         }
         struct path *path = path_create("tour", keys, 6, true, true);
         double slowest = INFINITY;

@@ -2,7 +2,7 @@ import { fullPath, streamUrls } from './address.js';
 import { localNow } from './clock.js';
 import type { View } from './documents.js';
 import { linkError, notify, type CamrigError } from './error.js';
-import { Link, refusal, type Pushed } from './link.js';
+import { Link, refusal, type Pushed, type Request } from './link.js';
 import { Member, type Lockstep, type LockstepOptions } from './lockstep.js';
 import type { Platform } from './platform.js';
 import { Subscriptions, type SubscribeOptions, type Subscription } from './subscriptions.js';
@@ -20,12 +20,17 @@ export interface ClientOptions {
   onState?: (state: State, error?: CamrigError) => void;
   /** A refusal that nothing else hears of, as of a `send`. Default: a warning on the console. */
   onError?: (error: CamrigError) => void;
+  /**
+   * For what a person does, which must happen now or never. Calls then wait for no connection, and
+   * the daemon refuses one that took more than this many seconds to reach it.
+   */
+  deadline?: number;
 }
 
 export interface CallOptions {
   /** Refuse with 412 unless the document still has this `rev`. */
   ifRev?: number;
-  /** Seconds to wait for a connection, if there is none. Default 5. */
+  /** Seconds to wait for a connection, if there is none. Default 5, or 0 with a `deadline`. */
   connectTimeout?: number;
 }
 
@@ -90,11 +95,11 @@ export class Client {
     method: Method,
     path: string,
     body?: unknown,
-    { ifRev, connectTimeout = 5 }: CallOptions = {},
+    { ifRev, connectTimeout = this.options.deadline === undefined ? 5 : 0 }: CallOptions = {},
   ): Promise<Body> {
     return new Promise((resolve, reject) => {
       this.whenConnected(connectTimeout, reject, () => {
-        this.link.send({ method, path: fullPath(path), body, if_rev: ifRev }, (error, answer) =>
+        this.link.send({ ...this.request(method, path, body), if_rev: ifRev }, (error, answer) =>
           error ? reject(error) : resolve(answer as Body),
         );
       });
@@ -107,7 +112,7 @@ export class Client {
    */
   send(method: Method, path: string, body?: unknown): boolean {
     if (this.link.up) {
-      this.link.send({ method, path: fullPath(path), body });
+      this.link.send(this.request(method, path, body));
     }
     return this.link.up;
   }
@@ -149,6 +154,11 @@ export class Client {
     this.members.clear();
     this.waiting.forEach((proceed) => proceed(error));
     this.enter('closed');
+  }
+
+  private request(method: Method, path: string, body: unknown): Request {
+    const { deadline } = this.options;
+    return { method, path: fullPath(path), body, deadline: deadline && this.now() + deadline };
   }
 
   private whenConnected(seconds: number, reject: (error: unknown) => void, run: () => void): void {

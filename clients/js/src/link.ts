@@ -19,6 +19,7 @@ export interface Request {
   path: string;
   body?: unknown;
   if_rev?: number;
+  deadline?: number;
 }
 
 export type Pushed =

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "daemon/api/handlers/handlers.h"
+#include "daemon/codec/preset.h"
 #include "protocol/json/emit.h"
 
 bool documents_list(struct call *call) {
@@ -15,6 +16,7 @@ bool documents_list(struct call *call) {
         if ((*document)->label) {
             emit_string(call->out, "label", (*document)->label);
         }
+        preset_emit_order(call->out, *document);
         emit_object_end(call->out);
     }
     emit_array_end(call->out);

@@ -27,7 +27,7 @@ call_handler motion_move, motion_drive, motion_play, motion_stop;
 call_handler locks_take, locks_release;
 
 /* presets.c */
-call_handler presets_get, presets_put, presets_patch, presets_delete;
+call_handler presets_get, presets_matrices, presets_put, presets_patch, presets_delete;
 extern const char *const preset_fields[];
 
 /* paths.c */
@@ -53,7 +53,7 @@ call_handler batch_post;
 call_handler backup_get, backup_put;
 
 /* status.c */
-call_handler status_time, status_health, status_nodes, status_stream;
+call_handler status_time, status_role, status_health, status_nodes, status_stream;
 
 /* metrics.c */
 call_handler metrics_get;

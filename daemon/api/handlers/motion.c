@@ -2,7 +2,7 @@
 #include "daemon/api/handlers/camera_edit.h"
 #include "daemon/api/handlers/handlers.h"
 
-#define RATE_NAMES "orbit", "turn", "truck", "dolly", "zoom"
+#define RATE_NAMES "orbit", "turn", "truck", "dolly", "zoom", "upright"
 
 /* Seconds in which a moving camera flies to a path, unless the request says otherwise. */
 static const double default_lead_in = 1;
@@ -14,7 +14,7 @@ static bool refuse_extreme(struct call *call) {
 
 static bool move(struct call *call, const struct camera *current, struct camera *camera) {
     (void)current;
-    static const char *const known[] = {RATE_NAMES, "fit", "transition", "cut", NULL};
+    static const char *const known[] = {RATE_NAMES, "fit", "window", "transition", "cut", NULL};
     struct approach approach = {.is_live = call->live};
     struct move given;
     if (!read_only(&call->body, known) ||
@@ -25,7 +25,7 @@ static bool move(struct call *call, const struct camera *current, struct camera 
     if (move_is_at_rest(&given)) {
         return true;
     }
-    given.fit_aspect = call->options->aspect;
+    given.window.aspect = call->options->aspect;
     struct shot base = camera_base_shot(camera, &approach, call->now);
     struct shot target = move_apply(&given, &base, &camera->limits);
     if (!shot_is_valid(&target)) {

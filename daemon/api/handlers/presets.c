@@ -3,17 +3,19 @@
 #include "daemon/api/handlers/camera_edit.h"
 #include "daemon/api/handlers/handlers.h"
 #include "daemon/codec/camera.h"
+#include "daemon/codec/geometry.h"
 #include "daemon/codec/preset.h"
 #include "daemon/codec/shot.h"
 #include "protocol/json/emit.h"
 
-const char *const preset_fields[] = {"name",     "label", "rev", "time", SHOT_EMITTED_NAMES,
-                                     "warnings", NULL};
+const char *const preset_fields[] = {"name",  "label",    "rev", "time", SHOT_EMITTED_NAMES,
+                                     "order", "warnings", NULL};
 
 static bool answer(struct call *call, const struct preset *preset) {
     call->rev = preset->document.rev;
     emit_object_begin(call->out, NULL);
     document_emit_header(call->out, &preset->document);
+    preset_emit_order(call->out, &preset->document);
     shot_emit(call->out, &preset->shot, call->options->conventions.axes);
     if (shot_is_given(&call->body)) {
         shot_emit_warnings(call->out, &preset->shot);
@@ -57,6 +59,19 @@ static bool write_preset(struct call *call, const struct preset *current, struct
 bool presets_get(struct call *call) {
     const struct preset *preset = call_subject(call);
     return preset && answer(call, preset);
+}
+
+bool presets_matrices(struct call *call) {
+    const struct preset *preset = call_subject(call);
+    if (!preset) {
+        return false;
+    }
+    struct view view = shot_view(&preset->shot, call->options->aspect);
+    call->rev = preset->document.rev;
+    emit_object_begin(call->out, NULL);
+    emit_view_matrices(call->out, &view, &call->options->conventions);
+    emit_object_end(call->out);
+    return true;
 }
 
 bool presets_put(struct call *call) {

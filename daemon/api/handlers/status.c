@@ -16,6 +16,13 @@ bool status_time(struct call *call) {
     return true;
 }
 
+bool status_role(struct call *call) {
+    emit_object_begin(call->out, NULL);
+    emit_string(call->out, "role", role_name(call->role));
+    emit_object_end(call->out);
+    return true;
+}
+
 static const char *role_in_cluster(const struct services *services) {
     if (!services->cluster) {
         return "single";

@@ -1,7 +1,5 @@
 #include "daemon/model/motion/move.h"
 
-#include "daemon/model/fit.h"
-
 enum {
     SUSTAINED_STEPS = 8
 };
@@ -31,15 +29,25 @@ static bool same_angles(struct angles a, struct angles b) {
     return a.yaw == b.yaw && a.pitch == b.pitch && a.roll == b.roll;
 }
 
+/* A camera that is past a pole already may come back, but goes no farther. */
+static struct angles turned(const struct move *move, struct angles angles, struct angles turn,
+                            const struct limits *limits) {
+    struct angles result = limits_turn(limits, angles, turn);
+    if (move->upright) {
+        result.pitch = fmin(fmax(result.pitch, fmin(angles.pitch, -90)), fmax(angles.pitch, 90));
+    }
+    return result;
+}
+
 static void rotate(struct pose *pose, const struct move *move, double share,
                    const struct limits *limits) {
     struct angles orbit = {move->orbit[0] * share, -move->orbit[1] * share, 0};
-    struct angles angles = orbits(move) ? limits_turn(limits, pose->angles, orbit) : pose->angles;
+    struct angles angles = orbits(move) ? turned(move, pose->angles, orbit, limits) : pose->angles;
     if (!same_angles(angles, pose->angles)) {
         *pose = pose_around_center(pose->center, angles, pose->distance);
     }
     struct angles turn = {move->turn[0] * share, move->turn[1] * share, move->turn[2] * share};
-    angles = turns(move) ? limits_turn(limits, pose->angles, turn) : pose->angles;
+    angles = turns(move) ? turned(move, pose->angles, turn, limits) : pose->angles;
     if (!same_angles(angles, pose->angles)) {
         *pose = pose_at_eye(pose->eye, angles, pose->distance);
     }
@@ -64,7 +72,7 @@ struct shot move_apply(const struct move *move, const struct shot *shot,
     struct shot moved = *shot;
     rotate(&moved.pose, move, 1, limits);
     if (move->has_fit) {
-        moved = shot_fitted(&moved, &move->fit, move->fit_aspect);
+        moved = shot_fitted(&moved, &move->fit, move->window);
     }
     travel(&moved, move, 1);
     return limits_clamp(limits, &moved, moved.pose.angles, ANCHOR_CENTER);

@@ -1,7 +1,7 @@
 /* A change of a shot, relative to where it is. */
 #pragma once
 
-#include "daemon/model/limits.h"
+#include "daemon/model/fit.h"
 
 /* The parts apply in this order. */
 struct move {
@@ -9,10 +9,11 @@ struct move {
     double turn[3];  /* yaw, pitch and roll, about the eye */
     bool has_fit;
     struct box fit;
-    double fit_aspect; /* see shot_fitted() */
-    double truck[3];   /* right, up and forward */
-    double dolly;      /* divides the distance */
-    double zoom;       /* magnifies the picture */
+    struct fit_window window;
+    double truck[3]; /* right, up and forward */
+    double dolly;    /* divides the distance */
+    double zoom;     /* magnifies the picture */
+    bool upright;    /* the pitch stops at the poles */
 };
 
 struct move move_at_rest(void);

@@ -10,22 +10,31 @@ static void path_finish(struct document *document) {
     free(path->keys);
     free(path->times);
     free(path->pacings);
+    free(path->waits);
 }
 
-/* Fills in the knots' shots and times, and the duration. Returns the number of segments. */
+/* Fills in the knots' shots and times, and the duration. Returns the number of segments. A key
+ * with a pause becomes two knots with the same shot, between which the spline stands still. */
 static size_t lay_out(struct path *path, const struct shot **shots) {
-    size_t last = path->key_count - 1;
-    for (size_t i = 0; i <= last; i++) {
-        shots[i] = &path->keys[i].shot;
-        path->times[i] = path->keys[i].time;
+    size_t knots = 0;
+    double paused = 0;
+    for (const struct path_key *key = path->keys; key < path->keys + path->key_count; key++) {
+        shots[knots] = &key->shot;
+        path->times[knots++] = key->time;
+        if (key->pause > 0) {
+            shots[knots] = &key->shot;
+            path->times[knots++] = key->time + key->pause;
+            paused += key->pause;
+        }
     }
+    size_t last = knots - 1;
     double first_time = path->times[0];
     path->duration = path->times[last];
     if (!path->loop || (first_time == 0 && pacing_estimate(shots[last], shots[0]) == 0)) {
         return last;
     }
     if (first_time == 0) {
-        path->duration += path->duration / (double)last;
+        path->duration += (path->duration - paused) / (double)(path->key_count - 1);
     }
     shots[last + 1] = shots[0];
     path->times[last + 1] = path->duration + first_time;
@@ -33,12 +42,14 @@ static size_t lay_out(struct path *path, const struct shot **shots) {
 }
 
 /* Leaves out the segments that go nowhere, and spans the others by their length. Returns how many
- * remain. */
-static size_t drop_holds(const struct shot **shots, double *spans, size_t segments) {
+ * remain. A key's pause is kept in `waits`. */
+static size_t drop_holds(const struct shot **shots, double *spans, double *waits, size_t segments) {
     size_t kept = 0;
     for (size_t i = 1; i <= segments; i++) {
         double length = pacing_estimate(shots[kept], shots[i]);
-        if (length > 0) {
+        if (shots[i] == shots[i - 1]) {
+            waits[kept] += spans[i - 1];
+        } else if (length > 0) {
             spans[kept++] = length;
             shots[kept] = shots[i];
         }
@@ -46,31 +57,40 @@ static size_t drop_holds(const struct shot **shots, double *spans, size_t segmen
     return kept;
 }
 
-/* Shares the time up to `end` among the segments by their length. */
+/* Shares the time up to `end`, less the pauses, among the segments by their length. */
 static void pace_evenly(struct path *path, double end) {
     size_t segments = path->spline.segments;
     path->pacings = must_alloc(segments * sizeof *path->pacings);
     double total = 0;
+    double flying = end - path->times[0] - path->waits[segments];
     for (size_t i = 0; i < segments; i++) {
         pacing_measure(&path->pacings[i], &path->spline, i);
         total += path->pacings[i].length;
+        flying -= path->waits[i];
     }
     double covered = 0;
+    double waited = 0;
     for (size_t i = 0; i < segments; i++) {
         covered += path->pacings[i].length;
-        path->times[i + 1] = path->times[0] + (end - path->times[0]) * (covered / total);
+        waited += path->waits[i];
+        path->times[i + 1] = path->times[0] + waited + flying * (covered / total);
     }
 }
 
 static void build_spline(struct path *path) {
-    const struct shot **shots = must_alloc((path->key_count + 1) * sizeof(const struct shot *));
-    double *spans = must_alloc(path->key_count * sizeof *spans);
-    path->times = must_alloc((path->key_count + 1) * sizeof *path->times);
+    size_t most_knots = 2 * path->key_count + 1;
+    const struct shot **shots = must_alloc(most_knots * sizeof(const struct shot *));
+    double *spans = must_alloc(most_knots * sizeof *spans);
+    path->times = must_alloc(most_knots * sizeof *path->times);
     size_t segments = lay_out(path, shots);
     for (size_t i = 0; i < segments; i++) {
         spans[i] = path->times[i + 1] - path->times[i];
     }
-    size_t paced = path->even_speed ? drop_holds(shots, spans, segments) : 0;
+    size_t paced = 0;
+    if (path->even_speed) {
+        path->waits = must_alloc((segments + 1) * sizeof *path->waits);
+        paced = drop_holds(shots, spans, path->waits, segments);
+    }
     spline_init(&path->spline, shots, spans, paced > 0 ? paced : segments, path->loop, paced > 0);
     if (paced > 0) {
         pace_evenly(path, path->times[segments]);
@@ -116,8 +136,9 @@ struct moment path_at(const struct path *path, double time, enum anchor *anchor)
         time += path->duration;
     }
     size_t segment = find_segment(path, time);
-    double span = path->times[segment + 1] - path->times[segment];
-    double share = span > 0 ? (time - path->times[segment]) / span : 1;
+    double start = path->times[segment] + (path->pacings ? path->waits[segment] : 0);
+    double span = path->times[segment + 1] - start;
+    double share = span > 0 ? (time - start) / span : 1;
     if (path->pacings) {
         share = pacing_parameter(&path->pacings[segment], &path->spline, segment, share);
     }

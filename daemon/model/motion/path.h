@@ -5,9 +5,15 @@
 #include "daemon/model/limits.h"
 #include "daemon/model/motion/pacing.h"
 
+enum {
+    KEY_LABEL_SIZE = 65
+};
+
 struct path_key {
     double time;
     struct shot shot;
+    double pause; /* seconds that the camera stands here; it ends before the next key */
+    char label[KEY_LABEL_SIZE];
 };
 
 struct path {
@@ -16,12 +22,13 @@ struct path {
     size_t key_count;
     bool loop, even_speed;
 
-    /* The time of the last key. A loop that ends away from its first key, and starts at 0, takes
-     * the mean time between keys more to get back there. */
+    /* The end of the last key's pause. A loop that ends away from its first key, and starts at 0,
+     * takes the mean time of a flight between keys more to get back there. */
     double duration;
     struct spline spline;
     double *times;          /* of each knot */
     struct pacing *pacings; /* of each segment; NULL unless the speed is even */
+    double *waits;          /* with `pacings`: the pause at each knot, from its time on */
 };
 
 /* Takes over `keys`, which came from malloc(). */

@@ -1,5 +1,6 @@
 #include "daemon/net/websocket/session.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #include "daemon/api/dispatch.h"
@@ -56,11 +57,23 @@ static void on_answered(struct exchange *exchange) {
     close_call(call);
 }
 
+/* A stalled connection can deliver a call long after its sender has given up. */
+static bool check_deadline(const struct session *session, const struct reader *message) {
+    double deadline = INFINITY;
+    if (!read_number(message, "deadline", &deadline)) {
+        return false;
+    }
+    double late = clock_now(session->api->runtime->clock) - deadline;
+    return late <= 0 ||
+           problem_set(message->problem, PROBLEM_TIMEOUT, "deadline",
+                       "the call arrived %.3g s after its deadline, and was not carried out", late);
+}
+
 static bool submit(struct session *session, const struct reader *message, const json_t *id) {
     struct peer *peer = &session->peer;
     struct envelope envelope = {
         .request = {.client = peer->name, .role = peer->role, .peer = peer, .live = !id}};
-    if (!envelope_read(&envelope, message)) {
+    if (!envelope_read(&envelope, message) || !check_deadline(session, message)) {
         return false;
     }
     struct open_call *call = must_alloc(sizeof *call);
@@ -99,7 +112,7 @@ static bool change_subscription(struct session *session, const struct reader *me
 
 static bool handle(struct session *session, const json_t *value, const json_t **id,
                    struct problem *problem) {
-    static const char *const own_fields[] = {"id", NULL};
+    static const char *const own_fields[] = {"id", "deadline", NULL};
     static const char *const *const fields[] = {envelope_fields, own_fields, NULL};
     struct reader message;
     if (!reader_init(&message, value, problem)) {
