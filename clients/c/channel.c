@@ -97,18 +97,10 @@ struct channel *channel_create(CURLM *multi, const struct endpoints *endpoints,
     wslay_event_context_client_init(&channel->framing, &callbacks, channel);
     wslay_event_config_set_max_recv_msg_length(must_exist(channel->framing), LONGEST_MESSAGE);
 
-    CURL *curl = channel->curl = must_exist(curl_easy_init());
+    CURL *curl = channel->curl = endpoints_create_curl(endpoints);
     curl_easy_setopt(curl, CURLOPT_URL, endpoint->url.origin);
     curl_easy_setopt(curl, CURLOPT_CONNECT_ONLY, 1L);
-    curl_easy_setopt(curl, CURLOPT_NOSIGNAL, 1L);
     curl_easy_setopt(curl, CURLOPT_ERRORBUFFER, channel->curl_message);
-    /* Else TLS would offer HTTP/2, and http_proxy would get a request not meant for a proxy. */
-    curl_easy_setopt(curl, CURLOPT_HTTP_VERSION, (long)CURL_HTTP_VERSION_1_1);
-    curl_easy_setopt(curl, CURLOPT_PROXY, "");
-    if (endpoints->ca_file) {
-        curl_easy_setopt(curl, CURLOPT_CAINFO, endpoints->ca_file);
-        curl_easy_setopt(curl, CURLOPT_CAPATH, NULL);
-    }
     curl_multi_add_handle(multi, curl);
     return channel;
 }

@@ -28,6 +28,7 @@ struct camrig {
     struct map topics;
     double resubscribe_at;
     struct list locksteps;
+    struct list warps;
 };
 
 /* Has the client's thread call `run` with `subject`. Tasks run in order, all before it ends. */

@@ -69,3 +69,16 @@ void endpoints_finish(struct endpoints *endpoints) {
     free(endpoints->ca_file);
     *endpoints = (struct endpoints){0};
 }
+
+CURL *endpoints_create_curl(const struct endpoints *endpoints) {
+    CURL *curl = must_exist(curl_easy_init());
+    curl_easy_setopt(curl, CURLOPT_NOSIGNAL, 1L);
+    /* Else TLS would offer HTTP/2, and http_proxy would get a request not meant for a proxy. */
+    curl_easy_setopt(curl, CURLOPT_HTTP_VERSION, (long)CURL_HTTP_VERSION_1_1);
+    curl_easy_setopt(curl, CURLOPT_PROXY, "");
+    if (endpoints->ca_file) {
+        curl_easy_setopt(curl, CURLOPT_CAINFO, endpoints->ca_file);
+        curl_easy_setopt(curl, CURLOPT_CAPATH, NULL);
+    }
+    return curl;
+}

@@ -1,6 +1,7 @@
 /* Where the daemons are, and what lets a client in. */
 #pragma once
 
+#include <curl/curl.h>
 #include <stddef.h>
 
 #include "clients/c/include/camrig.h"
@@ -22,3 +23,6 @@ struct endpoints {
 bool endpoints_init(struct endpoints *endpoints, const char *urls,
                     const struct camrig_options *options, struct camrig_error *error);
 void endpoints_finish(struct endpoints *endpoints);
+
+/* A new handle, with the settings that every connection to these daemons needs. */
+CURL *endpoints_create_curl(const struct endpoints *endpoints);

@@ -34,7 +34,7 @@ uint64_t message_count(const json_t *message, const char *key) {
     return value >= 0 && value <= 0x1p53 ? (uint64_t)value : 0;
 }
 
-static const struct endpoint *current_endpoint(const struct link *link) {
+const struct endpoint *link_endpoint(const struct link *link) {
     return &link->endpoints.items[link->attempts % link->endpoints.count];
 }
 
@@ -138,7 +138,7 @@ static void on_message(void *context, const char *text, size_t length) {
     if (!type) {
         link->faulty = true;
         error_set(&link->fault, ERROR_LOST, "%s does not speak camrig's protocol",
-                  current_endpoint(link)->url.host);
+                  link_endpoint(link)->url.host);
     } else if (strcmp(type, "reply") == 0) {
         take_reply(link, message);
     } else {
@@ -182,7 +182,7 @@ static void fail(struct link *link, struct camrig_error why) {
 
 static void open_channel(struct link *link) {
     struct channel_events events = {on_heard, on_opened, on_message, link};
-    link->channel = channel_create(link->multi, &link->endpoints, current_endpoint(link), events);
+    link->channel = channel_create(link->multi, &link->endpoints, link_endpoint(link), events);
     link->faulty = false;
     link->next_step = INFINITY;
     link->give_up_at = local_now() + OPENING_PATIENCE;
@@ -197,9 +197,8 @@ static bool serve_channel(struct link *link, double now, struct camrig_error *wh
         *why = link->fault;
         return false;
     }
-    return now < link->give_up_at ||
-           error_set(why, link->up ? ERROR_LOST : ERROR_UNREACHABLE, "%s does not answer",
-                     current_endpoint(link)->url.host);
+    return now < link->give_up_at || error_set(why, link->up ? ERROR_LOST : ERROR_UNREACHABLE,
+                                               "%s does not answer", link_endpoint(link)->url.host);
 }
 
 void link_run(struct link *link, double until) {

@@ -61,6 +61,9 @@ void link_finish(struct link *link);
 void link_run(struct link *link, double until);
 void link_wake(struct link *link);
 
+/* The daemon that it is connected to, or tries next. */
+const struct endpoint *link_endpoint(const struct link *link);
+
 /* Only while it is up. With no `pending` the request has no id. */
 void link_send(struct link *link, struct link_request request, struct pending *pending);
 

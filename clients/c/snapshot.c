@@ -56,7 +56,7 @@ static double number_or(const json_t *object, const char *key, double otherwise)
     return json_is_number(value) ? json_number_value(value) : otherwise;
 }
 
-static bool get_numbers(const json_t *object, const char *key, size_t count, double *values) {
+bool member_numbers(const json_t *object, const char *key, size_t count, double *values) {
     const json_t *array = json_object_get(object, key);
     if (json_array_size(array) != count) {
         return false;
@@ -70,7 +70,7 @@ static bool get_numbers(const json_t *object, const char *key, size_t count, dou
 static bool get_matrix(const json_t *body, const char *key, struct matrix_layout layout,
                        struct mat4 *matrix) {
     struct mat4 given;
-    if (!get_numbers(body, key, 16, given.m)) {
+    if (!member_numbers(body, key, 16, given.m)) {
         return false;
     }
     *matrix = reorder(&given, layout.row_major);
@@ -94,7 +94,7 @@ static bool get_frustum(struct snapshot *snapshot, const json_t *body,
         .plane = number_or(source, "plane", stated ? 0 : number_or(body, "distance", 0)),
     };
     if (stated) {
-        get_numbers(stated, "shear", 2, frustum->shear);
+        member_numbers(stated, "shear", 2, frustum->shear);
     } else {
         find_edges(frustum, &snapshot->projection, layout);
     }
@@ -104,7 +104,7 @@ static bool get_frustum(struct snapshot *snapshot, const json_t *body,
 bool snapshot_read(struct snapshot *snapshot, const json_t *body, struct matrix_layout layout) {
     double eye[3];
     double q[4];
-    if (!get_numbers(body, "eye", 3, eye) || !get_numbers(body, "quaternion", 4, q) ||
+    if (!member_numbers(body, "eye", 3, eye) || !member_numbers(body, "quaternion", 4, q) ||
         !get_matrix(body, "projection_matrix", layout, &snapshot->projection) ||
         !get_frustum(snapshot, body, layout)) {
         return false;

@@ -29,6 +29,9 @@ struct snapshot {
 
 struct matrix_layout matrix_layout_of(const char *path);
 
+/* Returns false unless the member is an array of `count`. */
+bool member_numbers(const json_t *object, const char *key, size_t count, double *values);
+
 /* Returns false for a document that is neither a camera nor a view. */
 bool snapshot_read(struct snapshot *snapshot, const json_t *body, struct matrix_layout layout);
 

@@ -8,6 +8,7 @@
 #include "clients/c/error.h"
 #include "clients/c/locksteps.h"
 #include "clients/c/subscriptions.h"
+#include "clients/c/warp_subscriptions.h"
 #include "protocol/base/alloc.h"
 
 static const double DEFAULT_CONNECT_TIMEOUT = 5;
@@ -66,7 +67,8 @@ static void *run_thread(void *context) {
         client_run_tasks(client);
         double now = local_now();
         double until = fmin(calls_tick(client, now), subscriptions_tick(client, now));
-        link_run(&client->link, fmin(until, locksteps_tick(client, now)));
+        until = fmin(until, fmin(locksteps_tick(client, now), warps_tick(client, now)));
+        link_run(&client->link, until);
     }
     while (client_run_tasks(client)) {
     }
@@ -87,6 +89,7 @@ static void destroy_client(struct camrig *client) {
     link_finish(&client->link);
     subscriptions_finish(client);
     locksteps_finish(client);
+    warps_finish(client);
     pthread_mutex_destroy(&client->lock);
     pthread_mutex_destroy(&client->callback_lock);
     free(client);
@@ -119,6 +122,7 @@ struct camrig *camrig_connect(const char *urls, const struct camrig_options *opt
     list_init(&client->tasks);
     list_init(&client->waiting_calls);
     list_init(&client->locksteps);
+    list_init(&client->warps);
     link_init(&client->link, endpoints, (struct link_events){on_up, on_down, on_pushed, client});
     int failure = start_thread(client);
     if (failure) {

@@ -10,7 +10,7 @@ test-programs: $(EXAMPLES)
 .PHONY: examples typecheck-examples
 examples: $(EXAMPLES)
 
-$(BUILD)/examples/%: $(call objects,clients/examples/opengl/%.c clients/examples/opengl/scene.c) \
+$(BUILD)/examples/%: $(call objects,$(addprefix clients/examples/opengl/,%.c scene.c warp.c)) \
 		$(BUILD)/libcamrig.so $(BUILD)/camrig-uninstalled.pc
 	$(call link,$$(PKG_CONFIG_PATH=$(BUILD) pkg-config --libs camrig glfw3 gl))
 

@@ -181,6 +181,65 @@ struct camrig_float_matrices {
 CAMRIG_API void camrig_to_floats(const struct camrig_view *view, const double origin[3],
                                  struct camrig_float_matrices *matrices);
 
+/* ---- Warps ----
+ *
+ * A projector or a dome needs more than a view. Render each of its warp's flat passes to a texture,
+ * and draw the mesh once for each. clients/examples/opengl/warp.c does so, and docs/porting.md has
+ * the formulas. */
+
+struct camrig_warp_subscription;
+
+struct camrig_warp_vertex {
+    float x, y;      /* in the output, from 0 to 1 from its top left */
+    float source[4]; /* for a pass's `texture_matrix` */
+    float gain;      /* in linear light */
+};
+
+/* It lies over the whole output. One that the warp lacks is a single texel that changes nothing. */
+struct camrig_warp_map {
+    int width, height;
+    int channels;            /* 1 or 3 */
+    const uint16_t *samples; /* linear light, 65535 for 1, top row first */
+};
+
+struct camrig_warp {
+    uint64_t serial; /* from 1, and greater in each later warp of the subscription */
+    bool warped;     /* if not, draw the view as it is and ignore the rest */
+    int pass_count;
+    float gamma;
+    float gain[3];
+    uint32_t vertex_count, index_count;
+    const struct camrig_warp_vertex *vertices;
+    const uint32_t *indices; /* of triangles, which may face either way */
+    struct camrig_warp_map blend, mask, black;
+};
+
+/* Follows the warp of the view at `view_path`, which is the path that camrig_subscribe gets, with
+ * the same options. This also tells the daemon that the node can warp. Never fails. */
+CAMRIG_API struct camrig_warp_subscription *camrig_subscribe_warp(struct camrig *client,
+                                                                  const char *view_path);
+
+/* Takes NULL. */
+CAMRIG_API void camrig_unsubscribe_warp(struct camrig_warp_subscription *subscription);
+
+/* The newest warp that has loaded whole, or NULL before the first: draw nothing then. It lasts
+ * until the next call for this subscription, which one thread at a time may make. Never waits for
+ * the network. */
+CAMRIG_API const struct camrig_warp *camrig_get_warp(struct camrig_warp_subscription *subscription);
+
+struct camrig_pass {
+    struct camrig_view view;
+    int size[2]; /* the pixels to render */
+    /* Column-major. Takes a `source` to (s, t, 0, q), with (s/q, t/q) from the pass's top left. */
+    float texture_matrix[16];
+    float margin[2]; /* discard what is nearer to the edge of s/q or t/q; it may be negative */
+};
+
+/* Pass `index`, below `pass_count`, for the display's `view` and an output of so many pixels. */
+CAMRIG_API void camrig_get_pass(const struct camrig_warp *warp, int index,
+                                const struct camrig_view *view, int width, int height,
+                                struct camrig_pass *pass);
+
 /* ---- Lockstep ----
  *
  *     if (camrig_wait_frame(node, 0.1, NULL)) {

@@ -1,10 +1,11 @@
 /* A render node for the `timed` and `latest` modes.
- *     cc node.c scene.c -o node $(pkg-config --cflags --libs camrig glfw3 gl)
+ *     cc node.c scene.c warp.c -o node $(pkg-config --cflags --libs camrig glfw3 gl)
  *     ./node http://127.0.0.1:7460 rigs/lobby/views/r1c1 */
 #include <stdio.h>
 #include <stdlib.h>
 
 #include "scene.h"
+#include "warp.h"
 
 static void print_state(void *context, enum camrig_state state, const struct camrig_error *why) {
     (void)context;
@@ -25,12 +26,15 @@ int main(int argc, char **argv) {
         return 2;
     }
     struct camrig_subscription *subscription = camrig_subscribe(client, argv[2], NULL);
+    struct camrig_warp_subscription *warp = camrig_subscribe_warp(client, argv[2]);
 
     GLFWwindow *window = open_window(argv[2], argv[3]);
     while (!glfwWindowShouldClose(window)) {
         struct camrig_view view;
         bool known = camrig_sample(subscription, camrig_now(client), &view);
-        draw_scene(window, known ? &view : NULL);
+        int width, height;
+        glfwGetFramebufferSize(window, &width, &height);
+        draw_warped(camrig_get_warp(warp), known ? &view : NULL, width, height, draw_scene);
         glfwSwapBuffers(window);
         glfwPollEvents();
     }

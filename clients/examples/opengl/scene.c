@@ -37,15 +37,9 @@ static void draw_pyramid(float x, float z) {
     }
 }
 
-void draw_scene(GLFWwindow *window, const struct camrig_view *view) {
-    int width, height;
-    glfwGetFramebufferSize(window, &width, &height);
-    glViewport(0, 0, width, height);
+void draw_scene(const struct camrig_view *view) {
     glEnable(GL_DEPTH_TEST);
     glClear(GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT);
-    if (!view) {
-        return;
-    }
 
     struct camrig_float_matrices matrices;
     camrig_to_floats(view, ORIGIN, &matrices);

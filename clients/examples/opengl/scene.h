@@ -7,5 +7,5 @@
 /* `geometry` is WIDTHxHEIGHT or WIDTHxHEIGHT+X+Y, or NULL. Exits if there can be no window. */
 GLFWwindow *open_window(const char *title, const char *geometry);
 
-/* With no view it draws only the background. */
-void draw_scene(GLFWwindow *window, const struct camrig_view *view);
+/* Draws into the viewport that is set. */
+void draw_scene(const struct camrig_view *view);
