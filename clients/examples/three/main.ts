@@ -1,6 +1,6 @@
 // A three.js page that shows a camera or one display of a rig. After `npm start`, open
 // http://127.0.0.1:8000/#url=127.0.0.1:7460&path=rigs/lobby/views/r1c1 (and &token=... if needed).
-import { applyToThree, connect } from 'camrig';
+import { connect, ThreeWarper } from 'camrig';
 import * as THREE from 'three';
 
 const settings = new URLSearchParams(location.hash.slice(1));
@@ -9,7 +9,9 @@ const client = connect(settings.get('url') ?? '127.0.0.1:7460', {
   name: 'three-page',
   onState: (state, error) => (document.title = error?.message ?? state),
 });
-const subscription = client.subscribe(settings.get('path') ?? 'cameras/main');
+const path = settings.get('path') ?? 'cameras/main';
+const subscription = client.subscribe(path);
+const warp = client.subscribeWarp(path);
 
 const scene = new THREE.Scene();
 scene.add(new THREE.Mesh(new THREE.SphereGeometry(1, 48, 24), new THREE.MeshNormalMaterial()));
@@ -17,6 +19,7 @@ scene.add(new THREE.GridHelper(20, 20).translateY(-1));
 
 const camera = new THREE.PerspectiveCamera();
 const renderer = new THREE.WebGLRenderer({ antialias: true });
+const warper = new ThreeWarper(renderer, new THREE.WebGLRenderTarget(1, 1, { samples: 4 }));
 document.body.append(renderer.domElement);
 
 function resize(): void {
@@ -27,7 +30,5 @@ addEventListener('resize', resize);
 resize();
 
 renderer.setAnimationLoop((timestamp) => {
-  if (applyToThree(camera, subscription.sample(client.now(timestamp)))) {
-    renderer.render(scene, camera);
-  }
+  warper.render(scene, camera, subscription.sample(client.now(timestamp)), warp);
 });

@@ -1,6 +1,6 @@
 import { Client, type ClientOptions } from './client.js';
 import { CamrigError, handshakeError, linkError } from './error.js';
-import { webSocketUrl, type Socket, type SocketEvents } from './platform.js';
+import { authorization, webSocketUrl, type Socket, type SocketEvents } from './platform.js';
 
 export * from './common.js';
 
@@ -8,6 +8,7 @@ export * from './common.js';
 export function connect(urls: string | readonly string[], options: ClientOptions = {}): Client {
   return new Client(urls, options, {
     open: (url, events) => open(url, options.token, events),
+    download: (url, signal) => download(url, options.token, signal),
     defer,
     watchWaking,
   });
@@ -36,6 +37,14 @@ function open(url: URL, token: string | undefined, events: SocketEvents): Socket
   };
 }
 
+async function download(url: URL, token: string | undefined, signal: AbortSignal) {
+  const response = await fetch(url, { headers: authorization(token), signal });
+  if (!response.ok) {
+    throw new Error(`the daemon answered ${response.status}`);
+  }
+  return response.arrayBuffer();
+}
+
 /** The browser's own message would quote the token. */
 function explainThrow(url: URL, error: unknown): CamrigError {
   if (error instanceof DOMException && error.name === 'SyntaxError') {
@@ -49,7 +58,7 @@ function explainThrow(url: URL, error: unknown): CamrigError {
 async function explainRefusal(url: URL, token: string | undefined): Promise<CamrigError> {
   try {
     const response = await fetch(new URL('time', url), {
-      headers: token ? { Authorization: `Bearer ${token}` } : {},
+      headers: authorization(token),
       signal: AbortSignal.timeout(1000),
     });
     if (!response.ok) {

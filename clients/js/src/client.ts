@@ -6,6 +6,7 @@ import { Link, refusal, type Pushed, type Request } from './link.js';
 import { Member, type Lockstep, type LockstepOptions } from './lockstep.js';
 import type { Platform } from './platform.js';
 import { Subscriptions, type SubscribeOptions, type Subscription } from './subscriptions.js';
+import { WarpLoader, type WarpOptions, type WarpSubscription } from './warp-loader.js';
 
 /** `disconnected` lasts from the first failure until a daemon answers; only `close` ends trying. */
 export type State = 'connecting' | 'connected' | 'disconnected' | 'closed';
@@ -43,6 +44,7 @@ export class Client {
   private readonly link: Link;
   private readonly subscriptions: Subscriptions;
   private readonly members = new Map<string, AnyMember>();
+  private readonly warps = new Set<WarpSubscription>();
   /** Calls that wait for a connection. */
   private readonly waiting = new Set<(error?: CamrigError) => void>();
   private readonly onError: (error: CamrigError) => void;
@@ -126,6 +128,18 @@ export class Client {
     return this.subscriptions.add(fullPath(path), handlers);
   }
 
+  /**
+   * Follows what is needed to draw a view through its display's warp. `viewPath` is the one that
+   * `subscribe` gets. This also tells the daemon that the node can warp.
+   */
+  subscribeWarp(viewPath: string, options: WarpOptions = {}): WarpSubscription {
+    return new WarpLoader(viewPath, { ...options, onError: options.onError ?? this.onError }, {
+      subscribe: (path, handlers) => this.subscribe(path, handlers),
+      download: (path, signal) => this.platform.download(new URL(path, this.link.url), signal),
+      loaders: this.warps,
+    });
+  }
+
   /** Draws in step with the other nodes of a rig, across reconnections. */
   lockstep<Each = View>(rig: string, options: LockstepOptions<Each>): Lockstep {
     if (this.members.has(rig)) {
@@ -149,6 +163,7 @@ export class Client {
   close(): void {
     const error = linkError('closed', 'The client is closed');
     this.link.close(error);
+    this.warps.forEach((warp) => warp.close());
     this.subscriptions.close();
     this.members.forEach((member) => member.leave());
     this.members.clear();

@@ -5,3 +5,7 @@ export { CamrigError } from './error.js';
 export type { Frame, Lockstep, LockstepOptions } from './lockstep.js';
 export type { SubscribeOptions, Subscription } from './subscriptions.js';
 export { applyToThree, type ThreeCamera } from './three.js';
+export { ThreeWarper, type ThreeRenderer, type ThreeRenderTarget } from './three-warper.js';
+export type { LoadedWarp, Pass, WarpMap, WarpMesh, WarpParts } from './warp.js';
+export type { WarpOptions, WarpSubscription } from './warp-loader.js';
+export { WarpRenderer } from './warp-renderer.js';

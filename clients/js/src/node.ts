@@ -1,9 +1,11 @@
-import { text as readText } from 'node:stream/consumers';
+import http from 'node:http';
+import https from 'node:https';
+import { buffer as readBytes, text as readText } from 'node:stream/consumers';
 import WebSocket from 'ws';
 
 import { Client, type ClientOptions } from './client.js';
 import { handshakeError, linkError } from './error.js';
-import { webSocketUrl, type Socket, type SocketEvents } from './platform.js';
+import { authorization, webSocketUrl, type Socket, type SocketEvents } from './platform.js';
 
 export * from './common.js';
 
@@ -22,13 +24,27 @@ export function connect(urls: string | readonly string[], options: NodeClientOpt
   }
   return new Client(urls, options, {
     open: (url, events) => open(url, options, events),
+    download: (url, signal) => download(url, options, signal),
     defer: (task) => setImmediate(task),
   });
 }
 
+/** Not with `fetch`, which takes no `ca`. */
+async function download(url: URL, { token, ca }: NodeClientOptions, signal: AbortSignal) {
+  const response = await new Promise<http.IncomingMessage>((resolve, reject) => {
+    const options = { headers: authorization(token), ca, signal, agent: false };
+    (url.protocol === 'https:' ? https : http).get(url, options, resolve).on('error', reject);
+  });
+  const bytes = await readBytes(response);
+  if (response.statusCode !== 200) {
+    throw new Error(`the daemon answered ${response.statusCode}`);
+  }
+  return new Uint8Array(bytes).buffer;
+}
+
 function open(url: URL, { token, ca }: NodeClientOptions, events: SocketEvents): Socket {
   const socket = new WebSocket(webSocketUrl(url), 'camrig', {
-    headers: token ? { Authorization: `Bearer ${token}` } : {},
+    headers: authorization(token),
     ca,
     perMessageDeflate: false,
     maxPayload: 2 ** 30,
