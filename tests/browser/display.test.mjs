@@ -158,13 +158,13 @@ test("a display follows its rig's sync mode, pattern and overlay, also in stereo
   assert.equal(await page.evaluate(() => window.wakeLockAskedFor), 'screen');
 
   let { rev } = await daemon.patch('/v1/rigs/wall', { show: { overlay: true } });
-  await page.getByText(`wall/r1c1 rev ${rev} · timed · delay 50 ms`).waitFor();
+  await page.getByText(`wall/r1c1 left eye · rev ${rev} · timed · delay 50 ms`).waitFor();
 
   ({ rev } = await daemon.patch('/v1/rigs/wall', {
     sync: { mode: 'lockstep' },
     show: { pattern: true },
   }));
-  await page.getByText(`rev ${rev} · lockstep · delay 0 ms`).waitFor();
+  await page.getByText(`right eye · rev ${rev} · lockstep · delay 0 ms`).waitFor();
   const isJoined = ({ nodes }) => nodes.find(({ name }) => name === 'both').lockstep.length === 1;
   await untilDocument(daemon, '/v1/nodes', isJoined);
   const pattern = await untilChanged(page, pair);
@@ -174,7 +174,7 @@ test("a display follows its rig's sync mode, pattern and overlay, also in stereo
 
   await daemon.patch('/v1/rigs/wall', { sync: { mode: 'latest' }, show: { overlay: false } });
   await untilDocument(daemon, '/v1/nodes', (nodes) => !isJoined(nodes));
-  await page.getByText('wall/r1c1').waitFor({ state: 'hidden' });
+  await page.getByText('wall/r1c1').first().waitFor({ state: 'hidden' });
   await daemon.patch('/v1/cameras/main', { view: 'left' });
   await untilChanged(page, pair);
 

@@ -53,6 +53,10 @@ export function documentPath(kind: string, name: string): string {
   return `${kind}/${encodeURIComponent(name)}`;
 }
 
+export function viewPath(rig: string, display: string): string {
+  return `${documentPath('rigs', rig)}/${documentPath('views', display)}`;
+}
+
 /** Where the daemon's words are meant for programmers. */
 const PLAIN_WORDS = new Map([
   ['locked', 'Someone else has locked this camera. Take it over to change it'],

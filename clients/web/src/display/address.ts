@@ -3,36 +3,88 @@ import { decode } from '../common/link';
 
 export type Eye = 'left' | 'right';
 
+/** How two eyes share a display. */
+export type Packing = 'side-by-side' | 'top-and-bottom' | 'anaglyph';
+
 export interface Address {
-  /** A rig with `display`, else a camera. */
+  /** A rig if there are `displays`, else a camera. */
   subject: string;
-  display?: string;
-  title: string;
-  /** One for each picture, from left to right. Undefined is mono. */
+  /** In the order in which they lie in the window. */
+  displays: string[];
+  /** How many displays lie in a row. */
+  columns: number;
+  /** Undefined is mono. */
   eyes: (Eye | undefined)[];
+  packing?: Packing;
   /** The share of the window's pixels to draw, along each side. */
   resolution: number;
   /** How the page appears in `nodes`. */
   name: string;
+  /** A sentence for each part of the query that was ignored. */
+  mistakes: string[];
 }
 
-const STEREO = new Map<string | null, Eye[]>([
-  ['side-by-side', ['left', 'right']],
-  ['sbs', ['left', 'right']],
-  ['left', ['left']],
-  ['right', ['right']],
+const QUERIES = ['stereo', 'columns', 'resolution', 'name'];
+
+const pair = (packing: Packing) => ({ eyes: ['left', 'right'] as Eye[], packing });
+
+const STEREO = new Map<string, Pick<Address, 'eyes' | 'packing'>>([
+  ['left', { eyes: ['left'] }],
+  ['right', { eyes: ['right'] }],
+  ['side-by-side', pair('side-by-side')],
+  ['sbs', pair('side-by-side')],
+  ['top-and-bottom', pair('top-and-bottom')],
+  ['tab', pair('top-and-bottom')],
+  ['anaglyph', pair('anaglyph')],
 ]);
 
+const EYE_WORDS: Record<Eye | Packing, string> = {
+  left: 'left eye',
+  right: 'right eye',
+  'side-by-side': 'left eye beside right',
+  'top-and-bottom': 'left eye above right',
+  anaglyph: 'left eye red, right eye cyan',
+};
+
+/** Such as "left eye". Undefined for mono. */
+export function describeEyes({ eyes, packing }: Pick<Address, 'eyes' | 'packing'>) {
+  const key = packing ?? eyes[0];
+  return key && EYE_WORDS[key];
+}
+
+export function titleOf({ subject, displays }: Address): string {
+  return displays.length > 0 ? `${subject}/${displays.join()}` : subject;
+}
+
 export function readAddress({ pathname, searchParams }: URL): Address {
-  const [, subject = 'main', display] = pathname.split('/').filter(Boolean).map(decode);
-  const title = display ? `${subject}/${display}` : subject;
-  const resolution = Number(searchParams.get('resolution'));
+  const [, subject = 'main', list = ''] = pathname.split('/').filter(Boolean).map(decode);
+  const displays = list.split(',').filter(Boolean);
+  const mistakes = [...new Set(searchParams.keys())]
+    .filter((key) => !QUERIES.includes(key))
+    .map((key) => `Ignored “${key}”: this page takes ${QUERIES.join(', ')}`);
+
+  function option<Value>(key: string, wanted: string, read: (text: string) => Value | undefined) {
+    const text = searchParams.get(key);
+    const value = text === null ? undefined : read(text);
+    if (text !== null && value === undefined) {
+      mistakes.push(`Ignored “${key}=${text}”: it must be ${wanted}`);
+    }
+    return value;
+  }
+  const stereo = option('stereo', `one of ${[...STEREO.keys()].join(', ')}`, (text) => STEREO.get(text));
+  const columns = option('columns', 'a whole number from 1', (text) =>
+    /^[1-9]\d*$/.test(text) ? Number(text) : undefined,
+  );
+  const resolution = option('resolution', 'a number from 0.1 to 2', (text) =>
+    Number(text) >= 0.1 && Number(text) <= 2 ? Number(text) : undefined,
+  );
   return {
     subject,
-    display,
-    title,
-    eyes: STEREO.get(searchParams.get('stereo')) ?? [undefined],
-    resolution: resolution >= 0.1 && resolution <= 2 ? resolution : 1,
-    name: searchParams.get('name') || `display-${display ?? subject}`.slice(0, 64),
+    displays,
+    columns: columns ?? Math.max(displays.length, 1),
+    ...(stereo ?? { eyes: [undefined] }),
+    resolution: resolution ?? 1,
+    name: searchParams.get('name') || `display-${displays.join('-') || subject}`.slice(0, 64),
+    mistakes,
   };
 }

@@ -1,20 +1,20 @@
 // The two ways in which views reach the screen. Each returns the function that ends it.
 import type { Client, StereoView, View } from 'camrig';
-import { documentPath } from '../common/link';
-import type { Address, Eye } from './address';
+import { documentPath, viewPath } from '../common/link';
+import type { Address } from './address';
+import { panesOf, type Pane } from './panes';
 import type { Screen } from './screen';
 
-function viewPath({ subject, display }: Address, eye: Eye | undefined): string {
+function pathOf({ subject }: Address, { display, eye }: Pane): string {
   if (!display) {
     return documentPath('cameras', subject);
   }
-  const path = `${documentPath('rigs', subject)}/${documentPath('views', display)}`;
-  return eye ? `${path}?stereo=${eye}` : path;
+  return viewPath(subject, display) + (eye ? `?stereo=${eye}` : '');
 }
 
 /** For `latest` and `timed`: the view for each of the browser's own frames. */
 export function sampleEachFrame(client: Client, address: Address, screen: Screen): () => void {
-  const subscriptions = address.eyes.map((eye) => client.subscribe(viewPath(address, eye)));
+  const subscriptions = panesOf(address).map((pane) => client.subscribe(pathOf(address, pane)));
   let request = requestAnimationFrame(function frame(timestamp) {
     request = requestAnimationFrame(frame);
     const now = client.now(timestamp);
@@ -31,17 +31,17 @@ export function sampleEachFrame(client: Client, address: Address, screen: Screen
 }
 
 export function joinLockstep(client: Client, address: Address, screen: Screen): () => void {
-  const { subject, display = '', eyes } = address;
-  const member = client.lockstep<View | StereoView>(subject, {
-    displays: [display],
-    query: eyes[0] ? 'stereo=both' : undefined,
-    draw({ views, moment }) {
-      const view = views[display];
-      if (view) {
-        screen.prepare(
-          eyes.map((eye) => (eye ? (view as StereoView)[eye] : (view as View))),
-          moment,
-        );
+  const panes = panesOf(address);
+  const member = client.lockstep<View | StereoView>(address.subject, {
+    displays: [...new Set(address.displays)],
+    query: address.eyes[0] ? 'stereo=both' : undefined,
+    draw(frame) {
+      const views = panes.map(({ display = '', eye }) => {
+        const view = frame.views[display];
+        return eye ? (view as StereoView | undefined)?.[eye] : (view as View | undefined);
+      });
+      if (views.every((view) => view !== undefined)) {
+        screen.prepare(views, frame.moment);
         screen.finish();
       }
     },

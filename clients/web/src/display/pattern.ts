@@ -1,12 +1,13 @@
 // The test pattern. Its lines belong to the whole rig, so they run on from one display to the
 // next; its frame, colour bars and name belong to the display.
-import { MathUtils, Matrix4, Vector4 } from 'three';
-import type { Rig } from 'camrig';
-import { pictureAspect, type Matrices, type Rect } from '../stage/painter';
-import { faceOf } from '../stage/rig-shape';
+import { CanvasTexture, MathUtils, Matrix4, NearestFilter, Scene, SRGBColorSpace, Vector4 } from 'three';
+import type { Display, LoadedWarp, Rig } from 'camrig';
+import { pictureAspect, sizedContext } from '../stage/painter';
+import type { Matrices, Rect, Shot, Size } from '../stage/painter';
+import { basisOf, isCurved } from '../stage/rig-shape';
+import type { Pane } from './panes';
 
 type Context = CanvasRenderingContext2D;
-type Size = readonly [width: number, height: number];
 
 const GRID = '#5d6b7e';
 const FIGURES = '#f2f5f9';
@@ -101,24 +102,58 @@ function drawIdentity(context: Context, [width, height]: Size, name: string): vo
   context.textAlign = 'center';
   context.textBaseline = 'middle';
   context.fillText(name, width / 2, top + 1.8 * unit, 11 * unit);
-  // A display that crops its input loses this frame.
-  context.lineWidth *= 4;
-  stroke(context, '#ffb454', () => context.rect(0, 0, width, height));
 }
 
-/** Fills `size` from the context's origin. */
-export function drawPattern(context: Context, size: Size, rig: Rig, name: string, view: Matrices) {
-  const display = rig.displays[name];
+/** A curved picture gets its name on the largest of its passes. */
+function namedPass(warp: LoadedWarp | undefined): number {
+  const areas = warp?.document.passes.map(({ size }) => size[0] * size[1]) ?? [1];
+  return areas.indexOf(Math.max(...areas));
+}
+
+function drawLines(context: Context, size: Size, display: Display, view: Matrices, pass: Matrices): void {
   context.fillStyle = '#14181f';
   context.fillRect(0, 0, ...size);
   context.lineWidth = Math.max(1, Math.round(size[1] / 540));
-  if (display?.type === 'tile') {
+  if (display.type === 'tile') {
     const [, , w, h] = display.rect;
     drawWallLines(context, size, display.rect, (pictureAspect(view) * h) / w);
-  } else if (display) {
-    const toDisplay = faceOf(display)!.basis.transpose();
-    const toClip = new Matrix4().fromArray(view.projection_matrix).multiply(toDisplay);
-    drawSphereLines(context, size, toClip);
+    return;
   }
-  drawIdentity(context, size, name);
+  const matrix = (numbers: ArrayLike<number>) => new Matrix4().fromArray(numbers);
+  const turn = matrix(pass.view_matrix).multiply(matrix(view.view_matrix).invert());
+  const toDisplay = basisOf(display).transpose();
+  drawSphereLines(context, size, matrix(pass.projection_matrix).multiply(turn).multiply(toDisplay));
+}
+
+const sheet = new CanvasTexture(document.createElement('canvas'));
+sheet.colorSpace = SRGBColorSpace;
+sheet.minFilter = sheet.magFilter = NearestFilter;
+sheet.generateMipmaps = false;
+const scene = new Scene();
+scene.background = sheet;
+
+/** The pattern for each pass of a pane, so that it is warped and blended like any picture. */
+export function patternScene(rig: Rig, { display: name = '', eye }: Pane, view: Matrices, warp: LoadedWarp | undefined): Shot['backdrop'] {
+  const display = rig.displays[name]!;
+  return (pass, size, index) => {
+    // A texture cannot change its size, but it can be made anew.
+    sheet.dispose();
+    sheet.needsUpdate = true;
+    const context = sizedContext(sheet.image, ...size);
+    drawLines(context, size, display, view, pass);
+    if (index === namedPass(warp)) {
+      // Packed eyes are squeezed, and the display stretches them again.
+      const unsqueezed: Size = [size[1] * pictureAspect(pass), size[1]];
+      context.save();
+      context.scale(size[0] / unsqueezed[0], 1);
+      drawIdentity(context, unsqueezed, eye ? `${name} · ${eye} eye` : name);
+      context.restore();
+    }
+    if (!isCurved(display)) {
+      // A display that crops its input loses this frame.
+      context.lineWidth *= 4;
+      stroke(context, '#ffb454', () => context.rect(0, 0, ...size));
+    }
+    return scene;
+  };
 }

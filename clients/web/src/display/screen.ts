@@ -1,10 +1,14 @@
 // The picture in the window. It is drawn only when it would differ, and kept when it cannot be.
-import type { Rig, View } from 'camrig';
-import { Painter, pictureAspect, pixelSize, scalePicture, sizedContext } from '../stage/painter';
-import type { Shot } from '../stage/painter';
+import type { Rig, View, WarpSubscription } from 'camrig';
+import { Painter, pictureAspect, pixelSize, scalePicture } from '../stage/painter';
+import type { Shot, Size } from '../stage/painter';
 import type { Scenery } from '../stage/scenery';
 import type { Address } from './address';
-import { drawPattern } from './pattern';
+import { presentAnaglyph } from './anaglyph';
+import { drawMarks } from './marks';
+import { showOverlay } from './overlay';
+import { panesOf } from './panes';
+import { patternScene } from './pattern';
 
 /** The event that the canvas gets when it first shows something. */
 export const FIRST_PICTURE = 'firstpicture';
@@ -12,12 +16,15 @@ export const FIRST_PICTURE = 'firstpicture';
 export class Screen {
   /** The rig's last known settings. A lone camera has none. */
   rig?: Rig;
+  /** By display. */
+  readonly warps = new Map<string | undefined, WarpSubscription>();
   private hasShown = false;
   private readonly painter = new Painter();
   /** All that the prepared picture depends on. */
   private inputs: unknown[] = [];
-  private pending?: () => boolean;
-  private caption = '';
+  /** The size of a picture that is prepared and not yet shown. */
+  private pending?: Size;
+  private views: View[] = [];
 
   constructor(
     private readonly address: Address,
@@ -32,25 +39,27 @@ export class Screen {
     return this.painter.unavailable;
   }
 
-  /** Draws out of sight. `views` has one for each eye; `moment` is the time for animations. */
+  /** Draws out of sight. `views` has one for each pane; `moment` is the time for animations. */
   prepare(views: View[], moment: number): void {
-    this.caption = this.describe(views[0]!);
-    const { rig, painter } = this;
-    const { content } = this.scenery;
-    const size = pixelSize(this.canvas, devicePixelRatio * this.address.resolution);
-    const numbers = views.flatMap((view) => [...view.view_matrix, ...view.projection_matrix]);
-    if (rig?.show.pattern) {
-      if (this.changed([rig, ...size, ...numbers])) {
-        this.pending = () => this.showPattern(rig, views, size);
-      }
-    } else if (painter.ready() && content) {
-      if (
-        this.changed([content, content.animate && moment, painter.generation, ...size, ...numbers])
-      ) {
-        content.animate?.(moment);
-        painter.draw([content.scene], this.shots(views, size[0] / size[1]), ...size);
-        this.pending = () => painter.present(this.canvas, ...size);
-      }
+    this.views = views;
+    const { address, rig, painter } = this;
+    const content = rig?.show.pattern ? undefined : this.scenery.content;
+    const warps = [...this.warps.values()];
+    if (!painter.ready() || !(content ?? rig?.show.pattern) || warps.some(({ ready }) => !ready)) {
+      return;
+    }
+    const size = pixelSize(this.canvas, devicePixelRatio * address.resolution);
+    const inputs = [
+      ...(content ? [content, content.animate && moment] : [rig]),
+      ...[painter.generation, ...size, JSON.stringify(rig?.show), ...warps.map(({ value }) => value)],
+      ...panesOf(address, rig).flatMap(({ area }) => area),
+      ...views.flatMap((view) => [...(content ? view.view_matrix : []), ...view.projection_matrix]),
+    ];
+    if (this.changed(inputs)) {
+      const [width, height] = (this.pending = size);
+      content?.animate?.(moment);
+      const shots = this.shots(views, width / height);
+      painter.draw(content ? [content.scene] : [], shots, width, address.packing === 'anaglyph' ? 2 * height : height);
     }
   }
 
@@ -62,16 +71,24 @@ export class Screen {
   }
 
   show(): void {
-    if (this.pending?.() && !this.hasShown) {
+    if (this.pending && this.present(this.pending) && !this.hasShown) {
       this.hasShown = true;
       this.canvas.dispatchEvent(new Event(FIRST_PICTURE));
     }
     this.pending = undefined;
-    this.overlay.hidden = !this.rig?.show.overlay;
-    const state = this.overlay.querySelector('#state')!;
-    if (state.textContent !== this.caption) {
-      state.textContent = this.caption;
+    if (this.views.length > 0) {
+      showOverlay(this.overlay, this.address, this.rig, this.views);
     }
+  }
+
+  private present(size: Size): boolean {
+    const { address, painter, canvas, rig } = this;
+    const shown =
+      address.packing === 'anaglyph' ? presentAnaglyph(painter, canvas, ...size) : painter.present(canvas, ...size);
+    if (shown && rig) {
+      drawMarks(canvas, address, rig);
+    }
+    return shown;
   }
 
   private changed(inputs: unknown[]): boolean {
@@ -80,30 +97,21 @@ export class Screen {
     return inputs.length !== before.length || inputs.some((input, i) => input !== before[i]);
   }
 
-  private describe({ rev, delay }: View): string {
-    const mode = this.rig?.sync.mode;
-    return `rev ${rev} · ${mode} · delay ${Math.round(delay * 1000)} ms`;
-  }
-
   /** A rig says what shape its displays have. A lone camera takes the window's. */
   private shots(views: View[], windowAspect: number): Shot[] {
-    return views.map((view, i) => ({
-      matrices: this.rig ? view : scalePicture(view, pictureAspect(view) / windowAspect, 1),
-      area: [i / views.length, 0, 1 / views.length, 1],
-    }));
-  }
-
-  private showPattern(rig: Rig, views: View[], [width, height]: [number, number]): boolean {
-    const context = sizedContext(this.canvas, width, height);
-    views.forEach((view, i) => {
-      context.save();
-      context.transform(1 / views.length, 0, 0, 1, (i * width) / views.length, 0);
-      context.beginPath();
-      context.rect(0, 0, width, height);
-      context.clip();
-      drawPattern(context, [width, height], rig, this.address.display ?? '', view);
-      context.restore();
+    const { address, rig } = this;
+    return panesOf(address, rig).map((pane, i): Shot => {
+      const view = views[i]!;
+      if (!rig) {
+        return { matrices: scalePicture(view, pictureAspect(view) / windowAspect, 1), area: pane.area };
+      }
+      const warp = this.warps.get(pane.display)?.value;
+      return {
+        matrices: view,
+        area: pane.area,
+        warped: warp && { warp, view },
+        backdrop: rig.show.pattern ? patternScene(rig, pane, view, warp) : undefined,
+      };
     });
-    return true;
   }
 }

@@ -1,7 +1,8 @@
 // Draws with WebGL out of sight, and copies finished pictures to plain canvases. So one context
 // serves any number of views, a picture can wait for a lockstep's swap, and the last one stays up
 // when the context is lost.
-import { Camera, NeutralToneMapping, WebGLRenderer, type Scene } from 'three';
+import { ThreeWarper, type LoadedWarp, type View } from 'camrig';
+import { Camera, NeutralToneMapping, WebGLRenderer, WebGLRenderTarget, type Scene } from 'three';
 
 export interface Matrices {
   view_matrix: ArrayLike<number>;
@@ -11,10 +12,16 @@ export interface Matrices {
 /** Left, top, width and height. */
 export type Rect = readonly [number, number, number, number];
 
+export type Size = readonly [width: number, height: number];
+
 export interface Shot {
   matrices: Matrices;
   /** As fractions of the picture. */
   area: Rect;
+  /** Draws `view` through a display's warp, in place of `matrices`. */
+  warped?: { warp: LoadedWarp; view: View };
+  /** Gives a scene to draw before the others, for each flat pass. */
+  backdrop?: (matrices: Matrices, size: Size, index: number) => Scene;
 }
 
 export const WHOLE: Rect = [0, 0, 1, 1];
@@ -28,6 +35,7 @@ export class Painter {
   /** The browser refused the last request for a context. */
   unavailable = false;
   private renderer?: WebGLRenderer;
+  private warper?: ThreeWarper;
   private lastGoodAt = -Infinity;
   private readonly camera = new Camera();
 
@@ -50,32 +58,32 @@ export class Painter {
 
   /** Draws the scenes, each over the one before, for every shot. */
   draw(scenes: Scene[], shots: Shot[], width: number, height: number): void {
-    const { renderer, camera } = this;
-    if (!renderer) {
+    const { renderer, warper } = this;
+    if (!renderer || !warper) {
       return;
     }
     const canvas = renderer.domElement;
     if (canvas.width < width || canvas.height < height) {
       renderer.setSize(Math.max(canvas.width, width), Math.max(canvas.height, height), false);
     }
-    const clip = ([x, y, w, h]: Rect) => {
+    const clip = ([x, y, w, h]: Rect): Size => {
       const [left, right] = [Math.round(x * width), Math.round((x + w) * width)];
       const [top, bottom] = [Math.round(y * height), Math.round((y + h) * height)];
       renderer.setViewport(left, canvas.height - bottom, right - left, bottom - top);
       renderer.setScissor(left, canvas.height - bottom, right - left, bottom - top);
+      return [right - left, bottom - top];
     };
     clip(WHOLE);
     renderer.setClearColor('#0b0d11');
     renderer.clear();
-    for (const { matrices, area } of shots) {
-      clip(area);
-      camera.matrix.fromArray(matrices.view_matrix).invert();
-      camera.updateMatrixWorld(true);
-      camera.projectionMatrix.fromArray(matrices.projection_matrix);
-      camera.projectionMatrixInverse.copy(camera.projectionMatrix).invert();
-      for (const scene of scenes) {
-        renderer.clear(scene.background !== null, true);
-        renderer.render(scene, camera);
+    for (const { matrices, area, warped, backdrop } of shots) {
+      const size = clip(area);
+      const render = (...pass: Parameters<NonNullable<Shot['backdrop']>>) =>
+        this.render(renderer, backdrop ? [backdrop(...pass), ...scenes] : scenes, pass[0]);
+      if (warped) {
+        warper.draw(warped.warp, warped.view, (pass, index) => render(pass.view, pass.size, index));
+      } else {
+        render(matrices, size, 0);
       }
     }
   }
@@ -86,17 +94,31 @@ export class Painter {
     gl?.readPixels(0, 0, 1, 1, gl.RGBA, gl.UNSIGNED_BYTE, new Uint8Array(4));
   }
 
-  /** Shows what was last drawn, at that size. False, with the target untouched, if it is lost. */
-  present(target: HTMLCanvasElement, width: number, height: number): boolean {
+  /** Shows what was last drawn, from row `top`. False, with the target untouched, if it is lost. */
+  present(target: HTMLCanvasElement, width: number, height: number, top = 0): boolean {
     if (!this.renderer || this.renderer.getContext().isContextLost()) {
       return false;
     }
     const source = this.renderer.domElement;
-    sizedContext(target, width, height).drawImage(source, 0, 0, width, height, 0, 0, width, height);
+    sizedContext(target, width, height).drawImage(source, 0, top, width, height, 0, 0, width, height);
     return true;
   }
 
+  private render(renderer: WebGLRenderer, scenes: Scene[], matrices: Matrices): void {
+    const { camera } = this;
+    camera.matrix.fromArray(matrices.view_matrix).invert();
+    camera.updateMatrixWorld(true);
+    camera.projectionMatrix.fromArray(matrices.projection_matrix);
+    camera.projectionMatrixInverse.copy(camera.projectionMatrix).invert();
+    for (const scene of scenes) {
+      renderer.clear(scene.background !== null, true);
+      renderer.render(scene, camera);
+    }
+  }
+
   private replaceRenderer(): void {
+    this.warper?.dispose();
+    this.warper = undefined;
     this.renderer?.dispose();
     this.renderer = undefined;
     try {
@@ -110,6 +132,7 @@ export class Painter {
     this.renderer.autoClear = false;
     this.renderer.toneMapping = NeutralToneMapping;
     this.renderer.setScissorTest(true);
+    this.warper = new ThreeWarper(this.renderer, new WebGLRenderTarget(1, 1, { samples: 4 }));
     this.renderer.domElement.addEventListener('webglcontextrestored', () => this.generation++);
     this.generation++;
   }

@@ -1,9 +1,12 @@
 // Where a rig's displays are in rig space, and how they lie when unfolded onto a sheet.
 import { Euler, MathUtils, Matrix4, Vector3 } from 'three';
 import type { Display, Rig } from 'camrig';
-import type { Rect } from './painter';
+import { pictureAspect, type Matrices, type Rect } from './painter';
 
 const { degToRad, radToDeg } = MathUtils;
+
+/** Of a display whose warp names none. */
+export const USUAL_GAMMA = 2.2;
 
 export interface Face {
   /** Lower left, lower right, upper right, upper left. Those of `angles` are one unit away. */
@@ -13,6 +16,16 @@ export interface Face {
 }
 
 type Of<Type> = Extract<Display, { type: Type }>;
+
+export type CurvedDisplay = Of<'fisheye' | 'equirectangular' | 'cylinder'>;
+
+export function isCurved(display: Display): display is CurvedDisplay {
+  return ['fisheye', 'equirectangular', 'cylinder'].includes(display.type);
+}
+
+function turnOf({ yaw = 0, pitch = 0, roll = 0 }: Of<'angles'> | CurvedDisplay): Euler {
+  return new Euler(degToRad(pitch), degToRad(yaw), degToRad(roll), 'YXZ');
+}
 
 function screenFace(display: Of<'screen'>): Face {
   const origin = new Vector3(...display.lower_left);
@@ -27,8 +40,8 @@ function screenFace(display: Of<'screen'>): Face {
 }
 
 function anglesFace(display: Of<'angles'>): Face {
-  const { yaw = 0, pitch = 0, roll = 0, left, right, down, up } = display;
-  const turn = new Euler(degToRad(pitch), degToRad(yaw), degToRad(roll), 'YXZ');
+  const { left, right, down, up } = display;
+  const turn = turnOf(display);
   const corner = (x: number, y: number) =>
     new Vector3(Math.tan(degToRad(x)), Math.tan(degToRad(y)), -1)
       .applyEuler(turn)
@@ -39,10 +52,13 @@ function anglesFace(display: Of<'angles'>): Face {
   };
 }
 
-/** A tile has no place of its own. */
+/** A tile has no place of its own, and a curved display no flat face. */
 export function faceOf(display: Display): Face | undefined {
   switch (display.type) {
     case 'tile':
+    case 'fisheye':
+    case 'equirectangular':
+    case 'cylinder':
       return undefined;
     case 'screen':
       return screenFace(display);
@@ -51,6 +67,31 @@ export function faceOf(display: Display): Face | undefined {
     default:
       return display satisfies never;
   }
+}
+
+/** The axes of the display's view, in rig space. */
+export function basisOf(display: Exclude<Display, Of<'tile'>>): Matrix4 {
+  return isCurved(display) ? new Matrix4().makeRotationFromEuler(turnOf(display)) : faceOf(display)!.basis;
+}
+
+/** The shape in which a curved picture's pixels are square in its middle. */
+function curvedAspect(display: CurvedDisplay): number {
+  if (display.type === 'fisheye') {
+    const [left = 0, right = 0, top = 0, bottom = 0] = display.crop ?? [];
+    return (1 - left - right) / (1 - top - bottom);
+  }
+  const height = (degrees: number) => (display.type === 'cylinder' ? Math.tan(degToRad(degrees)) : degToRad(degrees));
+  return degToRad(display.right - display.left) / (height(display.up) - height(display.down));
+}
+
+/** The shape of the display's raster. Without its `pixels`, that of its picture. */
+export function outputAspect(display: Display, view: Matrices | undefined): number {
+  if (display.pixels) {
+    return display.pixels[0] / display.pixels[1];
+  }
+  const flatAspect = view ? pictureAspect(view) : 16 / 9;
+  const aspect = isCurved(display) ? curvedAspect(display) : flatAspect;
+  return (display.warp?.rotate ?? 0) % 180 === 0 ? aspect : 1 / aspect;
 }
 
 export interface Cell {
@@ -100,6 +141,10 @@ function planesOf(rig: Rig, tileAspect: number): Plane[] {
       const [x, y, w, h] = display.rect;
       const rect: Rect = [x * tileAspect, y, w * tileAspect, h];
       return { name, rect, key: 'tiles', yaw: 0, pitch: 0 };
+    }
+    if (isCurved(display)) {
+      const rect: Rect = [0, 0, outputAspect(display, undefined), 1];
+      return { name, rect, key: `curved ${name}`, yaw: display.yaw ?? 0, pitch: 0 };
     }
     const { corners, basis } = faceOf(display)!;
     const inverse = basis.clone().transpose();
