@@ -18,7 +18,7 @@ const near = (a, b) => Math.abs(a - b) < 1e-6;
 
 test('the camera panel', async (t) => {
   const daemon = await startDaemon(t);
-  const page = await open(t, daemon.url, { size: PHONE });
+  const page = await open(t, `${daemon.url}/?panel=camera`, { size: PHONE });
   const camera = (check) => untilDocument(daemon, MAIN, check);
 
   await t.test('takes a decimal comma, and keeps the digits that it does not show', async () => {
@@ -102,6 +102,40 @@ test('the camera panel', async (t) => {
       JSON.parse(await page.evaluate(() => navigator.clipboard.readText())),
       projection_matrix,
     );
+  });
+
+  await t.test('shows and writes the pose in the chosen axes', async () => {
+    await daemon.put(MAIN, { eye: [1, 2, 3] });
+    await menu(page, 'Form of the pose').selectOption('look-at');
+    await menu(page, 'World axes').selectOption('z-up');
+    await untilValue(page, 'Eye y', '-3');
+    await untilValue(page, 'Up z', '1');
+    await enter(page, 'Eye z', '7');
+    assert.deepEqual((await camera(({ eye }) => eye[1] === 7)).eye, [1, 7, 3]);
+    await menu(page, 'World axes').selectOption('');
+  });
+
+  await t.test('sets limits and smoothing, which one undo each takes back', async () => {
+    await daemon.put(MAIN, {});
+    await page.getByRole('switch', { name: 'Pitch' }).click();
+    await enter(page, 'Pitch high', '-10');
+    assert.deepEqual((await camera(({ pitch }) => near(pitch, -10))).limits, { pitch: [-90, -10] });
+    await enter(page, 'Smoothing', '0.25');
+    await camera(({ smoothing }) => smoothing === 0.25);
+    await untilValue(page, 'Smoothing', '0.25');
+    await page.keyboard.press('Control+z');
+    await untilValue(page, 'Smoothing', '0');
+    await page.keyboard.press('Control+z');
+    await camera(
+      ({ limits, pitch, motion }) => limits.pitch[1] === 90 && near(pitch, 0) && !motion,
+    );
+  });
+
+  await t.test('shows the warnings in a reply', async () => {
+    const { warnings } = await daemon.put(MAIN, { projection: { fovy: 0.8 } });
+    await daemon.put(MAIN, {});
+    await enter(page, 'Field of view fovy', '0.8');
+    await page.locator('.notice').getByText(warnings[0]).waitFor();
   });
 
   await t.test('copies, creates and deletes cameras', async () => {

@@ -2,7 +2,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { startDaemon } from '../system/support/daemon.mjs';
-import { button, drag, PHONE, untilDocument, useBrowser } from './support/browser.mjs';
+import { until } from '../system/support/wait.mjs';
+import { button, drag, PHONE, untilDocument, untilValue, useBrowser } from './support/browser.mjs';
 import { untilChanged, untilPicture } from './support/pictures.mjs';
 
 const open = useBrowser({ hasTouch: true });
@@ -16,13 +17,14 @@ function plugInGamepad() {
 
 test('the console flies the camera', async (t) => {
   const daemon = await startDaemon(t);
-  const page = await open(t, `${daemon.url}/?name=desk`, {
+  const page = await open(t, `${daemon.url}/?name=desk&panel=camera`, {
     size: PHONE,
     prepare: plugInGamepad,
   });
   await untilPicture(page);
   const camera = (check) => untilDocument(daemon, MAIN, check);
   const reset = () => daemon.put(MAIN, {});
+  const untilShown = ({ eye }) => untilValue(page, 'Eye z', String(Number(eye[2].toFixed(3))));
 
   await t.test('the right button pans, Look turns on the spot, and the wheel dollies', async () => {
     await reset();
@@ -71,6 +73,41 @@ test('the console flies the camera', async (t) => {
     await camera(({ yaw }) => yaw < -5);
     await page.evaluate(() => (window.gamepad.axes[2] = 0));
     assert.deepEqual((await camera(({ motion }) => !motion)).center, [0, 0, 0]);
+  });
+
+  await t.test('a swipe stops at the pole, and Level and Fit right the camera', async () => {
+    await reset();
+    await drag(page, 0, 300);
+    await camera(({ pitch }) => pitch === -90);
+    for (const name of ['Level', 'Fit']) {
+      const before = await daemon.put(MAIN, { azimuth: 20, elevation: 130, twist: 15 });
+      await untilShown(before);
+      await button(page, name).click();
+      const after = await camera(({ roll, motion }) => roll === 0 && !motion);
+      assert.ok(after.view_matrix[5] > 0, name);
+      for (const i of [2, 6, 10])
+        assert.ok(Math.abs(after.view_matrix[i] - before.view_matrix[i]) < 1e-9, name);
+    }
+  });
+
+  await t.test('the frame and Fit follow the shape of the rig', async () => {
+    const fitted = async () => {
+      await untilShown(await daemon.put(MAIN, { distance: 0.5 }));
+      await button(page, 'Fit').click();
+      return (await camera(({ distance, motion }) => distance > 1 && !motion)).distance;
+    };
+    const alone = await fitted();
+    await daemon.put('/v1/rigs/tower', {
+      camera: 'main',
+      layout: { type: 'wall', rows: 4, panel: [1.6, 0.9] },
+    });
+    await until(async () => {
+      const { width, height } = await page.locator('.picture-frame').boundingBox();
+      return Math.abs(width / height - 1.6 / 3.6) < 0.01;
+    }, 'the frame of the tower');
+    const towering = await fitted();
+ assert.ok(towering > 1.2 * alone, `${towering} against ${alone}`);
+    await daemon.request('DELETE', '/v1/rigs/tower');
   });
 
   // Last, since a small tab shrinks the window that it shares, and the wheel then misses.

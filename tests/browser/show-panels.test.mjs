@@ -9,6 +9,7 @@ import {
   field,
   menu,
   PHONE,
+  tab,
   untilDocument,
   untilValue,
   useBrowser,
@@ -17,7 +18,6 @@ import { untilChanged, untilPicture } from './support/pictures.mjs';
 
 const open = useBrowser();
 const MAIN = '/v1/cameras/main';
-const tab = (page, name) => page.getByRole('tab', { name }).click();
 
 test('presets and paths', async (t) => {
   const daemon = await startDaemon(t);
@@ -60,14 +60,14 @@ test('presets and paths', async (t) => {
     await flyTo([1, 5, 9]);
     await tab(page, 'Paths');
     await button(page, 'Add the second view').click();
-    await field(page, 'Key 2').waitFor();
+    await field(page, 'Key 2 time').waitFor();
     await flyTo([-4, 0, 9]);
     await tab(page, 'Paths');
     await button(page, 'Add this view').click();
-    await field(page, 'Key 3').waitFor();
+    await field(page, 'Key 3 time').waitFor();
     await button(page, 'Remove key 2').click();
-    await untilValue(page, 'Key 2', '6');
-    await enter(page, 'Key 2', '100');
+    await untilValue(page, 'Key 2 time', '6');
+    await enter(page, 'Key 2 time', '100');
     const { keys } = await untilDocument(
       daemon,
       '/v1/paths/tour',
@@ -79,10 +79,10 @@ test('presets and paths', async (t) => {
     );
 
     await page.getByText('0.0 / 100.0 s').waitFor();
-    await page.getByRole('slider').fill('50');
+    await page.getByRole('slider', { name: 'Position on the path' }).fill('50');
     const paused = await camera(({ motion }) => motion?.rate === 0 && motion.at === 50);
     assert.ok(Math.abs(paused.eye[0]) < 4);
-    await page.getByText('Paused on tour').waitFor();
+    await page.getByText('Paused on Tour').waitFor();
     await page.getByRole('switch', { name: 'Loop' }).click();
     await page.getByRole('switch', { name: 'Loop', checked: true }).waitFor();
     await button(page, 'Play').click();
@@ -162,6 +162,13 @@ test('rigs and nodes', async (t) => {
       .getByText('Late', { exact: true })
       .waitFor();
     stuck.close();
+
+    await daemon.connect('/v1/rigs/lobby/views/r1c1?stereo=right');
+    await page.getByText('lobby/r1c1 (right eye)').waitFor();
+    const pair = await daemon.connect();
+    await pair.call('POST', '/v1/rigs/lobby/join?stereo=both', { displays: ['r1c2'] });
+    await page.getByText('lobby/r1c2 (both eyes) in lockstep').waitFor();
+    pair.close();
   });
 
   await t.test('nodes shows an input with its bad packets and its silence', async () => {
@@ -183,7 +190,7 @@ test('rigs and nodes', async (t) => {
     for (const [type, names] of Object.entries(layouts)) {
       await button(page, 'Change layout').click();
       await menu(page, 'Layout').selectOption(type);
-      await button(page, 'Replace the displays').click();
+      await button(page, 'Apply').click();
       await displays(names);
       await page.getByRole('img', { name: 'The rig from above' }).waitFor();
     }

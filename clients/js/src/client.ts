@@ -23,7 +23,7 @@ export interface ClientOptions {
   onError?: (error: CamrigError) => void;
   /**
    * For what a person does, which must happen now or never. Calls then wait for no connection, and
-   * the daemon refuses one that took more than this many seconds to reach it.
+   * the daemon refuses a write that took more than this many seconds to reach it.
    */
   deadline?: number;
 }
@@ -172,7 +172,8 @@ export class Client {
   }
 
   private request(method: Method, path: string, body: unknown): Request {
-    const { deadline } = this.options;
+    // A late read surprises nobody.
+    const deadline = method === 'GET' ? undefined : this.options.deadline;
     return { method, path: fullPath(path), body, deadline: deadline && this.now() + deadline };
   }
 

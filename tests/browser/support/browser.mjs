@@ -66,6 +66,22 @@ export const field = (page, name) => page.getByRole('textbox', { name, exact: tr
 export const button = (page, name) => page.getByRole('button', { name, exact: true });
 export const menu = (page, name) => page.getByRole('combobox', { name, exact: true });
 
+/** Opens a panel of the console, on whichever side it is. */
+export async function tab(page, name) {
+  await page.getByRole('tablist').waitFor();
+  const wanted = page.getByRole('tab', { name });
+  if ((await wanted.count()) === 0) await page.locator('.side-switch').click();
+  await wanted.click();
+}
+
+/** For `prepare`, where no picture is looked at: they are slow in software. */
+export function withoutWebGl() {
+  const { getContext } = HTMLCanvasElement.prototype;
+  HTMLCanvasElement.prototype.getContext = function (type, options) {
+    return type === '2d' ? getContext.call(this, type, options) : null;
+  };
+}
+
 export async function enter(page, name, text) {
   await field(page, name).fill(text);
   await field(page, name).press('Enter');

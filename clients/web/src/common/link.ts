@@ -60,6 +60,7 @@ export function viewPath(rig: string, display: string): string {
 /** Where the daemon's words are meant for programmers. */
 const PLAIN_WORDS = new Map([
   ['locked', 'Someone else has locked this camera. Take it over to change it'],
+  ['timeout', 'That took too long to reach the daemon, so it was not carried out'],
   ['precondition_failed', 'Someone else has just changed this. Try again'],
 ]);
 

@@ -1,6 +1,7 @@
 // The chosen camera, its lock, and the state of the connection.
 import type { Camera, Health, State } from 'camrig';
-import type { CameraProps, Remote } from './remote';
+import { UndoButtons } from './history/buttons';
+import { Lock } from './lock';
 import { useLive, useSession, type Choice } from './session';
 import { Badge, optionsOf, Select, type Tone } from './ui/controls';
 
@@ -11,31 +12,14 @@ const STATES: Record<State, [Tone, string]> = {
   closed: ['idle', 'Closed'],
 };
 
-function Lock({ camera: { lock }, remote }: CameraProps) {
-  const { report } = useSession();
-  if (!lock) {
-    return <button onClick={() => remote.lock(false).catch(report)}>Lock</button>;
-  }
-  const ours = remote.holdsLock;
-  return (
-    <span class="lock">
-      <Badge tone="warn">Locked by {ours ? 'you' : (lock.holder ?? 'someone')}</Badge>
-      <button onClick={() => (ours ? remote.unlock() : remote.lock(true)).catch(report)}>
-        {ours ? 'Unlock' : 'Take over'}
-      </button>
-    </span>
-  );
-}
-
 interface Props {
   cameras: Choice;
   camera: Camera | undefined;
-  remote: Remote;
   askForToken(): void;
 }
 
-export function Header({ cameras, camera, remote, askForToken }: Props) {
-  const { client, scenery, hasToken } = useSession();
+export function Header({ cameras, camera, askForToken }: Props) {
+  const { client, scenery, hasToken, role } = useSession();
   const health = useLive<Health>('health');
   const [tone, state] = STATES[client.state];
   const failing = health?.status === 'failing' && (health.detail ?? 'The daemon is failing');
@@ -56,7 +40,14 @@ export function Header({ cameras, camera, remote, askForToken }: Props) {
             choose={cameras.choose}
           />
         )}
-        {camera && <Lock camera={camera} remote={remote} />}
+        {camera && <Lock camera={camera} />}
+        {role === 'view' ? (
+          <span class="view-only">
+            <Badge tone="warn">View only</Badge>
+          </span>
+        ) : (
+          <UndoButtons />
+        )}
         <span class="connection" role="status">
           <Badge tone={tone}>{state}</Badge>
         </span>

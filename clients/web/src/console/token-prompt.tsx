@@ -1,6 +1,7 @@
-import { useEffect, useRef } from 'preact/hooks';
+import { useRef } from 'preact/hooks';
 import { useSession } from './session';
 import { ErrorText } from './ui/action';
+import { Dialog } from './ui/dialog';
 
 interface Props {
   /** The daemon lets nothing be done without another token, so there is no way back. */
@@ -11,22 +12,18 @@ interface Props {
 
 export function TokenPrompt({ refused, submit, cancel }: Props) {
   const { hasToken } = useSession();
-  const dialog = useRef<HTMLDialogElement>(null);
   const input = useRef<HTMLInputElement>(null);
-  useEffect(() => dialog.current?.showModal(), []);
   function onSubmit(event: Event) {
     event.preventDefault();
     submit(input.current?.value.trim());
   }
   const wrong = refused && hasToken;
   return (
-    <dialog
-      ref={dialog}
-      aria-labelledby="token-title"
-      onClose={() => (refused ? dialog.current?.showModal() : cancel())}
+    <Dialog
+      title={refused ? 'This daemon needs a token' : 'Change the token'}
+      close={refused ? undefined : cancel}
     >
       <form onSubmit={onSubmit}>
-        <h2 id="token-title">{refused ? 'This daemon needs a token' : 'Change the token'}</h2>
         <p class="hint">
           The control token moves cameras; the view token only watches. Both are in the daemon’s
           token file, by default “tokens” in its state folder.
@@ -57,6 +54,6 @@ export function TokenPrompt({ refused, submit, cancel }: Props) {
           )}
         </div>
       </form>
-    </dialog>
+    </Dialog>
   );
 }

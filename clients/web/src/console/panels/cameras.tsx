@@ -1,16 +1,15 @@
 // Creating, copying, labelling and deleting cameras.
 import type { Camera } from 'camrig';
 import { documentPath } from '../../common/link';
-import type { Remote } from '../remote';
+import { remoteFor } from '../remote';
 import { requireNewName, useSession, type Choice } from '../session';
 import { ErrorText, useAction } from '../ui/action';
 import { DeleteButton, NameForm, Section } from '../ui/controls';
-import { Numbers, TextField } from '../ui/fields';
+import { TextField } from '../ui/fields';
 
 interface Props {
   cameras: Choice;
   camera?: Camera;
-  remote: Remote;
 }
 
 function copyOf({ eye, center, up, quaternion, projection, limits, smoothing, data }: Camera) {
@@ -18,8 +17,10 @@ function copyOf({ eye, center, up, quaternion, projection, limits, smoothing, da
   return { eye, center, up, quaternion, projection, limits, smoothing, data };
 }
 
-export function CamerasSection({ cameras, camera, remote }: Props) {
-  const { client } = useSession();
+export function CamerasSection({ cameras, camera }: Props) {
+  const session = useSession();
+  const { client } = session;
+  const remote = camera && remoteFor(session, camera);
   const action = useAction();
   async function create(name: string, body: object) {
     await client.call('PUT', documentPath('cameras', requireNewName(name, cameras.list)), body);
@@ -29,7 +30,7 @@ export function CamerasSection({ cameras, camera, remote }: Props) {
     Create: (name: string) => create(name, {}),
     ...(camera && { 'Copy this one': (name: string) => create(name, copyOf(camera)) }),
   };
-  const remove = () => action.run(() => remote.call('DELETE', ''));
+  const remove = () => action.run(() => remote?.call('DELETE', ''));
   return (
     <Section
       title="Cameras"
@@ -37,21 +38,12 @@ export function CamerasSection({ cameras, camera, remote }: Props) {
     >
       <ErrorText error={action.error} />
       {camera && (
-        <>
-          <TextField
-            label="Label"
-            value={camera.label}
-            placeholder={camera.name}
-            commit={(label) => remote.patch({ label: label || null })}
-          />
-          <Numbers
-            label="Smoothing"
-            unit="s"
-            step={0.05}
-            values={{ smoothing: camera.smoothing ?? 0 }}
-            commit={remote.patch}
-          />
-        </>
+        <TextField
+          label="Label"
+          value={camera.label}
+          placeholder={camera.name}
+          commit={(label) => remote?.patch({ label: label || null })}
+        />
       )}
       <NameForm label="New camera’s name" actions={actions} />
     </Section>

@@ -11,6 +11,13 @@ const MATRICES: [keyof Matrices, string][] = [
   ['view_projection_matrix', 'View-projection'],
 ];
 
+export const AXES: Options = [
+  ['', 'Y up'],
+  ['z-up', 'Z up (Blender)'],
+  ['y-up-left', 'Y up, left-handed (Unity)'],
+  ['z-up-left', 'Z up, left-handed (Unreal)'],
+];
+
 /** Query option, label and values. The first value is the default, and is not sent. */
 const CONVENTIONS: [string, string, Options][] = [
   [
@@ -32,16 +39,7 @@ const CONVENTIONS: [string, string, Options][] = [
       ['reversed', 'Reversed'],
     ],
   ],
-  [
-    'axes',
-    'World axes',
-    [
-      ['', 'Y up'],
-      ['z-up', 'Z up (Blender)'],
-      ['y-up-left', 'Y up, left-handed (Unity)'],
-      ['z-up-left', 'Z up, left-handed (Unreal)'],
-    ],
-  ],
+  ['axes', 'World axes', AXES],
   [
     'order',
     'Order',
@@ -86,8 +84,16 @@ function Matrix({ title, numbers, byRows }: { title: string; numbers: number[]; 
   );
 }
 
-export function MatricesSection({ camera }: { camera: string }) {
-  const [chosen, setChosen] = useState<Record<string, string>>({});
+interface Props {
+  camera: string;
+  /** The pose and the limits follow these too. */
+  axes: string;
+  setAxes(axes: string): void;
+}
+
+export function MatricesSection({ camera, axes, setAxes }: Props) {
+  const [others, setOthers] = useState<Record<string, string>>({});
+  const chosen: Record<string, string> = { ...others, axes };
   const query = new URLSearchParams(Object.entries(chosen).filter(([, value]) => value)).toString();
   const path = documentPath('cameras', camera) + (query && `?${query}`);
   const matrices = useLive<Matrices>(path);
@@ -99,7 +105,10 @@ export function MatricesSection({ camera }: { camera: string }) {
           label={label}
           value={chosen[option] ?? ''}
           options={options}
-          choose={(value) => setChosen({ ...chosen, [option]: value })}
+          local
+          choose={(value) =>
+            option === 'axes' ? setAxes(value) : setOthers({ ...others, [option]: value })
+          }
         />
       ))}
       {MATRICES.map(([field, title]) => (

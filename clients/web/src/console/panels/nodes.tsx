@@ -1,9 +1,11 @@
 // Who is connected, which displays lack a node, the live inputs, and the cluster.
 import type { ConnectedNode, Health, Input, Nodes, Rig } from 'camrig';
 import { documentPath } from '../../common/link';
+import { groupBy } from '../../stage/rig-shape';
 import { useLive, useSession, type Listed } from '../session';
 import { Badge, Section, titleOf } from '../ui/controls';
 import { formatAge, formatMilliseconds } from '../ui/numbers';
+import { previewPath } from '../views/wall-preview';
 import { servedDisplays } from './coverage';
 
 const MOST_NODES_LISTED = 200;
@@ -26,19 +28,33 @@ function Coverage({ listed, nodes }: { listed: Listed; nodes: ConnectedNode[] })
   );
 }
 
+/** Follows a display's name. `eyes` has the value of each `stereo` option that a node asks with. */
+function eyeSuffix(eyes: (string | null | undefined)[]): string {
+  const [left, right] = ['left', 'right'].map((eye) => eyes.includes(eye) || eyes.includes('both'));
+  if (left && right) {
+    return ' (both eyes)';
+  }
+  return left || right ? ` (${left ? 'left' : 'right'} eye)` : '';
+}
+
 /** What a node draws or, failing that, how much it follows. */
 function occupation({ subscriptions, lockstep }: ConnectedNode): string {
-  const displays = subscriptions.flatMap((path) => {
-    const [, rig, display] = /^\/v1\/rigs\/([^/]+)\/views\/([^?]+)/.exec(path) ?? [];
-    return display ? [`${rig}/${display}`] : [];
+  const views = subscriptions.flatMap((path) => {
+    const [, rig, display, query] =
+      /^\/v1\/rigs\/([^/]+)\/views(?:\/([^?]+))?\/?(\?.*)?$/.exec(path) ?? [];
+    const options = new URLSearchParams(query);
+    const title = `${rig}/${display ?? options.get('displays') ?? 'all'}`;
+    return rig && path !== previewPath(rig) ? [{ title, eye: options.get('stereo') }] : [];
   });
+  const displays = groupBy(views, ({ title }) => title).map(
+    (group) => group[0]!.title + eyeSuffix(group.map(({ eye }) => eye)),
+  );
   const joined = lockstep.map(
-    ({ rig, displays }) => `${rig}/${displays?.join(',') || 'all'} in lockstep`,
+    ({ rig, displays, stereo }) =>
+      `${rig}/${displays?.join(',') || 'all'}${eyeSuffix([stereo])} in lockstep`,
   );
   const count = subscriptions.length;
-  return (
-    [...new Set(displays), ...joined].join(', ') || `${count} subscription${count === 1 ? '' : 's'}`
-  );
+  return [...displays, ...joined].join(', ') || `${count} subscription${count === 1 ? '' : 's'}`;
 }
 
 function NodeItem({ node }: { node: ConnectedNode }) {

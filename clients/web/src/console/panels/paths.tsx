@@ -1,70 +1,68 @@
 // Tours: collecting keys from the current view, and playing them.
-import type { Camera, Path, PathKey } from 'camrig';
+import type { Camera, ListEntry, Path, PathKey } from 'camrig';
 import { useState } from 'preact/hooks';
 import { documentPath, remembered } from '../../common/link';
 import type { CameraProps } from '../remote';
-import { nameFor, useChoice, useLive, useSession, type Choice } from '../session';
+import { nameFor, useChoice, useLive, useSession, useSetting, type Choice } from '../session';
+import { shotOf } from '../shot';
+import { playFrom, type Tour } from '../tour';
 import { ErrorText, useAction } from '../ui/action';
 import {
   DeleteButton,
+  EditButton,
   NameForm,
   optionsOf,
   Section,
   Select,
   titleOf,
   Toggle,
+  WriteButton,
 } from '../ui/controls';
-import { Numbers } from '../ui/fields';
+import { TextField } from '../ui/fields';
+import { Keys, keyTitle, MOST_KEYS_SHOWN, SECONDS_BETWEEN_KEYS } from './path-keys';
 
-const SECONDS_BETWEEN_KEYS = 3;
-const MOST_KEYS_LISTED = 100;
+const VISIT_SECONDS = 1;
 
 const storedDraft = remembered('sessionStorage', 'path');
 
-function keyFrom({ eye, center, up, quaternion, projection }: Camera, time: number): PathKey {
-  return { time, eye, center, up, quaternion, projection };
+const keyFrom = (camera: Camera, time: number): PathKey => ({ time, ...shotOf(camera) });
+
+interface Props extends CameraProps {
+  presets: ListEntry[];
+  tour: Tour | undefined;
 }
 
-/** How far into the path the camera is, if it is on it. */
-function progress({ motion, time }: Camera, path: Path): number | undefined {
-  if (motion?.type !== 'path' || motion.path !== path.name) {
-    return undefined;
-  }
-  const { at = 0, rate = 1, start, loop } = motion;
-  const seconds = at + rate * Math.max(0, time - start);
-  const { duration } = path;
-  return loop && rate !== 0 && duration > 0
-    ? ((seconds % duration) + duration) % duration
-    : seconds;
-}
-
-function Transport({ camera, remote, path }: CameraProps & { path: Path }) {
+function Transport({ remote, path, tour }: Props & { path: Path }) {
+  const { canWrite } = useSession();
   const action = useAction();
   // The slider follows the finger, not the echo of where the finger was.
-  const [held, setHeld] = useState<number>();
-  const position = progress(camera, path);
-  const playing = position !== undefined && camera.motion?.rate !== 0;
-  const seconds = held ?? position ?? 0;
+  const [held, setHeld] = useState<{ at: number; gesture: symbol }>();
+  const ours = tour?.path === path.name ? tour : undefined;
+  const playing = ours?.state === 'playing';
+  const seconds = Math.min(held?.at ?? ours?.at ?? 0, path.duration);
 
   function playOrPause() {
-    const at = Math.min(seconds, path.duration);
-    const body = playing ? { at, rate: 0 } : { at: at < path.duration ? at : 0, rate: 1 };
-    return action.run(() => remote.call('POST', '/play', { path: path.name, ...body }));
+    if (playing) {
+      return remote.call('POST', '/play', { path: path.name, rate: 0 }, 'the pause');
+    }
+    return playFrom(remote, path.name, seconds < path.duration ? seconds : 0, ours);
   }
   function scrub(at: number) {
-    setHeld(at);
-    remote.send('/play', { path: path.name, at, rate: 0 });
+    const gesture = held?.gesture ?? Symbol();
+    setHeld({ at, gesture });
+    remote.send('/play', { path: path.name, at, rate: 0 }, gesture);
   }
   return (
     <>
       <div class="transport">
-        <button class="primary" onClick={playOrPause}>
+        <WriteButton class="primary" onClick={() => action.run(playOrPause)}>
           {playing ? 'Pause' : 'Play'}
-        </button>
+        </WriteButton>
         <input
           type="range"
           aria-label="Position on the path"
           aria-valuetext={`${seconds.toFixed(1)} seconds`}
+          disabled={!canWrite}
           max={path.duration}
           step="any"
           value={seconds}
@@ -81,56 +79,19 @@ function Transport({ camera, remote, path }: CameraProps & { path: Path }) {
   );
 }
 
-function Keys({ camera, remote, path }: CameraProps & { path: Path }) {
-  const { client } = useSession();
-  const action = useAction();
-  const { keys } = path;
-  // With its revision, a list that another console has just changed is refused, not overwritten.
-  const store = (next: PathKey[]) =>
-    client.call('PATCH', documentPath('paths', path.name), { keys: next }, { ifRev: path.rev });
-  const retime = (key: PathKey, time: number) =>
-    store(
-      keys.map((each) => (each === key ? { ...key, time } : each)).sort((a, b) => a.time - b.time),
-    );
-  const add = () =>
-    store([...keys, keyFrom(camera, (keys.at(-1)?.time ?? 0) + SECONDS_BETWEEN_KEYS)]);
-  const visit = ({ time }: PathKey) =>
-    remote.call('POST', '/play', { path: path.name, at: time, rate: 0 });
+/** The keys during a show: each is a place to go to. */
+function Stops({ path, visit }: { path: Path; visit(key: PathKey): unknown }) {
   return (
-    <Section title="Keys" tools={<button onClick={() => action.run(add)}>Add this view</button>}>
-      <ErrorText error={action.error} />
-      <ol class="keys">
-        {keys.slice(0, MOST_KEYS_LISTED).map((key, i) => (
-          <li key={i}>
-            <Numbers
-              label={`Key ${i + 1}`}
-              unit="s"
-              step={0.5}
-              values={{ time: key.time }}
-              commit={({ time }) => retime(key, time!)}
-            />
-            <button
-              class="quiet"
-              aria-label={`Go to key ${i + 1}`}
-              onClick={() => action.run(() => visit(key))}
-            >
-              Go to
-            </button>
-            <button
-              class="quiet"
-              aria-label={`Remove key ${i + 1}`}
-              disabled={keys.length <= 2}
-              onClick={() => action.run(() => store(keys.filter((each) => each !== key)))}
-            >
-              Remove
-            </button>
-          </li>
-        ))}
-      </ol>
-      {keys.length > MOST_KEYS_LISTED && (
-        <p class="hint">And {keys.length - MOST_KEYS_LISTED} more.</p>
-      )}
-    </Section>
+    <ol class="stops" aria-label="Keys">
+      {path.keys.slice(0, MOST_KEYS_SHOWN).map((key, i) => (
+        <li key={i}>
+          <WriteButton onClick={() => visit(key)}>
+            <span>{keyTitle(key, i)}</span>
+            {!path.even_speed && <span class="clock">{Number(key.time.toFixed(1))} s</span>}
+          </WriteButton>
+        </li>
+      ))}
+    </ol>
   );
 }
 
@@ -140,8 +101,8 @@ interface Draft {
 }
 
 /** A path needs two keys, so the first waits in this tab until there is a second. */
-function NewPath({ camera, paths }: { camera: Camera; paths: Choice }) {
-  const { client } = useSession();
+function NewPath({ camera, paths, created }: { camera: Camera; paths: Choice; created(): void }) {
+  const { history } = useSession();
   const action = useAction();
   const [draft, setDraft] = useState(() => JSON.parse(storedDraft.get() ?? 'null') as Draft | null);
   function keep(next: Draft | null) {
@@ -151,9 +112,16 @@ function NewPath({ camera, paths }: { camera: Camera; paths: Choice }) {
   async function create({ label, first }: Draft) {
     const name = nameFor(label, 'path', paths.list);
     const keys = [first, keyFrom(camera, SECONDS_BETWEEN_KEYS)];
-    await client.call('PUT', documentPath('paths', name), { label: label || undefined, keys });
+    const body = { label: label || undefined, keys };
+    await history.write(`creating ${label || name}`, {
+      method: 'PUT',
+      path: documentPath('paths', name),
+      body,
+      if_rev: 0,
+    });
     paths.choose(name);
     keep(null);
+    created();
   }
   if (!draft) {
     const start = (label: string) => keep({ label, first: keyFrom(camera, 0) });
@@ -168,9 +136,9 @@ function NewPath({ camera, paths }: { camera: Camera; paths: Choice }) {
     <Section title={draft.label || 'New path'}>
       <p class="hint">Its first view is set. Fly to the second.</p>
       <div class="buttons">
-        <button class="primary" onClick={() => action.run(() => create(draft))}>
+        <WriteButton class="primary" onClick={() => action.run(() => create(draft))}>
           Add the second view
-        </button>
+        </WriteButton>
         <button onClick={() => keep(null)}>Cancel</button>
       </div>
       <ErrorText error={action.error} />
@@ -178,50 +146,103 @@ function NewPath({ camera, paths }: { camera: Camera; paths: Choice }) {
   );
 }
 
-export function PathsPanel({ camera, remote }: CameraProps) {
-  const { client } = useSession();
-  const paths = useChoice('paths');
-  const url = paths.name && documentPath('paths', paths.name);
-  const path = useLive<Path>(url);
+function ChosenPath(
+  props: Props & {
+    path: Path;
+    paths: Choice;
+    editing: boolean;
+    setEditing(editing: boolean): void;
+  },
+) {
+  const { camera, remote, presets, path, paths, editing, setEditing } = props;
+  const { history } = useSession();
   const action = useAction();
-  const change = (body: object) => action.run(() => client.call('PATCH', url!, body));
-
+  const url = documentPath('paths', path.name);
+  const title = titleOf(path);
+  const change = (body: object) =>
+    history.write(`the change of ${title}`, { method: 'PATCH', path: url, body });
+  const remove = () => history.write(`deleting ${title}`, { method: 'DELETE', path: url });
+  // With even speed a key is not passed at its time, so the camera goes there off the path.
+  function visit(key: PathKey) {
+    const transition = VISIT_SECONDS;
+    const what = `going to ${keyTitle(key, (path.keys as PathKey[]).indexOf(key))}`;
+    return action.run(() =>
+      path.even_speed
+        ? remote.call('PATCH', '', { ...shotOf(key as Camera), transition }, what)
+        : remote.call(
+            'POST',
+            '/play',
+            { path: path.name, at: key.time, rate: 0, transition },
+            what,
+          ),
+    );
+  }
+  const tools = (
+    <>
+      <Select
+        label="Chosen path"
+        value={path.name}
+        options={optionsOf(paths.list)}
+        choose={paths.choose}
+      />
+      <EditButton editing={editing} set={setEditing} />
+    </>
+  );
   return (
-    <div class="sections">
-      {path && (
-        <>
-          <Section
-            title="Path"
-            tools={
-              <>
-                <Select
-                  label="Chosen path"
-                  value={path.name}
-                  options={optionsOf(paths.list)}
-                  choose={paths.choose}
-                />
-                <DeleteButton
-                  what={`path ${titleOf(path)}`}
-                  remove={() => action.run(() => client.call('DELETE', url!))}
-                />
-              </>
-            }
-          >
-            <Transport camera={camera} remote={remote} path={path} />
-            <div class="buttons">
-              <Toggle label="Loop" on={path.loop} set={(loop) => change({ loop })} />
+    <>
+      <Section title="Path" tools={tools}>
+        <Transport {...props} />
+        <div class="buttons">
+          <Toggle label="Loop" on={path.loop} set={(loop) => action.run(() => change({ loop }))} />
+          {editing && (
+            <>
               <Toggle
                 label="Even speed"
                 on={path.even_speed}
-                set={(even_speed) => change({ even_speed })}
+                set={(even_speed) => action.run(() => change({ even_speed }))}
               />
-            </div>
-            <ErrorText error={action.error} />
-          </Section>
-          <Keys key={path.name} camera={camera} remote={remote} path={path} />
-        </>
+              <DeleteButton what={`path ${title}`} remove={() => action.run(remove)} />
+            </>
+          )}
+        </div>
+        <ErrorText error={action.error} />
+        {editing ? (
+          <TextField
+            label="Label"
+            value={path.label}
+            placeholder={path.name}
+            commit={(label) => change({ label: label || null })}
+          />
+        ) : (
+          <Stops path={path} visit={visit} />
+        )}
+      </Section>
+      {editing && <Keys camera={camera} path={path} presets={presets} visit={visit} />}
+    </>
+  );
+}
+
+export function PathsPanel(props: Props) {
+  const paths = useChoice('paths', props.tour?.path);
+  const path = useLive<Path>(paths.name && documentPath('paths', paths.name));
+  const [edit, setEdit] = useSetting('edit');
+  const editing = edit === 'keys';
+  const setEditing = (on: boolean) => setEdit(on ? 'keys' : '');
+  return (
+    <div class="sections">
+      {path && (
+        <ChosenPath
+          key={path.name}
+          {...props}
+          path={path}
+          paths={paths}
+          editing={editing}
+          setEditing={setEditing}
+        />
       )}
-      <NewPath camera={camera} paths={paths} />
+      {(editing || !paths.name) && (
+        <NewPath camera={props.camera} paths={paths} created={() => setEditing(true)} />
+      )}
     </div>
   );
 }

@@ -3,7 +3,7 @@ import { useState } from 'preact/hooks';
 import { Quaternion, Vector3 } from 'three';
 import type { CameraProps } from '../remote';
 import { ErrorText, useAction } from '../ui/action';
-import { Section, Select, Warnings } from '../ui/controls';
+import { Section, Select, Warnings, WriteButton } from '../ui/controls';
 import { Numbers, Vector } from '../ui/fields';
 
 const FORMS = [
@@ -102,22 +102,26 @@ function PoseFields({ form, camera, remote }: CameraProps & { form: string }) {
   }
 }
 
-export function PoseSection({ camera, remote }: CameraProps) {
+/** `axes` names the world's axes, unless they are the usual ones. */
+export function PoseSection({ camera, remote, axes }: CameraProps & { axes: string }) {
   const [form, setForm] = useState('look-at');
   const action = useAction();
   const recall = (view: string) =>
-    action.run(() => remote.patch({ view, transition: VIEW_SECONDS }));
+    action.run(() =>
+      remote.call('PATCH', '', { view, transition: VIEW_SECONDS }, `the ${view} view`),
+    );
   return (
     <Section
       title="Pose"
       tools={<Select label="Form of the pose" value={form} options={FORMS} choose={setForm} />}
     >
+      {axes && <p class="hint">World axes: {axes}</p>}
       <PoseFields key={form} form={form} camera={camera} remote={remote} />
       <div class="named-views" role="group" aria-label="Named views">
         {VIEWS.map((view) => (
-          <button key={view} onClick={() => recall(view)}>
+          <WriteButton key={view} onClick={() => recall(view)}>
             {view}
-          </button>
+          </WriteButton>
         ))}
       </div>
       <ErrorText error={action.error} />

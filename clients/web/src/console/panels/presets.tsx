@@ -1,33 +1,90 @@
-// Saved views, as buttons. The one that the camera stands on is lit.
+// Saved views, as buttons with a picture. The one that the camera stands on is lit.
+import type { Camera, ListEntry, Matrices, Rig } from 'camrig';
 import { useState } from 'preact/hooks';
-import { documentPath, remembered } from '../../common/link';
-import type { CameraProps } from '../remote';
-import { nameFor, useList, useSession, type Listed } from '../session';
+import { documentPath } from '../../common/link';
+import { pictureAspect, WHOLE } from '../../stage/painter';
+import type { Request } from '../history/edits';
+import { NUMBER_KEYS, type Presets } from '../presets';
+import { nameFor, useLive, useSession } from '../session';
 import { ErrorText, useAction } from '../ui/action';
-import { DeleteButton, NameForm, Section, titleOf } from '../ui/controls';
+import { DeleteButton, EditButton, NameForm, Section, titleOf, WriteButton } from '../ui/controls';
 import { Numbers, TextField } from '../ui/fields';
+import { cropped, frameOf, within } from '../views/framing';
+import { usePicture } from '../views/picture';
 
-const storedSeconds = remembered('localStorage', 'transition');
+const MOST_THUMBNAILS = 100;
 
-function PresetEditor({ preset, camera }: { preset: Listed; camera: string }) {
-  const { client } = useSession();
+interface Props {
+  camera: Camera;
+  rig: Rig | undefined;
+  presets: Presets;
+}
+
+const pathOf = (name: string) => documentPath('presets', name);
+
+/** The writes that number the presets as they stand in `list`. */
+function numbering(list: ListEntry[]): Request[] {
+  return list.flatMap(({ name, order }, i): Request[] =>
+    order === i + 1 ? [] : [{ method: 'PATCH', path: pathOf(name), body: { order: i + 1 } }],
+  );
+}
+
+/** What the rig will show. It is drawn from the scene, so it is never out of date. */
+function Thumbnail({ name, camera, rig }: Omit<Props, 'presets'> & { name: string }) {
+  const matrices = useLive<Matrices>(`${pathOf(name)}/matrices`);
+  const frame = matrices && frameOf({ ...camera, ...matrices }, rig);
+  const shown = matrices && frame && cropped(matrices, frame);
+  const canvas = usePicture(
+    (aspect) => shown && { shots: [{ matrices: within(shown, aspect), area: WHOLE }] },
+    [matrices, JSON.stringify(frame)],
+    { still: true },
+  );
+  return <canvas ref={canvas} style={shown && { '--aspect': pictureAspect(shown) }} />;
+}
+
+function PresetEditor({ index, camera, presets: { list } }: Props & { index: number }) {
+  const { history } = useSession();
   const action = useAction();
-  const path = documentPath('presets', preset.name);
-  const overwrite = () =>
-    client.call('PUT', path, { from: camera, label: preset.label ?? undefined });
+  const preset = list[index]!;
+  const [path, title] = [pathOf(preset.name), titleOf(preset)];
+  const patch = (what: string, body: object) =>
+    history.write(`${what} ${title}`, { method: 'PATCH', path, body });
+  function moveTo(place: number) {
+    const others = list.filter((each) => each !== preset);
+    others.splice(place, 0, preset);
+    return action.run(() => history.write(`moving ${title}`, ...numbering(others)));
+  }
   return (
     <li class="card">
       <TextField
         label={preset.name}
-        value={preset.label ?? ''}
+        value={preset.label}
         placeholder="Label"
-        commit={(label) => client.call('PATCH', path, { label: label || null })}
+        commit={(label) => patch('relabelling', { label: label || null })}
       />
       <div class="buttons">
-        <button onClick={() => action.run(overwrite)}>Set to this view</button>
+        <WriteButton
+          aria-label={`Move ${title} up`}
+          disabled={index === 0}
+          onClick={() => moveTo(index - 1)}
+        >
+          ↑
+        </WriteButton>
+        <WriteButton
+          aria-label={`Move ${title} down`}
+          disabled={index === list.length - 1}
+          onClick={() => moveTo(index + 1)}
+        >
+          ↓
+        </WriteButton>
+        <WriteButton onClick={() => action.run(() => patch('overwriting', { from: camera.name }))}>
+          Set to this view
+        </WriteButton>
         <DeleteButton
-          what={`preset ${titleOf(preset)}`}
-          remove={() => action.run(() => client.call('DELETE', path))}
+          what={`preset ${title}`}
+          remove={() =>
+            action.run(() => history.write(`deleting ${title}`, { method: 'DELETE', path }))
+          }
         />
       </div>
       <ErrorText error={action.error} />
@@ -35,65 +92,64 @@ function PresetEditor({ preset, camera }: { preset: Listed; camera: string }) {
   );
 }
 
-export function PresetsPanel({ camera, remote }: CameraProps) {
-  const { client } = useSession();
-  const presets = useList('presets') ?? [];
-  const action = useAction();
+export function PresetsPanel(props: Props) {
+  const { camera, rig, presets } = props;
+  const { list, seconds, setSeconds, recall } = presets;
+  const { history } = useSession();
   const [editing, setEditing] = useState(false);
-  const [seconds, setSeconds] = useState(Number(storedSeconds.get() ?? 2));
 
-  function chooseSeconds(next: number) {
-    if (next < 0) {
-      throw new Error('A transition cannot take less than 0 seconds');
-    }
-    storedSeconds.set(String(next));
-    setSeconds(next);
-  }
-  const recall = (preset: string) =>
-    action.run(() => remote.patch({ preset, transition: seconds > 0 ? seconds : undefined }));
-  const save = (label: string) =>
-    client.call('PUT', documentPath('presets', nameFor(label, 'preset', presets)), {
-      from: camera.name,
-      label: label || undefined,
+  // A new one goes last, so that the others keep their number keys.
+  function save(label: string) {
+    const name = nameFor(label, 'preset', list);
+    const body = { from: camera.name, label: label || undefined, order: list.length + 1 };
+    return history.write(`saving ${label || name}`, ...numbering(list), {
+      method: 'PUT',
+      path: pathOf(name),
+      body,
+      if_rev: 0,
     });
+  }
 
-  const edit = presets.length > 0 && (
-    <button class="quiet" onClick={() => setEditing(!editing)}>
-      {editing ? 'Done' : 'Edit'}
-    </button>
-  );
   return (
-    <Section title="Presets" tools={edit}>
-      <Numbers
-        label="Transition"
-        unit="s"
-        step={0.5}
-        values={{ seconds }}
-        commit={(typed) => chooseSeconds(typed.seconds!)}
-      />
-      {presets.length === 0 && (
+    <Section
+      title="Presets"
+      tools={list.length > 0 && <EditButton editing={editing} set={setEditing} />}
+    >
+      {list.length === 0 && (
         <p class="hint">Fly to a view and save it. It becomes a button here, on every console.</p>
       )}
       {editing ? (
         <ul class="cards">
-          {presets.map((preset) => (
-            <PresetEditor key={preset.name} preset={preset} camera={camera.name} />
+          {list.map(({ name }, i) => (
+            <PresetEditor key={name} {...props} index={i} />
           ))}
         </ul>
       ) : (
         <div class="presets">
-          {presets.map((preset) => (
-            <button
+          {list.map((preset, i) => (
+            <WriteButton
               key={preset.name}
               aria-pressed={camera.preset === preset.name}
-              onClick={() => recall(preset.name)}
+              aria-keyshortcuts={i < NUMBER_KEYS ? String(i + 1) : undefined}
+              onClick={() => recall(preset)}
             >
+              {i < MOST_THUMBNAILS && <Thumbnail name={preset.name} camera={camera} rig={rig} />}
+              {i < NUMBER_KEYS && <kbd aria-hidden="true">{i + 1}</kbd>}
               <span>{titleOf(preset)}</span>
-            </button>
+            </WriteButton>
           ))}
         </div>
       )}
-      <ErrorText error={action.error} />
+      {list.length > 0 && (
+        <Numbers
+          local
+          label="Transition"
+          unit="s"
+          step={0.5}
+          values={{ seconds }}
+          commit={(typed) => setSeconds(typed.seconds!)}
+        />
+      )}
       <NameForm label="New preset’s label" actions={{ 'Save this view': save }} />
     </Section>
   );

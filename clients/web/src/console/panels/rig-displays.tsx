@@ -53,6 +53,7 @@ export function DisplayLinks({
       </p>
       {hasToken && (
         <TextField
+          local
           label="View token"
           value={token}
           placeholder="for links on other machines"

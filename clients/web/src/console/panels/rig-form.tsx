@@ -1,11 +1,13 @@
 // The form that makes a rig, or lays an existing one out anew.
-import { CamrigError } from 'camrig';
+import { CamrigError, type Rig } from 'camrig';
 import { useState } from 'preact/hooks';
 import { explain } from '../../common/link';
+import { useSession } from '../session';
 import { ErrorText } from '../ui/action';
-import { SelectRow, Toggle } from '../ui/controls';
+import { SelectRow, Toggle, WriteButton, type Options } from '../ui/controls';
 import { InputRow, type RowInput } from '../ui/input-row';
-import { parseNumber } from '../ui/numbers';
+import { formatNumber, parseNumber } from '../ui/numbers';
+import { CAVE_FACES, namesOf, type Layout } from './rig-layouts';
 
 interface LayoutField {
   /** As the API calls it. */
@@ -62,7 +64,9 @@ const TYPES = [
   ['cube', 'Cube map'],
 ] as const;
 
-const FACES = ['front', 'left', 'right', 'back', 'floor', 'ceiling'];
+/** Stands for displays that no layout describes. */
+const AS_IT_IS = '';
+const MOST_NAMES_LISTED = 12;
 
 /** A failure, and the row to show it in; `undefined` is the foot of the form. */
 interface Fault {
@@ -100,11 +104,13 @@ function FormRow({
   error,
   edit,
 }: RowProps) {
+  const { canWrite } = useSession();
   const inputs = texts.map((value, i): RowInput => ({
     tag: tags?.[i],
     attributes: {
       inputMode: name === 'name' ? 'text' : 'decimal',
       placeholder,
+      readOnly: !canWrite,
       value,
       onInput: (event) => edit(texts.map((old, k) => (k === i ? event.currentTarget.value : old))),
     },
@@ -115,25 +121,66 @@ function FormRow({
 interface Props {
   /** Suggested for a new rig. Without it the form asks for no name. */
   name?: string;
-  submit(layout: object, name: string): Promise<void>;
+  /** The rig to lay out anew, and the layout that it has now, if it has one. */
+  rig?: Rig;
+  current?: Layout;
+  /** A field that was not edited has its exact value in `current`. */
+  submit(layout: Layout, name: string): Promise<void>;
   cancel?(): void;
 }
 
-export function RigForm({ name, submit, cancel }: Props) {
-  const [type, setType] = useState('wall');
+function Losses({ rig, layout }: { rig: Rig; layout: Layout }) {
+  const kept = new Set(namesOf(layout));
+  const lost = Object.keys(rig.displays).filter((name) => !kept.has(name));
+  const named = lost.length > MOST_NAMES_LISTED ? `${lost.length} displays` : lost.join(', ');
+  return lost.length > 0 ? <p class="warning">This removes {named}.</p> : null;
+}
+
+export function RigForm({ name, rig, current, submit, cancel }: Props) {
+  const [type, setType] = useState(current?.type ?? (rig ? AS_IT_IS : 'wall'));
   const [texts, setTexts] = useState<Texts>({});
-  const [faces, setFaces] = useState(['front', 'left', 'right', 'floor']);
+  const [faces, setFaces] = useState(
+    (current?.faces as string[] | undefined) ?? ['front', 'left', 'right', 'floor'],
+  );
   const [fault, setFault] = useState<Fault>();
   const fields = LAYOUTS[type] ?? [];
   const nameField: LayoutField = { name: 'name', label: 'Name', defaults: [name ?? ''] };
-  const textsOf = (field: LayoutField) => texts[field.name] ?? field.defaults;
+  const types: Options = rig && !current ? [[AS_IT_IS, 'As it is'], ...TYPES] : TYPES;
+
+  const isKnown = (field: LayoutField) => current && (current.type === type || field === PIXELS);
+  function firstTexts(field: LayoutField): string[] {
+    const numbers = [current?.[field.name]].flat() as (number | undefined)[];
+    const known = (_: string, i: number) =>
+      numbers[i] === undefined ? '' : formatNumber(numbers[i], 6);
+    return isKnown(field) ? field.defaults.map(known) : field.defaults;
+  }
+  const textsOf = (field: LayoutField) => texts[field.name] ?? firstTexts(field);
+  const valueOf = (field: LayoutField) =>
+    isKnown(field) && textsOf(field).join() === firstTexts(field).join()
+      ? current![field.name]
+      : numbersOf(field.name, textsOf(field));
+  const typedLayout = (): Layout => ({
+    type,
+    ...Object.fromEntries(fields.map((field) => [field.name, valueOf(field)])),
+    ...(type === 'cave' && { faces }),
+  });
+  function losses() {
+    try {
+      return rig && type !== AS_IT_IS && <Losses rig={rig} layout={typedLayout()} />;
+    } catch {
+      // A number is still being typed.
+      return null;
+    }
+  }
 
   async function onSubmit(event: Event) {
     event.preventDefault();
     try {
-      const values = fields.map((field) => [field.name, numbersOf(field.name, textsOf(field))]);
-      const layout = { type, ...Object.fromEntries(values), ...(type === 'cave' && { faces }) };
-      await submit(layout, textsOf(nameField).join('').trim());
+      if (type === AS_IT_IS) {
+        cancel?.();
+      } else {
+        await submit(typedLayout(), textsOf(nameField).join('').trim());
+      }
     } catch (failure) {
       const path = failure instanceof CamrigError ? failure.field : 'name';
       const at = /^(?:layout\.)?(\w+)/.exec(path ?? '')?.[1];
@@ -153,15 +200,15 @@ export function RigForm({ name, submit, cancel }: Props) {
     />
   );
   const setFace = (face: string, on: boolean) =>
-    setFaces(FACES.filter((each) => (each === face ? on : faces.includes(each))));
+    setFaces(CAVE_FACES.filter((each) => (each === face ? on : faces.includes(each))));
   return (
     <form class="stack" onSubmit={onSubmit}>
       {name !== undefined && row(nameField)}
-      <SelectRow label="Layout" value={type} options={TYPES} choose={setType} />
+      <SelectRow label="Layout" value={type} options={types} choose={setType} />
       {fields.map(row)}
       {type === 'cave' && (
         <div class="faces" role="group" aria-label="Faces">
-          {FACES.map((face) => (
+          {CAVE_FACES.map((face) => (
             <Toggle
               key={face}
               label={face}
@@ -176,11 +223,15 @@ export function RigForm({ name, submit, cancel }: Props) {
           Measure a panel over its outer edges. The bezel is the border on each side of its picture.
         </p>
       )}
+      {type === AS_IT_IS && (
+        <p class="hint">
+          These displays were placed one by one or imported. Choosing a layout replaces them.
+        </p>
+      )}
+      {losses()}
       <ErrorText error={fault?.field ? undefined : fault?.text} />
       <div class="buttons">
-        <button class="primary">
-          {name === undefined ? 'Replace the displays' : 'Create rig'}
-        </button>
+        <WriteButton class="primary">{rig ? 'Apply' : 'Create rig'}</WriteButton>
         {cancel && (
           <button type="button" onClick={cancel}>
             Cancel

@@ -1,7 +1,9 @@
 // The chosen rig: its drawing, links and settings, or the form that lays it out.
 import type { Nodes, Report, Rig, Views } from 'camrig';
-import { useState } from 'preact/hooks';
-import { documentPath } from '../../common/link';
+import { useMemo, useState } from 'preact/hooks';
+import { documentPath, remembered } from '../../common/link';
+import type { Request } from '../history/edits';
+import { alike } from '../history/step';
 import { nameFor, requireNewName, useLive, useSession, type Choice } from '../session';
 import { ErrorText, useAction } from '../ui/action';
 import {
@@ -12,6 +14,7 @@ import {
   SelectRow,
   Toggle,
   Warnings,
+  WriteButton,
 } from '../ui/controls';
 import { Numbers, TextField, Vector } from '../ui/fields';
 import { sheetOf } from '../views/wall-preview';
@@ -19,6 +22,7 @@ import { servedDisplays } from './coverage';
 import { DisplayLinks, Seams } from './rig-displays';
 import { RigDrawing } from './rig-drawing';
 import { RigForm } from './rig-form';
+import { keptMembers, layoutOf, type Layout } from './rig-layouts';
 
 const SYNC_MODES = [
   ['timed', 'Timed'],
@@ -101,14 +105,15 @@ function RigDetails({
   cameras,
   open,
 }: Props & { rig: Rig; open(form: Form): void }) {
-  const { client } = useSession();
+  const { history } = useSession();
   const action = useAction();
   const path = documentPath('rigs', rig.name);
   const report = useLive<Report>(`${path}/report?max_rate=2`);
   const nodes = useLive<Nodes>('nodes')?.nodes ?? [];
   const served = servedDisplays(nodes, rig.name, Object.keys(rig.displays));
   const sheet = sheetOf(rig, views);
-  const write = (body: object) => client.call('PATCH', path, body);
+  const write = (body: object) =>
+    history.write(`the change of ${rig.name}`, { method: 'PATCH', path, body });
   const show = (change: object) => action.run(() => write({ show: change }));
   return (
     <div class="sections">
@@ -131,11 +136,13 @@ function RigDetails({
           <Toggle label="Overlay" on={rig.show.overlay} set={(overlay) => show({ overlay })} />
         </div>
         <div class="buttons">
-          <button onClick={() => open('layout')}>Change layout</button>
-          <button onClick={() => open('new')}>New rig</button>
+          <WriteButton onClick={() => open('layout')}>Change layout</WriteButton>
+          <WriteButton onClick={() => open('new')}>New rig</WriteButton>
           <DeleteButton
             what={`rig ${rig.name}`}
-            remove={() => action.run(() => client.call('DELETE', path))}
+            remove={() =>
+              action.run(() => history.write(`deleting ${rig.name}`, { method: 'DELETE', path }))
+            }
           />
         </div>
         <ErrorText error={action.error} />
@@ -148,20 +155,51 @@ function RigDetails({
 
 type Form = 'new' | 'layout';
 
+/** A wall of tiles keeps only its proportions, so this browser keeps the size that was typed. */
+const storedPanel = (rig: string) => remembered('localStorage', `panel.${rig}`);
+
+function rememberPanel(rig: string, { panel }: Layout): void {
+  storedPanel(rig).set((panel as number[] | undefined)?.join());
+}
+
+function LayoutSection({ rig, close }: { rig: Rig; close(): void }) {
+  const { history } = useSession();
+  const current = useMemo(
+    () => layoutOf(rig, storedPanel(rig.name).get()?.split(',').map(Number)),
+    [rig.name, rig.aspect, JSON.stringify(rig.displays)],
+  );
+  async function layOut(layout: Layout) {
+    if (!alike(layout, current)) {
+      const path = documentPath('rigs', rig.name);
+      const requests: Request[] = [{ method: 'PATCH', path, body: { layout } }];
+      const displays = keptMembers(rig, layout, alike(layout.pixels, current?.pixels));
+      if (Object.keys(displays).length > 0) {
+        requests.push({ method: 'PATCH', path, body: { displays } });
+      }
+      await history.write(`the new layout of ${rig.name}`, ...requests);
+      rememberPanel(rig.name, layout);
+    }
+    close();
+  }
+  return (
+    <Section title={`Layout of ${rig.name}`}>
+      <RigForm rig={rig} current={current} submit={layOut} cancel={close} />
+    </Section>
+  );
+}
+
 export function RigsPanel(props: Props) {
   const { rigs, rig, cameras } = props;
-  const { client } = useSession();
+  const { history } = useSession();
   const [form, setForm] = useState<Form>();
   const close = () => setForm(undefined);
 
-  async function create(layout: object, name: string) {
+  async function create(layout: Layout, name: string) {
     const path = documentPath('rigs', requireNewName(name, rigs.list));
-    await client.call('PUT', path, { camera: cameras.name, layout });
+    const body = { camera: cameras.name, layout };
+    await history.write(`creating ${name}`, { method: 'PUT', path, body, if_rev: 0 });
+    rememberPanel(name, layout);
     rigs.choose(name);
-    close();
-  }
-  async function layOut(layout: object) {
-    await client.call('PATCH', documentPath('rigs', rigs.name!), { layout });
     close();
   }
 
@@ -177,12 +215,8 @@ export function RigsPanel(props: Props) {
       </Section>
     );
   }
-  if (form === 'layout') {
-    return (
-      <Section title={`New layout for ${rigs.name}`}>
-        <RigForm key="layout" submit={layOut} cancel={close} />
-      </Section>
-    );
+  if (form === 'layout' && rig) {
+    return <LayoutSection rig={rig} close={close} />;
   }
   return rig ? <RigDetails {...props} rig={rig} open={setForm} /> : null;
 }

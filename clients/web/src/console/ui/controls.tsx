@@ -1,7 +1,7 @@
 // The small controls that panels are made of.
-import type { ComponentChildren } from 'preact';
+import type { ButtonHTMLAttributes, ComponentChildren } from 'preact';
 import { useEffect, useId, useState } from 'preact/hooks';
-import type { Listed } from '../session';
+import { useSession, type Listed } from '../session';
 import { ErrorText, useAction } from './action';
 
 /** Value and text. */
@@ -30,6 +30,22 @@ export function Section({ title, tools, children }: SectionProps) {
   );
 }
 
+/** A button that changes something in the daemon. It is off while this console cannot. */
+export function WriteButton({ disabled, ...button }: ButtonHTMLAttributes<HTMLButtonElement>) {
+  const { canWrite } = useSession();
+  return <button {...button} disabled={disabled || !canWrite} />;
+}
+
+/** Shows and hides what is not needed during a show. */
+export function EditButton({ editing, set }: { editing: boolean; set(editing: boolean): void }) {
+  const { role } = useSession();
+  return role === 'view' && !editing ? null : (
+    <button class="quiet" onClick={() => set(!editing)}>
+      {editing ? 'Done' : 'Edit'}
+    </button>
+  );
+}
+
 interface SelectProps {
   label: string;
   value: string;
@@ -37,10 +53,18 @@ interface SelectProps {
   choose(value: string): unknown;
 }
 
-export function Select({ id, label, value, options, choose }: SelectProps & { id?: string }) {
+export function Select({
+  id,
+  disabled,
+  label,
+  value,
+  options,
+  choose,
+}: SelectProps & { id?: string; disabled?: boolean }) {
   return (
     <select
       id={id}
+      disabled={disabled}
       aria-label={label}
       value={value}
       onChange={(e) => choose(e.currentTarget.value)}
@@ -54,7 +78,9 @@ export function Select({ id, label, value, options, choose }: SelectProps & { id
   );
 }
 
-export function SelectRow({ choose, ...select }: SelectProps) {
+/** `local` is for a choice that stays in this browser, and so needs no right to write. */
+export function SelectRow({ choose, local, ...select }: SelectProps & { local?: boolean }) {
+  const { canWrite } = useSession();
   const id = useId();
   const action = useAction();
   // Until the daemon has answered, the choice must not jump back.
@@ -67,7 +93,13 @@ export function SelectRow({ choose, ...select }: SelectProps) {
   return (
     <div class="row">
       <label for={id}>{select.label}</label>
-      <Select {...select} id={id} value={pending ?? select.value} choose={onChoose} />
+      <Select
+        {...select}
+        id={id}
+        disabled={!canWrite && !local}
+        value={pending ?? select.value}
+        choose={onChoose}
+      />
       <ErrorText error={action.error} />
     </div>
   );
@@ -81,9 +113,15 @@ interface ToggleProps {
 
 export function Toggle({ label, on, set }: ToggleProps) {
   return (
-    <button type="button" class="toggle" role="switch" aria-checked={on} onClick={() => set(!on)}>
+    <WriteButton
+      type="button"
+      class="toggle"
+      role="switch"
+      aria-checked={on}
+      onClick={() => set(!on)}
+    >
       {label}
-    </button>
+    </WriteButton>
   );
 }
 
@@ -105,14 +143,14 @@ export function DeleteButton({ what, remove }: { what: string; remove(): unknown
   }
   const text = armed ? 'Really delete' : 'Delete';
   return (
-    <button
+    <WriteButton
       type="button"
       class={armed ? 'danger' : ''}
       aria-label={`${text} ${what}`}
       onClick={onClick}
     >
       {text}
-    </button>
+    </WriteButton>
   );
 }
 
@@ -158,6 +196,7 @@ interface NameFormProps {
 }
 
 export function NameForm({ label, actions }: NameFormProps) {
+  const { canWrite } = useSession();
   const id = useId();
   const action = useAction();
   const [text, setText] = useState('');
@@ -178,13 +217,15 @@ export function NameForm({ label, actions }: NameFormProps) {
           placeholder={label}
           autocomplete="off"
           value={text}
+          readOnly={!canWrite}
+          data-written={text === '' || undefined}
           onInput={(event) => setText(event.currentTarget.value)}
         />
       </span>
       {Object.keys(actions).map((name) => (
-        <button key={name} value={name}>
+        <WriteButton key={name} value={name}>
           {name}
-        </button>
+        </WriteButton>
       ))}
       <ErrorText id={id} error={action.error} />
     </form>

@@ -1,6 +1,7 @@
 // Fields that show a live value and write it back. While one has the focus it keeps its text,
 // whatever updates arrive. Enter, or leaving the row, writes what was typed; Escape drops it.
-import { useRef, useState } from 'preact/hooks';
+import { useEffect, useRef, useState } from 'preact/hooks';
+import { useSession } from '../session';
 import { useAction } from './action';
 import { InputRow, type RowInput } from './input-row';
 import { formatNumber, parseNumber } from './numbers';
@@ -17,6 +18,7 @@ interface Part {
 interface RowProps {
   label: string;
   unit?: string;
+  local?: boolean;
   parts: Part[];
   /** What an arrow key adds. Absent for a row of plain text. */
   step?: number;
@@ -24,11 +26,15 @@ interface RowProps {
   commit(typed: Texts): unknown;
 }
 
-function Row({ label, unit, parts, step, commit }: RowProps) {
+function Row({ label, unit, local, parts, step, commit }: RowProps) {
+  const { canWrite, history } = useSession();
+  const readOnly = !canWrite && !local;
   const action = useAction();
   const [typed, setTyped] = useState<Texts>({});
   const [held, setHeld] = useState<Texts>({});
   const submitted = useRef<Texts>();
+  // An undo must show in the field that has the focus too.
+  useEffect(() => history.listen(() => setHeld({})), [history]);
 
   async function submit(texts: Texts) {
     if (Object.keys(texts).length === 0 || submitted.current === texts) {
@@ -52,7 +58,7 @@ function Row({ label, unit, parts, step, commit }: RowProps) {
       setTyped({});
       setHeld({});
       action.clear();
-    } else if (direction && step && value !== undefined) {
+    } else if (direction && step && !readOnly && value !== undefined) {
       event.preventDefault();
       const change = direction * step * (event.shiftKey ? 10 : 1);
       const texts = { ...typed, [key]: formatNumber(value + change) };
@@ -74,6 +80,8 @@ function Row({ label, unit, parts, step, commit }: RowProps) {
       class: step ? 'number' : undefined,
       enterkeyhint: 'done',
       placeholder,
+      readOnly,
+      'data-written': typed[key] === undefined || undefined,
       value: typed[key] ?? held[key] ?? text,
       onFocus: () => setHeld({ [key]: text }),
       onInput: (event) => setTyped({ ...typed, [key]: event.currentTarget.value }),
@@ -103,6 +111,8 @@ interface Common {
   label: string;
   unit?: string;
   step?: number;
+  /** It stays in this browser, and so needs no right to write. */
+  local?: boolean;
 }
 
 interface NumbersProps extends Common {
@@ -152,14 +162,13 @@ export function OptionalNumber({ value, placeholder, commit, step = 1, ...row }:
   return <Row {...row} step={step} parts={parts} commit={write} />;
 }
 
-interface TextProps {
-  label: string;
+interface TextProps extends Pick<Common, 'label' | 'local'> {
   value: string | undefined;
   placeholder?: string;
   commit(value: string): unknown;
 }
 
-export function TextField({ label, value = '', placeholder, commit }: TextProps) {
+export function TextField({ value = '', placeholder, commit, ...row }: TextProps) {
   const parts = [{ key: 'value', text: value, placeholder }];
-  return <Row label={label} parts={parts} commit={(typed) => commit(typed.value ?? '')} />;
+  return <Row {...row} parts={parts} commit={(typed) => commit(typed.value ?? '')} />;
 }

@@ -6,7 +6,10 @@ import { ErrorText } from './action';
 export interface RowInput {
   /** Shown in the field. An input without one goes by the row's label. */
   tag?: string;
-  attributes: InputHTMLAttributes<HTMLInputElement>;
+  attributes: InputHTMLAttributes<HTMLInputElement> & {
+    /** It holds no typing of its own to undo, so Ctrl+Z goes to the console. */
+    'data-written'?: boolean;
+  };
 }
 
 interface Props {

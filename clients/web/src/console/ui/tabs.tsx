@@ -7,10 +7,12 @@ interface Props {
   tabs: Record<string, string>;
   current: string;
   choose(key: string): void;
+  /** Stands at the end of the strip. */
+  beside: ComponentChildren;
   children: ComponentChildren;
 }
 
-export function Tabs({ label, tabs, current, choose, children }: Props) {
+export function Tabs({ label, tabs, current, choose, beside, children }: Props) {
   const keys = Object.keys(tabs);
   const strip = useRef<HTMLDivElement>(null);
   // On a phone the page scrolls under the tabs, and a new panel should start at its top.
@@ -30,21 +32,24 @@ export function Tabs({ label, tabs, current, choose, children }: Props) {
   }
   return (
     <div class="panels">
-      <div ref={strip} role="tablist" aria-label={label} onKeyDown={onKeyDown}>
-        {keys.map((key) => (
-          <button
-            key={key}
-            id={`tab-${key}`}
-            role="tab"
-            aria-selected={key === current}
-            tabIndex={key === current ? 0 : -1}
-            onClick={() => choose(key)}
-          >
-            {tabs[key]}
-          </button>
-        ))}
+      <div ref={strip} class="tab-strip">
+        <div role="tablist" aria-label={label} onKeyDown={onKeyDown}>
+          {keys.map((key) => (
+            <button
+              key={key}
+              id={`tab-${key}`}
+              role="tab"
+              aria-selected={key === current}
+              tabIndex={key === current ? 0 : -1}
+              onClick={() => choose(key)}
+            >
+              {tabs[key]}
+            </button>
+          ))}
+        </div>
+        {beside}
       </div>
-      <div role="tabpanel" aria-labelledby={`tab-${current}`} key={current}>
+      <div role="tabpanel" tabIndex={0} aria-labelledby={`tab-${current}`} key={current}>
         {children}
       </div>
     </div>

@@ -2,6 +2,8 @@
 // element, to the right and down.
 
 export interface Gestures {
+  /** A first finger is down, or the wheel turns after a rest. */
+  begin?(): void;
   drag(x: number, y: number, event: PointerEvent): void;
   /** Two fingers moving together. */
   slide(x: number, y: number): void;
@@ -14,6 +16,9 @@ interface Point {
   y: number;
 }
 
+/** A pointer that stays this near to where it went down was only brushed. */
+const SLOP_PIXELS = 8;
+const WHEEL_REST_MS = 500;
 const WHEEL_PIXELS_A_LINE = 32;
 const WHEEL_RATE = 0.0015;
 /** A touchpad's pinch arrives as a wheel with the control key, in smaller steps. */
@@ -26,10 +31,16 @@ export function watchGestures(element: HTMLElement, gestures: Gestures): () => v
   const listening = new AbortController();
   const options = { signal: listening.signal, passive: false };
   const pointers = new Map<number, Point>();
+  let dragging = false;
+  let rolledAt = -Infinity;
 
   function press(event: PointerEvent) {
     element.setPointerCapture(event.pointerId);
     element.focus({ preventScroll: true });
+    if (pointers.size === 0) {
+      dragging = false;
+      gestures.begin?.();
+    }
     pointers.set(event.pointerId, { x: event.clientX, y: event.clientY });
   }
 
@@ -39,6 +50,10 @@ export function watchGestures(element: HTMLElement, gestures: Gestures): () => v
       return;
     }
     const now = { x: event.clientX, y: event.clientY };
+    dragging ||= between(now, before) > SLOP_PIXELS;
+    if (!dragging) {
+      return;
+    }
     pointers.set(event.pointerId, now);
     const x = (now.x - before.x) / element.clientHeight;
     const y = (now.y - before.y) / element.clientHeight;
@@ -53,6 +68,10 @@ export function watchGestures(element: HTMLElement, gestures: Gestures): () => v
 
   function roll(event: WheelEvent) {
     event.preventDefault();
+    if (event.timeStamp - rolledAt > WHEEL_REST_MS) {
+      gestures.begin?.();
+    }
+    rolledAt = event.timeStamp;
     const pixels = event.deltaY * (event.deltaMode === 0 ? 1 : WHEEL_PIXELS_A_LINE);
     const exponent = -pixels * (event.ctrlKey ? TOUCHPAD_RATE : WHEEL_RATE);
     gestures.pinch(Math.exp(Math.max(-0.5, Math.min(0.5, exponent))));

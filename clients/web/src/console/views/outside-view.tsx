@@ -57,7 +57,7 @@ export function OutsideView({ camera, rig, views }: Props) {
       return { shots: [{ matrices, area: WHOLE }], guides: guides.scene };
     },
     [camera, rig, views, onlooker],
-    PAUSE_MS,
+    { pauseMs: PAUSE_MS },
   );
 
   const shift = (x: number, y: number, factor = 1) =>

@@ -14,14 +14,18 @@ export interface Composition {
 /** Beyond this a phone works much harder for nothing that can be seen. */
 const MAX_DENSITY = 2;
 
-/**
- * `compose` gets the canvas's aspect, and is called again when any of `inputs` changes. `pauseMs`
- * spaces the pictures of a view that matters less.
- */
+interface Pace {
+  /** Spaces the pictures of a view that matters less. */
+  pauseMs?: number;
+  /** The scene's animation does not redraw it. */
+  still?: boolean;
+}
+
+/** `compose` gets the canvas's aspect, and is called again when any of `inputs` changes. */
 export function usePicture(
   compose: (aspect: number) => Composition | undefined,
   inputs: unknown[],
-  pauseMs = 0,
+  { pauseMs = 0, still = false }: Pace = {},
 ): RefObject<HTMLCanvasElement> {
   const { client, painter, scenery } = useSession();
   const canvas = useRef<HTMLCanvasElement>(null);
@@ -45,7 +49,7 @@ export function usePicture(
       }
       const size = pixelSize(target, Math.min(devicePixelRatio, MAX_DENSITY));
       const now = [content, painter.generation, ...size, ...latest.current.inputs];
-      if (!content.animate && now.every((input, i) => input === drawn[i])) {
+      if ((still || !content.animate) && now.every((input, i) => input === drawn[i])) {
         return;
       }
       drawn = now;
@@ -59,6 +63,6 @@ export function usePicture(
       cancelAnimationFrame(request);
       watcher.disconnect();
     };
-  }, [client, painter, scenery]);
+  }, [client, painter, scenery, still]);
   return canvas;
 }

@@ -3,7 +3,7 @@ import type { Rig, Views } from 'camrig';
 import { documentPath } from '../../common/link';
 import { pictureAspect, type Shot } from '../../stage/painter';
 import { unfold, type Sheet } from '../../stage/rig-shape';
-import { titleOf } from '../ui/controls';
+import { titleOf, WriteButton } from '../ui/controls';
 import { usePicture } from './picture';
 
 const PAUSE_MS = 50;
@@ -50,7 +50,7 @@ export function WallPreview({ rig, views, addRig }: Props) {
   const canvas = usePicture(
     (aspect) => rig && views && { shots: shotsOf(rig, views, aspect) },
     [rig, views],
-    Math.max(PAUSE_MS, PAUSE_MS_A_DISPLAY * count),
+    { pauseMs: Math.max(PAUSE_MS, PAUSE_MS_A_DISPLAY * count) },
   );
   return (
     <div class="view wall-preview">
@@ -60,7 +60,7 @@ export function WallPreview({ rig, views, addRig }: Props) {
       ) : (
         <p class="empty">
           Spread this camera across a wall, a ring or a CAVE.
-          <button onClick={addRig}>Set up a rig</button>
+          <WriteButton onClick={addRig}>Set up a rig</WriteButton>
         </p>
       )}
     </div>
