@@ -1,4 +1,5 @@
 /* Puts the parts together, and takes them apart again on a signal. */
+#include <fcntl.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -14,7 +15,10 @@
 #include "daemon/pages/pages.h"
 #include "daemon/process/supervisor.h"
 #include "daemon/process/tokens.h"
-#include "daemon/store/sqlite.h"
+#include "daemon/store/backups/backups.h"
+#include "daemon/store/backups/folder.h"
+#include "daemon/store/saver.h"
+#include "daemon/store/sqlite/sqlite.h"
 #include "protocol/base/alloc.h"
 
 enum {
@@ -36,11 +40,13 @@ struct daemon {
     char *url;
     char *tokens;
     bool tokens_are_given;
+    bool is_announced;
     struct store *store;     /* on its own */
     struct cluster *cluster; /* or else */
     struct server *server;
     struct input **inputs;
     struct timer *watchdog;
+    char *advice; /* to follow the reason for not starting, which has no room for a second path */
     int exit_status;
 };
 
@@ -74,13 +80,68 @@ static bool load_tokens(struct daemon *daemon, struct problem *problem) {
     return loaded;
 }
 
-static bool open_store(struct daemon *daemon, struct problem *problem) {
-    daemon->store = sqlite_store_open(&daemon->loop, daemon->folder.path, daemon->runtime.world,
-                                      cameras_add_first, problem);
-    if (daemon->store) {
-        api_lead(&daemon->api, daemon->store);
+static void write_url(const struct daemon *daemon) {
+    struct problem problem;
+    char *line = must_format("%s\n", daemon->url);
+    if (!state_folder_write(&daemon->folder, "url", line, false, &problem)) {
+        log_warning("%s", problem.detail);
     }
-    return daemon->store != NULL;
+    free(line);
+}
+
+/* Whatever took the store may have taken the rest. New tokens would lock out every display. */
+static bool reclaim_folder(void *context, struct problem *problem) {
+    struct daemon *daemon = context;
+    struct state_folder *folder = &daemon->folder;
+    if (!state_folder_reclaim(folder, problem)) {
+        return false;
+    }
+    if (daemon->is_announced && faccessat(folder->fd, "url", F_OK, 0) != 0) {
+        write_url(daemon);
+    }
+    bool lacks_tokens = daemon->tokens && !daemon->tokens_are_given &&
+                        faccessat(folder->fd, "tokens", F_OK, 0) != 0;
+    return !lacks_tokens || state_folder_write(folder, "tokens", daemon->tokens, true, problem);
+}
+
+static void on_store_failed(void *context, const struct problem *failure) {
+    struct daemon *daemon = context;
+    if (daemon->api.services.saver) {
+        saver_distrust_store(daemon->api.services.saver, failure);
+    }
+}
+
+static void start_backups(struct daemon *daemon, bool is_world_new) {
+    daemon->api.services.backups = backups_create(&(struct backups_settings){
+        .loop = &daemon->loop,
+        .state = daemon->folder.path,
+        .world = daemon->runtime.world,
+        .clock = &daemon->clock,
+        .is_world_new = is_world_new,
+        .saver = &daemon->api.services.saver,
+    });
+}
+
+static bool open_store(struct daemon *daemon, struct problem *problem) {
+    struct sqlite_settings settings = {
+        .loop = &daemon->loop,
+        .state = daemon->folder.path,
+        .world = daemon->runtime.world,
+        .clock = &daemon->clock,
+        .fill = cameras_add_first,
+        .reclaim_folder = reclaim_folder,
+        .failed = on_store_failed,
+        .context = daemon,
+    };
+    bool is_new;
+    if (!(daemon->store = sqlite_store_load(&settings, &is_new, problem))) {
+        daemon->advice = backup_folder_describe(daemon->folder.path);
+        return false;
+    }
+    api_lead(&daemon->api, daemon->store);
+    sqlite_store_start(daemon->store);
+    start_backups(daemon, is_new);
+    return true;
 }
 
 static bool open_inputs(struct daemon *daemon, struct problem *problem) {
@@ -109,12 +170,8 @@ static bool open_server(struct daemon *daemon, struct problem *problem) {
 
 static void announce(void *context) {
     struct daemon *daemon = context;
-    struct problem problem;
-    char *line = must_format("%s\n", daemon->url);
-    if (!state_folder_write(&daemon->folder, "url", line, false, &problem)) {
-        log_warning("%s", problem.detail);
-    }
-    free(line);
+    daemon->is_announced = true;
+    write_url(daemon);
     log_info("listening on %s", daemon->url);
     if (daemon->settings->no_auth) {
         log_warning("--no-auth: ANYONE who can reach %s can move, change and delete everything",
@@ -138,6 +195,7 @@ static bool join_cluster(struct daemon *daemon, struct problem *problem) {
         .settled = announce,
         .context = daemon,
     };
+    start_backups(daemon, true);
     pages_allow_failover(daemon->api.services.pages);
     daemon->cluster = cluster_create(&daemon->api, &daemon->clock, &membership, problem);
     return daemon->cluster != NULL;
@@ -213,6 +271,9 @@ static bool daemon_start(struct daemon *daemon, struct problem *problem) {
 static void daemon_finish(struct daemon *daemon) {
     close_inputs(daemon);
     resign(daemon);
+    backups_destroy(daemon->api.services.backups, daemon->is_announced);
+    daemon->api.services.backups = NULL;
+    sqlite_store_close(daemon->store);
     server_destroy(daemon->server);
     cluster_destroy(daemon->cluster);
     api_finish(&daemon->api);
@@ -222,7 +283,6 @@ static void daemon_finish(struct daemon *daemon) {
     }
     /* Lets the closed handles free themselves. */
     uv_run(&daemon->loop, UV_RUN_DEFAULT);
-    sqlite_store_close(daemon->store);
     state_folder_finish(&daemon->folder);
     if (daemon->listener >= 0) {
         close(daemon->listener);
@@ -230,6 +290,7 @@ static void daemon_finish(struct daemon *daemon) {
     pages_destroy(daemon->api.services.pages);
     access_destroy(daemon->api.access);
     world_destroy(daemon->runtime.world);
+    free(daemon->advice);
     free(daemon->inputs);
     free(daemon->tokens);
     free(daemon->url);
@@ -254,7 +315,8 @@ static int serve(const struct settings *settings) {
         }
         uv_run(&daemon.loop, UV_RUN_DEFAULT);
     } else {
-        log_error("%s", problem.detail);
+        log_error("%s%s%s", problem.detail, daemon.advice ? "; " : "",
+                  daemon.advice ? daemon.advice : "");
         daemon.exit_status = EXIT_FAILURE;
     }
     daemon_finish(&daemon);

@@ -30,6 +30,7 @@ struct services {
     struct lockstep *lockstep;
     struct cluster_hooks *cluster; /* or NULL */
     struct saver *saver;           /* NULL unless this daemon runs the model */
+    struct backups *backups;       /* NULL where there is no state folder */
     struct list peers;
     struct list inputs; /* of struct input_status */
 };

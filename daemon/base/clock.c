@@ -13,8 +13,12 @@ double steady_seconds(void) {
     return read_seconds(CLOCK_MONOTONIC);
 }
 
+double wall_seconds(void) {
+    return read_seconds(CLOCK_REALTIME);
+}
+
 void clock_init(struct clock *clock) {
-    clock->offset = read_seconds(CLOCK_REALTIME) - steady_seconds();
+    clock->offset = wall_seconds() - steady_seconds();
 }
 
 double clock_now(const struct clock *clock) {

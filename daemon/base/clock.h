@@ -1,4 +1,5 @@
-/* The daemon's clock: Unix time at the start, steady from then on. */
+/* The daemon's clock: Unix time at the start, or the time last saved if that is later. It is
+ * steady from then on. */
 #pragma once
 
 struct clock {
@@ -10,3 +11,6 @@ double clock_now(const struct clock *clock);
 
 /* Seconds since some fixed moment, for measuring intervals. */
 double steady_seconds(void);
+
+/* Unix time by the system's clock, which may be wrong and may step. */
+double wall_seconds(void);

@@ -265,16 +265,28 @@ static bool read_motion(const struct reader *record, enum record_form form,
     return true;
 }
 
-/* A follower shows the leader's shot even where that is outside the limits, as a receded eye is. */
+static bool rests_at(const struct camera *present, const struct shot *shot,
+                     const struct limits *limits) {
+    if (!present) {
+        return false;
+    }
+    struct shot stored = camera_stored_shot(present);
+    return shot_equal(&stored, shot) && limits_equal(&present->limits, limits);
+}
+
+/* A backup is clamped like any write, unless it says what is so already.
+ * A follower shows the leader's shot even where that is outside the limits, as a receded eye is. */
 static bool read_shot_and_settings(const struct reader *record, enum record_form form,
-                                   struct camera *camera) {
+                                   const struct world *world, struct camera *camera) {
+    const struct camera *present =
+        (const void *)world_find(world, DOCUMENT_CAMERA, camera->document.name);
     struct shot shot;
     if (!shot_read_record(record, form, &shot)) {
         return false;
     }
     camera->shot = shot;
     bool accepted = read_settings(record, AXES_Y_UP, camera);
-    if (form != RECORD_BACKUP) {
+    if (form != RECORD_BACKUP || rests_at(present, &shot, &camera->limits)) {
         camera->shot = shot;
     }
     return accepted && read_name(record, "preset", camera->preset);
@@ -285,7 +297,7 @@ static struct document *read_record(const struct reader *record, const char *nam
     struct camera *camera = camera_create(name);
     const char *const *const known[] = {shot_fields, record_fields, document_header_fields,
                                         form == RECORD_LIVE ? live_fields : NULL, NULL};
-    if (read_only_any(record, known) && read_shot_and_settings(record, form, camera) &&
+    if (read_only_any(record, known) && read_shot_and_settings(record, form, world, camera) &&
         read_motion(record, form, world, camera) &&
         (form == RECORD_BACKUP || read_origin(record, camera))) {
         return &camera->document;

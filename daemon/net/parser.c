@@ -3,11 +3,14 @@
 #include <malloc.h>
 #include <stdlib.h>
 
+#include "daemon/base/log.h"
+#include "daemon/base/memory.h"
 #include "protocol/base/alloc.h"
 #include "protocol/base/list.h"
 
 enum {
-    TRIM_AFTER_BYTES = 256 << 10
+    TRIM_AFTER_BYTES = 256 << 10,
+    CONVERSION_FACTOR = 4, /* base64, its copy in the value, and the document made of that */
 };
 
 struct parse_job {
@@ -55,7 +58,14 @@ static void on_freed(uv_work_t *work, int status) {
 
 static void parse_on_thread(uv_work_t *work) {
     struct parse_job *job = CONTAINER_OF(work, struct parser, work)->running;
-    if (job->convert) {
+    size_t needed = job->convert ? CONVERSION_FACTOR * job->length
+                                 : parse_memory_needed(job->text.data, job->length, job->limits);
+    if (!memory_has_room(needed)) {
+        problem_set(&job->problem, PROBLEM_UNAVAILABLE, NULL,
+                    "the daemon has too little memory to parse a body of %zu MiB, which takes "
+                    "about %zu MiB more",
+                    job->length >> 20, needed >> 20);
+    } else if (job->convert) {
         job->value = job->convert(buffer_text(&job->text), job->length, &job->problem);
     } else {
         job->value = parse_json_within(job->text.data, job->length, job->limits, &job->problem);
@@ -67,6 +77,9 @@ static void on_parsed(uv_work_t *work, int status) {
     (void)status;
     struct parser *parser = CONTAINER_OF(work, struct parser, work);
     struct parse_job *job = parser->running;
+    if (!job->value && job->problem.kind == PROBLEM_UNAVAILABLE) {
+        log_warning("%s", job->problem.detail);
+    }
     if (job->parsed) {
         job->parsed(job->context, job->value, &job->problem);
     }

@@ -42,6 +42,22 @@ bool state_folder_init(struct state_folder *folder, const char *path, struct pro
                        strerror(error));
 }
 
+bool state_folder_reclaim(struct state_folder *folder, struct problem *problem) {
+    struct stat held;
+    struct stat named;
+    if (fstat(folder->fd, &held) == 0 && stat(folder->path, &named) == 0 &&
+        held.st_dev == named.st_dev && held.st_ino == named.st_ino) {
+        return true;
+    }
+    int old_fd = folder->fd;
+    if (!state_folder_init(folder, folder->path, problem)) {
+        problem->kind = PROBLEM_STORAGE;
+        return false;
+    }
+    close(old_fd);
+    return true;
+}
+
 void state_folder_finish(struct state_folder *folder) {
     if (folder->path) {
         unlinkat(folder->fd, "url", 0);

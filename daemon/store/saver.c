@@ -32,7 +32,8 @@ struct saver {
     double unsaved_since;
     struct store_batch batch;
     bool is_saving;
-    bool is_due; /* the next save starts as soon as this one ends */
+    bool is_due; /* the next save starts as soon as it may */
+    bool is_held;
     bool is_failing;
     struct problem failure;
 
@@ -131,8 +132,8 @@ static void add_entry(const char *name, void *value, void *context) {
 }
 
 static void start_save(struct saver *saver) {
-    saver->is_due = saver->is_saving;
-    if (saver->is_saving || (saver->needed_rev <= saver->saved_rev && !saver->finished)) {
+    saver->is_due = saver->is_saving || saver->is_held;
+    if (saver->is_due || (saver->needed_rev <= saver->saved_rev && !saver->finished)) {
         return;
     }
     timer_stop(saver->timer);
@@ -200,6 +201,19 @@ uint64_t saver_hurry(struct saver *saver) {
     }
     uv_prepare_start(&saver->before_poll, on_before_poll);
     return saver->needed_rev;
+}
+
+void saver_hold(struct saver *saver, bool is_held) {
+    saver->is_held = is_held;
+    if (!is_held && saver->is_due) {
+        start_save(saver);
+    }
+}
+
+void saver_distrust_store(struct saver *saver, const struct problem *failure) {
+    saver->saved_rev = 0;
+    saver->needed_rev = world_rev(saver->world);
+    note_outcome(saver, failure);
 }
 
 void saver_finish(struct saver *saver, void (*finished)(void *context, bool saved), void *context) {

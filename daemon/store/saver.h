@@ -19,6 +19,12 @@ void saver_destroy(struct saver *saver);
  * the revision to wait for, or 0 if everything is saved. */
 uint64_t saver_hurry(struct saver *saver);
 
+/* While it is held no save starts, so the store keeps what it has and writers wait. */
+void saver_hold(struct saver *saver, bool is_held);
+
+/* The store has failed between saves, and may lack what it took. Saves again until that works. */
+void saver_distrust_store(struct saver *saver, const struct problem *failure);
+
 /* Saves for the last time. The world must not change any more. */
 void saver_finish(struct saver *saver, void (*finished)(void *context, bool saved), void *context);
 

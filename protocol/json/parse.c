@@ -45,6 +45,44 @@ static bool check_limits(const char *text, size_t length, struct parse_limits li
     return true;
 }
 
+/* What jansson allocates for each, with malloc's overhead and the slack of growing tables. */
+enum {
+    ELEMENT_BYTES = 48,
+    MEMBER_BYTES = 64,
+    STRING_BYTES = 32,
+    ARRAY_BYTES = 176,
+    OBJECT_BYTES = 272,
+};
+
+size_t parse_memory_needed(const char *text, size_t length, struct parse_limits limits) {
+    bool is_wide = length >= 4 && memchr(text, 0, 4);
+    if (!is_wide && !check_limits(text, length, limits, &(struct problem){0})) {
+        return 0;
+    }
+    uint64_t bytes = 0;
+    size_t longest = 0;
+    size_t token_start = 0;
+    for (size_t at = 0; at < length; at++) {
+        char c = text[at];
+        if (c == '"') {
+            token_start = at;
+            at = skip_string(text, length, at);
+            bytes += STRING_BYTES + at - token_start;
+        } else if (c == ',' || c == ':') {
+            bytes += c == ',' ? ELEMENT_BYTES : MEMBER_BYTES;
+            token_start = at;
+        } else if (c == '[' || c == '{') {
+            bytes += c == '[' ? ARRAY_BYTES : OBJECT_BYTES;
+        } else if (c == ' ' || c == '\n') {
+            token_start = at;
+        }
+        longest = at - token_start > longest ? at - token_start : longest;
+    }
+    /* A token is collected in a buffer that doubles. UTF-16 is first converted whole. */
+    bytes += 3 * (uint64_t)longest + (is_wide ? (uint64_t)length / 2 * 3 : 0);
+    return bytes < SIZE_MAX ? bytes : SIZE_MAX;
+}
+
 static const char *advice_for(const json_error_t *error, const char *text, size_t length) {
     if (json_error_code(error) == json_error_invalid_utf8) {
         return "; save it as UTF-8";

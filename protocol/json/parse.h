@@ -22,3 +22,6 @@ json_t *parse_json(const char *text, size_t length, struct problem *problem);
 /* The same for a stranger's text. What passes the limits is refused before any of it is built. */
 json_t *parse_json_within(const char *text, size_t length, struct parse_limits limits,
                           struct problem *problem);
+
+/* Roughly the most that parsing the text allocates. jansson can crash if an allocation fails. */
+size_t parse_memory_needed(const char *text, size_t length, struct parse_limits limits);

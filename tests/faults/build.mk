@@ -10,5 +10,7 @@ APT_TEST += util-linux mount
 
 .PHONY: soak
 SOAK_SECONDS ?= 600
+SOAK_KILLS ?= 10000
 soak: $(BUILD)/camrigd tests/node_modules/.installed
 	@TEST_BUILD=$(BUILD) node tests/faults/soak.mjs $(SOAK_SECONDS)
+	@TEST_BUILD=$(BUILD) node tests/faults/kills.mjs $(SOAK_KILLS)

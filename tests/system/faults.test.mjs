@@ -101,7 +101,7 @@ describe('the disk', { concurrency: 3 }, () => {
     assertProblem(await daemon.request('PATCH', MAIN, { yaw: 2 }), 507);
     daemon.process.child.kill('SIGTERM');
     assert.equal(await daemon.process.exited, 1);
-    assert.match(daemon.log, /stopping with changes that could not be saved\n$/);
+    assert.match(daemon.log, /stopping with changes that could not be saved\n/);
     await daemon.start();
     assert.equal((await daemon.get(MAIN)).yaw, 1);
   });
@@ -149,7 +149,7 @@ describe('the rest', { concurrency: 3 }, () => {
     await daemon.stop();
     await daemon.start();
     const written = await daemon.patch(MAIN, { yaw: 1 });
-    assert.ok(written.time < time - 80000, 'a new start takes the wall clock as it is');
+    assert.ok(written.time > time && written.time < time + 600, 'a new start goes on from the saved time');
     assert.ok(written.rev > rev);
   });
 

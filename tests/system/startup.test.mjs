@@ -114,7 +114,7 @@ describe('a store that is refused is left as it is', { concurrency: 3 }, () => {
     'a record that is not JSON': [sql("UPDATE documents SET record = '{'"), /damaged \(cameras\/main: not JSON/],
     'a record with a wrong value': [sql("UPDATE documents SET record = json_set(record, '$.eye', 1)"), /cameras\/main: eye/],
     'a record under another name': [sql("UPDATE documents SET name = 'other'"), /damaged \(cameras\/other/],
-    'an unknown kind': [sql("INSERT INTO documents VALUES ('lights', 'a', '{}')"), /no known kind/],
+    'an unknown kind': [sql("INSERT INTO documents VALUES ('lights', 'a', 0, '{}')"), /no known kind/],
   };
   const state = tempFolder();
   let sound;

@@ -2,20 +2,22 @@
 
 #include "daemon/api/handlers/camera_edit.h"
 #include "daemon/api/handlers/handlers.h"
+#include "daemon/api/services.h"
 #include "daemon/api/task.h"
-#include "daemon/codec/codec.h"
+#include "daemon/base/log.h"
+#include "daemon/base/memory.h"
+#include "daemon/base/warning.h"
+#include "daemon/codec/backup.h"
 #include "daemon/codec/format.h"
 #include "daemon/model/capacity.h"
+#include "daemon/model/motion/motion.h"
+#include "daemon/store/backups/backups.h"
 #include "protocol/base/alloc.h"
 #include "protocol/base/map.h"
 #include "protocol/json/emit.h"
 
-static const char backup_format[] = "camrig-backup";
-
-/* A kind that came later has a list only where it has documents. So a backup that uses nothing new
- * has the first version's shape, and every release restores it. */
-static bool is_list_required(enum document_kind kind) {
-    return format_of_kind(kind) == 1;
+static bool has_list(const struct world *world, enum document_kind kind) {
+    return backup_has_kind(kind) && (backup_requires_list(kind) || world_count(world, kind) > 0);
 }
 
 /* The lists of a backup, a record at a time, from a snapshot. */
@@ -27,22 +29,37 @@ struct listing {
     size_t next;
 };
 
+static enum task_state append_record(const struct document *document, struct buffer *out,
+                                     struct problem *problem) {
+    /* A part is a byte, or else a key or a display. */
+    bool counts_bytes = document->kind == DOCUMENT_BLOB || document->kind == DOCUMENT_CAMERA;
+    if (!memory_reserve(out, (8 << 10) + document_parts(document) * (counts_bytes ? 2 : 1024))) {
+        problem_set(problem, PROBLEM_UNAVAILABLE, NULL,
+                    "the daemon has too little memory to send a backup of over %zu MiB; take an "
+                    "automatic one from its state folder",
+                    out->length >> 20);
+        log_warning("%s", problem->detail);
+        return TASK_FAILED;
+    }
+    record_emit(out, document, RECORD_BACKUP);
+    return TASK_RUNNING;
+}
+
 static enum task_state list_next(struct task *task, struct buffer *out, struct problem *problem) {
-    (void)problem;
     struct listing *listing = CONTAINER_OF(task, struct listing, task);
     enum document_kind kind = listing->kind;
     if (kind == DOCUMENT_KINDS) {
         emit_object_end(out);
         return TASK_DONE;
     }
-    if (!is_list_required(kind) && world_count(listing->world, kind) == 0) {
+    if (!has_list(listing->world, kind)) {
         listing->kind++;
     } else if (!listing->documents) {
         listing->documents = world_list(listing->world, kind);
         listing->next = 0;
         emit_array_begin(out, document_plural(kind));
     } else if (listing->documents[listing->next]) {
-        record_emit(out, listing->documents[listing->next++], RECORD_BACKUP);
+        return append_record(listing->documents[listing->next++], out, problem);
     } else {
         emit_array_end(out);
         free(listing->documents);
@@ -60,13 +77,8 @@ static void destroy_listing(struct task *task) {
 }
 
 bool backup_get(struct call *call) {
-    struct buffer *out = call->out;
     call->rev = world_rev(call->world);
-    emit_object_begin(out, NULL);
-    emit_string(out, "format", backup_format);
-    emit_integer(out, "version", format_of_world(call->world));
-    emit_integer(out, "rev", call->rev);
-    emit_number(out, "time", world_time(call->world));
+    backup_emit_header(call->out, format_of_world(call->world), call->rev, world_time(call->world));
     struct listing *listing = must_alloc(sizeof *listing);
     listing->task = (struct task){.step = list_next, .destroy = destroy_listing};
     listing->world = world_snapshot(call->world);
@@ -81,9 +93,9 @@ static bool check_header(const struct reader *backup) {
 #undef X
     const char *format = "";
     int version = 0;
-    if (!read_string(backup, "format", &format) || strcmp(format, backup_format) != 0) {
+    if (!read_string(backup, "format", &format) || strcmp(format, BACKUP_FORMAT) != 0) {
         return read_refuse(backup, PROBLEM_INVALID_VALUE, "format",
-                           "must be \"%s\": this is not what GET /v1/backup gives", backup_format);
+                           "must be \"%s\": this is not what GET /v1/backup gives", BACKUP_FORMAT);
     }
     if (!read_require(backup, "version") ||
         !read_integer(backup, "version", 1, INT32_MAX, &version)) {
@@ -116,6 +128,9 @@ static bool restore_record(struct call *call, enum document_kind kind, const jso
                                       "\"%s\" is there twice", document->name)
                         : is_unchanged || may_replace(call, present);
     if (accepted && !is_unchanged) {
+        if (kind == DOCUMENT_CAMERA) {
+            camera_start_by((struct camera *)document, call->now);
+        }
         world_put(call->world, document);
     } else {
         document_release(document);
@@ -140,7 +155,7 @@ static bool restore_kind(struct call *call, enum document_kind kind) {
     const char *plural = document_plural(kind);
     const json_t *records = NULL;
     /* Required, since a list that was merely left out would delete all of its kind. */
-    bool done = (!is_list_required(kind) || read_require(&call->body, plural)) &&
+    bool done = (!backup_requires_list(kind) || read_require(&call->body, plural)) &&
                 read_array(&call->body, plural, document_limit(kind), &records);
     struct map restored = {0};
     size_t parts = 0;
@@ -154,19 +169,41 @@ static bool restore_kind(struct call *call, enum document_kind kind) {
     return done;
 }
 
-bool backup_put(struct call *call) {
-    if (!check_header(&call->body)) {
-        return false;
-    }
+static bool restore(struct call *call) {
     emit_object_begin(call->out, NULL);
     for (enum document_kind kind = 0; kind < DOCUMENT_KINDS; kind++) {
-        if (!restore_kind(call, kind)) {
+        if (backup_has_kind(kind) && !restore_kind(call, kind)) {
             return false;
         }
-        if (is_list_required(kind) || world_count(call->world, kind) > 0) {
+        if (has_list(call->world, kind)) {
             emit_integer(call->out, document_plural(kind), world_count(call->world, kind));
         }
     }
     emit_object_end(call->out);
     return true;
+}
+
+bool backup_put(struct call *call) {
+    struct backups *backups = call->services->backups;
+    if (!check_header(&call->body)) {
+        return false;
+    }
+    if (backups && !backups_have_room(backups)) {
+        return problem_set(&call->problem, PROBLEM_UNAVAILABLE, NULL,
+                           "earlier restores still wait for the disk; try again");
+    }
+    struct contents *replaced = contents_create(call->world, call->now);
+    bool is_restored = restore(call);
+    size_t changes = 0;
+    if (is_restored) {
+        world_changes(call->world, &changes);
+        warning_clear(WARNING_LOST_SHOW);
+    }
+    /* A restore that changes nothing must not push out the backup from before one that did. */
+    if (backups && changes > 0) {
+        backups_keep_replaced(backups, replaced);
+    } else {
+        contents_destroy(replaced);
+    }
+    return is_restored;
 }

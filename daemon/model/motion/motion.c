@@ -75,12 +75,17 @@ static bool find_dolly(const struct camera *camera, double now, struct moment *m
 }
 
 /* The shot that stays if the motion ends here. A near plane that has followed a receding eye goes
- * back, or it would hide the scene once the camera comes close again. */
+ * back, or it would hide the scene once the camera comes close again. An eye that has receded past
+ * the limits comes back too, with the lens that shows the center at the same size. */
 static struct shot resting_shot(const struct camera *camera, double now) {
     struct shot shot = camera->shot;
     struct moment moment;
     if (find_dolly(camera, now, &moment)) {
         shot.projection.near = moment.shot.projection.near;
+        struct shot allowed = limits_clamp(&camera->limits, &shot, shot.pose.angles, ANCHOR_CENTER);
+        if (!shot_equal(&allowed, &shot)) {
+            shot = limits_clamp(&camera->limits, &moment.shot, shot.pose.angles, ANCHOR_CENTER);
+        }
     }
     return shot_is_valid(&shot) ? shot : camera->shot;
 }
@@ -144,7 +149,8 @@ void camera_go(struct camera *camera, const struct shot *target, const struct ap
 
 void camera_stop(struct camera *camera, double now) {
     struct shot shot = resting_shot(camera, now);
-    camera_go(camera, &shot, &(struct approach){0}, now);
+    bool jumps = !vec3_equal(shot.pose.eye, camera->shot.pose.eye);
+    camera_go(camera, &shot, &(struct approach){.is_cut = jumps}, now);
 }
 
 bool camera_drive(struct camera *camera, const struct move *rates, double now) {
@@ -155,7 +161,9 @@ bool camera_drive(struct camera *camera, const struct move *rates, double now) {
         }
         return true;
     }
-    camera->shot = resting_shot(camera, now);
+    struct shot shot = resting_shot(camera, now);
+    camera->cut |= !vec3_equal(shot.pose.eye, camera->shot.pose.eye);
+    camera->shot = shot;
     camera->preset[0] = '\0';
     renew(camera, plan_drive(&camera->shot, rates, &camera->limits, now));
     if (!shot_is_valid(&camera->plan->target)) {
@@ -192,6 +200,14 @@ void camera_play(struct camera *camera, const struct path *path, double at, doub
 void camera_resume(struct camera *camera, const struct playback *playback) {
     set_plan(camera,
              plan_playback(&camera->shot, playback, &(struct transition){0}, &camera->limits));
+}
+
+void camera_start_by(struct camera *camera, double now) {
+    if (runs(camera, MOTION_PATH) && camera->plan->playback.start > now) {
+        struct playback playback = camera->plan->playback;
+        playback.start = now;
+        camera_resume(camera, &playback);
+    }
 }
 
 void camera_set_limits(struct camera *camera, const struct limits *limits) {

@@ -38,6 +38,10 @@ void camera_play(struct camera *camera, const struct path *path, double at, doub
 /* Takes up a playback that was stored. The camera has yet to be advanced. */
 void camera_resume(struct camera *camera, const struct playback *playback);
 
+/* A resumed path whose start is still to come starts now. It was recorded by a clock that was
+ * ahead, and would stand still until then. */
+void camera_start_by(struct camera *camera, double now);
+
 void camera_stop(struct camera *camera, double now);
 
 /* They apply at once, and to the rest of any motion. */

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "daemon/base/log.h"
+#include "daemon/base/memory.h"
 #include "daemon/codec/blob.h"
 #include "daemon/net/limits.h"
 #include "daemon/net/websocket/handshake.h"
@@ -187,6 +188,12 @@ static bool admit(struct http_request *request, const char *method, struct probl
 }
 
 static bool refuse_size(const struct http_request *request, size_t size, struct problem *problem) {
+    if (size <= request->body_limit && request->lacks_memory) {
+        problem_set(problem, PROBLEM_UNAVAILABLE, NULL,
+                    "the daemon has too little memory to take a body of %zu MiB", size >> 20);
+        log_warning("%s", problem->detail);
+        return false;
+    }
     if (size <= request->body_limit) {
         return refuse_busy("requests", problem);
     }
@@ -249,11 +256,16 @@ enum http_step http_request_begin(struct http_request *request, const char *meth
     return refuse(request, &problem) == HTTP_ABORT ? HTTP_ABORT : HTTP_RESPONDED_EARLY;
 }
 
+static bool make_room(struct http_request *request, size_t length) {
+    request->lacks_memory = !memory_reserve(&request->body, length);
+    return !request->lacks_memory;
+}
+
 void http_request_add_body(struct http_request *request, const char *bytes, size_t length) {
     bool is_whole = request->received == request->body.length;
     request->received += length;
     if (is_whole && request->received <= request->body_limit &&
-        claim_try(&request->input, request->received)) {
+        claim_try(&request->input, request->received) && make_room(request, length)) {
         buffer_append(&request->body, bytes, length);
     } else {
         buffer_finish(&request->body);

@@ -17,7 +17,8 @@ struct http_request {
     enum method method;
     enum role role;
     bool allows_origin;
-    bool has_blob; /* as its body, and not JSON */
+    bool lacks_memory; /* for the body */
+    bool has_blob;     /* as its body, and not JSON */
     size_t body_limit;
     size_t received; /* more than the body has, if that was given up */
     struct buffer body;
