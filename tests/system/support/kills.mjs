@@ -61,6 +61,7 @@ export async function killRepeatedly(daemon, { rounds, seed, idleEvery = Infinit
     if (seen.isIdle) await sleep(1900 + random() * 200);
     await daemon.kill();
     await ended;
+    assert.doesNotMatch(daemon.log, /^error|^warning: .*(store|camrig\.db)/m, daemon.log);
     if (round % 10 === 0) await killWhileStarting(daemon, random() * 40);
     await daemon.start();
 
@@ -74,7 +75,6 @@ export async function killRepeatedly(daemon, { rounds, seed, idleEvery = Infinit
     assert.equal(stored.twin.data, stored.pair.data, story);
     // Above, since the live camera may have lost a change, and one rev must not name two states.
     assert.ok(rev >= seen.rev && stored.live.rev > seen.liveRev, story);
-    assert.doesNotMatch(daemon.log, /^error|^warning: .*(store|camrig\.db)/m, story);
   }
   return tally;
 }
