@@ -12,6 +12,7 @@
 #include "daemon/input/input.h"
 #include "daemon/net/address.h"
 #include "daemon/net/server.h"
+#include "daemon/output/output.h"
 #include "daemon/pages/pages.h"
 #include "daemon/process/supervisor.h"
 #include "daemon/process/tokens.h"
@@ -45,6 +46,7 @@ struct daemon {
     struct cluster *cluster; /* or else */
     struct server *server;
     struct input **inputs;
+    struct output **outputs;
     struct timer *watchdog;
     char *advice; /* to follow the reason for not starting, which has no room for a second path */
     int exit_status;
@@ -144,20 +146,30 @@ static bool open_store(struct daemon *daemon, struct problem *problem) {
     return true;
 }
 
-static bool open_inputs(struct daemon *daemon, struct problem *problem) {
+static bool open_devices(struct daemon *daemon, struct problem *problem) {
     const struct text_list *urls = &daemon->settings->inputs;
     for (size_t i = 0; i < urls->count; i++) {
         if (!(daemon->inputs[i] = input_create(&daemon->api, urls->items[i], problem))) {
             return false;
         }
     }
+    urls = &daemon->settings->outputs;
+    for (size_t i = 0; i < urls->count; i++) {
+        if (!(daemon->outputs[i] = output_create(&daemon->api, urls->items[i], problem))) {
+            return false;
+        }
+    }
     return true;
 }
 
-static void close_inputs(struct daemon *daemon) {
+static void close_devices(struct daemon *daemon) {
     for (struct input **input = daemon->inputs; *input; input++) {
         input_destroy(*input);
         *input = NULL;
+    }
+    for (struct output **output = daemon->outputs; *output; output++) {
+        output_destroy(*output);
+        *output = NULL;
     }
 }
 
@@ -229,7 +241,7 @@ static void on_signal(uv_signal_t *handle, int number) {
     }
     log_info("stopping on SIG%s", sigabbrev_np(number));
     supervisor_stopping();
-    close_inputs(daemon);
+    close_devices(daemon);
     if (daemon->cluster) {
         cluster_stop(daemon->cluster, on_stopped, daemon);
     } else {
@@ -241,6 +253,7 @@ static void daemon_init(struct daemon *daemon, const struct settings *settings) 
     daemon->settings = settings;
     daemon->listener = -1;
     daemon->inputs = must_alloc((settings->inputs.count + 1) * sizeof(void *));
+    daemon->outputs = must_alloc((settings->outputs.count + 1) * sizeof(void *));
     clock_init(&daemon->clock);
     daemon->runtime = (struct runtime){
         .format = FORMAT_VERSION,
@@ -263,13 +276,13 @@ static bool daemon_start(struct daemon *daemon, struct problem *problem) {
     return (daemon->api.services.pages = pages_create(daemon->settings->scene, problem)) &&
            open_listener(daemon, problem) &&
            state_folder_init(&daemon->folder, daemon->settings->state, problem) &&
-           load_tokens(daemon, problem) && open_inputs(daemon, problem) &&
+           load_tokens(daemon, problem) && open_devices(daemon, problem) &&
            (daemon->settings->etcd ? join_cluster : open_store)(daemon, problem) &&
            open_server(daemon, problem);
 }
 
 static void daemon_finish(struct daemon *daemon) {
-    close_inputs(daemon);
+    close_devices(daemon);
     resign(daemon);
     backups_destroy(daemon->api.services.backups, daemon->is_announced);
     daemon->api.services.backups = NULL;
@@ -292,6 +305,7 @@ static void daemon_finish(struct daemon *daemon) {
     world_destroy(daemon->runtime.world);
     free(daemon->advice);
     free(daemon->inputs);
+    free(daemon->outputs);
     free(daemon->tokens);
     free(daemon->url);
     warnings_finish();

@@ -60,6 +60,7 @@ enum option_type {
     X(SECONDS, "--seconds", "SECONDS", NUMBERS, "seconds", \
       "How long the lock lasts unless renewed (30)") \
     X(TAKE_OVER, "--force", NULL, SWITCH, "force", "Even if another holds the lock") \
+    X(RESET, "--reset", NULL, ACTION, NULL, "Go back to the heading and offset of its URL") \
     X(ROWS, "--rows", "N", NUMBERS, "layout.rows", "Panels from top to bottom") \
     X(COLUMNS, "--columns", "N", NUMBERS, "layout.columns", "Panels from left to right") \
     X(PANEL, "--panel", "WxH", NUMBERS, "layout.panel", "A panel's outer size in metres") \

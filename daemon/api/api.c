@@ -16,6 +16,7 @@ void api_init(struct api *api, struct runtime *runtime, struct access *access) {
     *api = (struct api){.runtime = runtime, .access = access, .services.runtime = runtime};
     list_init(&api->services.peers);
     list_init(&api->services.inputs);
+    list_init(&api->services.outputs);
     api->services.tasks = task_queue_create(runtime->loop);
     api->hub = hub_create(&api->services);
     api->services.lockstep = lockstep_create(runtime);

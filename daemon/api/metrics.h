@@ -14,8 +14,8 @@
     X(missed_ticks, "Ticks that were left out because the daemon was busy") \
     X(frames, "Lockstep frames")                                            \
     X(late_frames, "Lockstep frames for which a node was late")             \
-    X(input_packets, "Packets from UDP inputs")                             \
-    X(bad_input_packets, "Packets from UDP inputs that were refused")
+    X(input_packets, "Packets from inputs")                                 \
+    X(bad_input_packets, "Packets from inputs that were refused")
 
 struct metrics {
 #define X(member, help) uint64_t member;

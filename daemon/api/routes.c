@@ -13,6 +13,7 @@ enum {
 };
 
 #define BLOB DOCUMENT_BLOB
+#define CALIBRATION DOCUMENT_CALIBRATION
 #define CAMERA DOCUMENT_CAMERA
 #define PRESET DOCUMENT_PRESET
 #define PATH DOCUMENT_PATH
@@ -68,6 +69,12 @@ const struct route routes[] = {
     ROUTE(POST, "/v1/rigs/{name}/ready", lockstep_ready, VIEW, LOCKSTEP | ROUTE_NEEDS_BODY, RIG,
           NULL),
     ROUTE(POST, "/v1/rigs/{name}/leave", lockstep_leave, VIEW, LOCKSTEP, RIG, NULL),
+
+    ROUTE(GET, "/v1/calibrations", documents_list, VIEW, 0, CALIBRATION, NULL),
+    ROUTE(GET, "/v1/calibrations/{name}", calibrations_get, VIEW, 0, CALIBRATION, NULL),
+    ROUTE(PUT, "/v1/calibrations/{name}", calibrations_put, CONTROL, EDITS, CALIBRATION, NULL),
+    ROUTE(DELETE, "/v1/calibrations/{name}", documents_delete, CONTROL, ROUTE_WRITES, CALIBRATION,
+          NULL),
 
     ROUTE(GET, "/v1/blobs", blobs_list, VIEW, ROUTE_POLLED, BLOB, NULL),
     ROUTE(POST, "/v1/blobs", blobs_post, CONTROL, EDITS | PLAIN_FILE | ROUTE_BLOB_BODY, BLOB, NULL),

@@ -32,7 +32,7 @@ struct services {
     struct saver *saver;           /* NULL unless this daemon runs the model */
     struct backups *backups;       /* NULL where there is no state folder */
     struct list peers;
-    struct list inputs; /* of struct input_status */
+    struct list inputs, outputs; /* of struct device_status */
 };
 
 /* Why the daemon cannot keep its promises just now, or NULL. */

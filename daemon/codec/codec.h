@@ -28,7 +28,8 @@ struct codec {
                              const struct world *world);
 };
 
-extern const struct codec blob_codec, camera_codec, preset_codec, path_codec, rig_codec;
+extern const struct codec blob_codec, camera_codec, preset_codec, path_codec, rig_codec,
+    calibration_codec;
 
 /* name, label, rev and time, for read_only_any(). */
 extern const char *const document_header_fields[];

@@ -5,6 +5,7 @@
 
 #include "daemon/model/motion/path.h"
 #include "daemon/model/preset.h"
+#include "daemon/model/rig/rig.h"
 #include "protocol/base/alloc.h"
 
 static bool has_order(const struct document *document) {
@@ -21,6 +22,10 @@ static bool has_key_notes(const struct document *document) {
     return false;
 }
 
+static bool has_tracked_things(const struct document *rig) {
+    return ((const struct rig *)rig)->tracked.count > 0;
+}
+
 /* Each kind has a row, and so has each member or value that came after its kind.
  * tests/system/formats.test.mjs fails for one that is missing. */
 static const struct feature features[] = {
@@ -31,6 +36,8 @@ static const struct feature features[] = {
     {2, DOCUMENT_PATH, "a key's label or pause", has_key_notes},
     {1, DOCUMENT_CAMERA, "a camera", NULL},
     {1, DOCUMENT_RIG, "a rig", NULL},
+    {2, DOCUMENT_RIG, "a tracked thing", has_tracked_things},
+    {2, DOCUMENT_CALIBRATION, "a tracker's calibration", NULL},
 };
 
 static const struct feature *feature_of_kind(enum document_kind kind) {

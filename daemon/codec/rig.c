@@ -3,6 +3,7 @@
 #include "daemon/codec/display.h"
 #include "daemon/codec/geometry.h"
 #include "daemon/codec/layout.h"
+#include "daemon/codec/tracked.h"
 #include "protocol/geometry/scalar.h"
 #include "protocol/json/emit.h"
 
@@ -12,9 +13,9 @@ static const double longest_timeout = 60;
 
 static const char *const mode_names[] = {"latest", "timed", "lockstep", NULL};
 
-static const char *const own_fields[] = {"camera",         "scale",  "aspect",   "head",
-                                         "eye_separation", "sync",   "show",     "cut",
-                                         "displays",       "layout", "warnings", NULL};
+static const char *const own_fields[] = {
+    "camera", "scale",    "aspect", "head",     "eye_separation", "sync", "show",
+    "cut",    "displays", "layout", "warnings", "tracked",        NULL};
 
 static bool read_head(const struct reader *body, struct rig *rig) {
     struct reader head;
@@ -126,7 +127,7 @@ bool rig_read(const struct reader *body, const struct rig *current, struct rig *
     const char *const *const known[] = {own_fields, document_header_fields, NULL};
     return read_only_any(body, known) && read_name(body, "camera", rig->camera) &&
            read_factor(body, "scale", &rig->scale) && read_aspect(body, rig) &&
-           read_head(body, rig) &&
+           read_head(body, rig) && tracked_read(body, &rig->tracked) &&
            read_between(body, "eye_separation", 0, DISPLAY_LARGEST_LENGTH, &rig->eye_separation) &&
            read_sync(body, rig) && read_show(body, rig) && read_displays(body, current, rig) &&
            read_layout(body, current, rig) && read_cut(body, current, rig);
@@ -150,6 +151,7 @@ void rig_emit_settings(struct buffer *out, const struct rig *rig) {
     emit_quat(out, "quaternion", rig->head.quaternion, AXES_Y_UP);
     emit_object_end(out);
     emit_number(out, "eye_separation", rig->eye_separation);
+    tracked_emit(out, &rig->tracked);
 
     emit_object_begin(out, "sync");
     emit_string(out, "mode", mode_names[rig->sync.mode]);

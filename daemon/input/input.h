@@ -1,4 +1,4 @@
-/* A UDP input, from `--input URL`. */
+/* An input, from `--input URL`: it hears packets, and makes writes of them. */
 #pragma once
 
 #include "daemon/api/api.h"

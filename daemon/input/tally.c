@@ -12,7 +12,7 @@ static int64_t slice_number(double time) {
     return (int64_t)(time * TALLY_SLICES_A_SECOND);
 }
 
-void tally_packet(struct input_tally *tally, double now) {
+void tally_packet(struct tally *tally, double now) {
     int64_t number = slice_number(now);
     size_t place = (uint64_t)number % ARRAY_LENGTH(tally->slices);
     if (tally->slices[place].number != number) {
@@ -24,11 +24,11 @@ void tally_packet(struct input_tally *tally, double now) {
     tally->last_packet = now;
 }
 
-void tally_note(struct input_tally *tally, const char *reason) {
+void tally_note(struct tally *tally, const char *reason) {
     snprintf(tally->last_error, sizeof tally->last_error, "%s", reason);
 }
 
-bool tally_bad_packet(struct input_tally *tally, const char *reason, double now) {
+bool tally_bad_packet(struct tally *tally, const char *reason, double now) {
     tally->bad_packets++;
     tally_note(tally, reason);
     bool is_news = tally->bad_packets == 1 || (now - tally->logged_at >= seconds_between_lines &&
@@ -40,11 +40,11 @@ bool tally_bad_packet(struct input_tally *tally, const char *reason, double now)
     return is_news;
 }
 
-bool tally_is_silent(const struct input_tally *tally, double now) {
-    return tally->packets == 0 || now - tally->last_packet >= INPUT_SILENCE;
+bool tally_is_silent(const struct tally *tally, double now) {
+    return tally->packets == 0 || now - tally->last_packet >= TALLY_SILENCE;
 }
 
-static double packets_a_second(const struct input_tally *tally, double now) {
+static double packets_a_second(const struct tally *tally, double now) {
     int64_t oldest = slice_number(now) - TALLY_SLICES_A_SECOND;
     double packets = 0;
     for (size_t i = 0; i < ARRAY_LENGTH(tally->slices); i++) {
@@ -53,12 +53,15 @@ static double packets_a_second(const struct input_tally *tally, double now) {
     return round(packets / (now - (double)oldest / TALLY_SLICES_A_SECOND));
 }
 
-void tally_emit(const struct input_tally *tally, double now, struct buffer *out) {
-    bool silent = tally_is_silent(tally, now);
-    emit_number(out, "rate", silent ? 0 : packets_a_second(tally, now));
+void tally_emit_traffic(const struct tally *tally, double now, struct buffer *out) {
+    emit_number(out, "rate", tally_is_silent(tally, now) ? 0 : packets_a_second(tally, now));
     emit_integer(out, "packets", tally->packets);
-    emit_integer(out, "bad_packets", tally->bad_packets);
     emit_number(out, "last_packet", tally->packets > 0 ? tally->last_packet : NAN);
     emit_string(out, "last_error", tally->last_error[0] ? tally->last_error : NULL);
-    emit_bool(out, "silent", silent);
+}
+
+void tally_emit(const struct tally *tally, double now, struct buffer *out) {
+    tally_emit_traffic(tally, now, out);
+    emit_integer(out, "bad_packets", tally->bad_packets);
+    emit_bool(out, "silent", tally_is_silent(tally, now));
 }

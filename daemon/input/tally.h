@@ -1,4 +1,4 @@
-/* What has arrived at an input. `struct input_tally tally = {0}` has seen nothing. */
+/* What has arrived at an input, or left an output. `struct tally tally = {0}` has seen nothing. */
 #pragma once
 
 #include <stdint.h>
@@ -6,14 +6,14 @@
 #include "protocol/base/buffer.h"
 #include "protocol/base/problem.h"
 
-/* Seconds without a packet after which an input counts as silent. */
-#define INPUT_SILENCE 1.0
+/* Seconds without a packet after which it counts as silent. */
+#define TALLY_SILENCE 1.0
 
 enum {
     TALLY_SLICES_A_SECOND = 10
 };
 
-struct input_tally {
+struct tally {
     uint64_t packets;
     uint64_t bad_packets;
     double last_packet;
@@ -27,16 +27,18 @@ struct input_tally {
     double logged_at;
 };
 
-void tally_packet(struct input_tally *tally, double now);
+void tally_packet(struct tally *tally, double now);
 
 /* Counts a packet, which tally_packet() has seen, as bad. Returns whether to log the reason: the
  * first one, and after that only another one, at most once a minute. */
-bool tally_bad_packet(struct input_tally *tally, const char *reason, double now);
+bool tally_bad_packet(struct tally *tally, const char *reason, double now);
 
 /* Sets `last_error` alone. */
-void tally_note(struct input_tally *tally, const char *reason);
+void tally_note(struct tally *tally, const char *reason);
 
-bool tally_is_silent(const struct input_tally *tally, double now);
+bool tally_is_silent(const struct tally *tally, double now);
 
-/* rate, packets, bad_packets, last_packet, last_error and silent, into an open object. */
-void tally_emit(const struct input_tally *tally, double now, struct buffer *out);
+/* Into an open object: rate, packets, last_packet and last_error; and those with bad_packets and
+ * silent. */
+void tally_emit_traffic(const struct tally *tally, double now, struct buffer *out);
+void tally_emit(const struct tally *tally, double now, struct buffer *out);

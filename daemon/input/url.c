@@ -1,12 +1,11 @@
 #include "daemon/input/url.h"
 
 #include <assert.h>
-#include <math.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "daemon/api/options.h"
-#include "daemon/input/tracker.h"
 #include "daemon/net/address.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/read.h"
@@ -14,13 +13,6 @@
 enum {
     MAX_OPTIONS = 32
 };
-
-#define X(name) #name,
-static const char *const protocols[] = {INPUT_DRIVERS(X) NULL};
-#undef X
-#define X(name) &name##_driver,
-static const struct input_driver *const drivers[] = {INPUT_DRIVERS(X)};
-#undef X
 
 bool option_numbers(const char *text, char separator, size_t count, double *numbers) {
     for (size_t i = 0; i < count; i++) {
@@ -40,105 +32,108 @@ bool option_refuse(struct problem *problem, const char *option, const char *expe
                        expected, value);
 }
 
-static bool parse_allow(struct input_url *url, char *value, struct problem *problem) {
-    for (char *item; (item = strsep(&value, ","));) {
-        if (!senders_add(&url->allowed, item, problem)) {
-            return problem_within(problem, "allow");
-        }
+bool option_number(const char *name, char *value, void *field, struct problem *problem) {
+    return option_numbers(value, ',', 1, field) || option_refuse(problem, name, "a number", value);
+}
+
+bool option_positive(const char *name, char *value, void *field, struct problem *problem) {
+    return (option_numbers(value, ',', 1, field) && *(double *)field > 0) ||
+           option_refuse(problem, name, "a number above 0", value);
+}
+
+bool option_vector(const char *name, char *value, void *field, struct problem *problem) {
+    double numbers[3];
+    if (!option_numbers(value, ',', 3, numbers)) {
+        return option_refuse(problem, name, "three numbers, such as 0,1.5,-2", value);
     }
+    *(struct vec3 *)field = vec3(numbers[0], numbers[1], numbers[2]);
     return true;
 }
 
-static bool parse_client(struct input_url *url, char *value, struct problem *problem) {
-    name_copy(url->client, value);
-    return name_is_valid(value) ||
-           option_refuse(problem, "client", "a name of letters, digits, _ . and -", value);
+bool option_index(const char *name, char *value, void *field, struct problem *problem) {
+    double index;
+    if (!option_numbers(value, ',', 1, &index) || index < 0 || index > INT_MAX ||
+        index != floor(index)) {
+        return option_refuse(problem, name, "a whole number from 0 on", value);
+    }
+    *(int *)field = (int)index;
+    return true;
 }
 
-static const struct input_option common_options[] = {
-    {"allow", parse_allow},
-    {"client", parse_client},
-    {0},
-};
-
-static bool parse_option(struct input_url *url, char *value, struct problem *problem) {
+static bool read_option(char *value, const char *protocol, const struct url_options *groups,
+                        size_t count, struct problem *problem) {
     const char *name = strsep(&value, "=");
-    const struct input_option *lists[] = {
-        common_options, url->driver->is_tracker ? tracker_options : NULL, url->driver->options};
     const char *others[MAX_OPTIONS + 1] = {NULL};
     size_t other_count = 0;
-    for (size_t i = 0; i < ARRAY_LENGTH(lists); i++) {
-        for (const struct input_option *option = lists[i]; option && option->name; option++) {
+    for (const struct url_options *group = groups; group < groups + count; group++) {
+        for (const struct url_option *option = group->list; option && option->name; option++) {
             if (strcmp(option->name, name) != 0) {
                 assert(other_count < MAX_OPTIONS);
                 others[other_count++] = option->name;
             } else if (!value) {
                 return problem_set(problem, PROBLEM_INVALID_VALUE, name, "%s needs a value", name);
             } else {
-                return percent_decode(value, problem) && option->parse(url, value, problem);
+                void *field = (char *)group->settings + option->offset;
+                return percent_decode(value, problem) && option->parse(name, value, field, problem);
             }
         }
     }
-    problem_set(problem, PROBLEM_UNKNOWN_OPTION, name, "%s has no option \"%s\"", url->protocol,
-                name);
+    problem_set(problem, PROBLEM_UNKNOWN_OPTION, name, "%s has no option \"%s\"", protocol, name);
     return problem_suggest(problem, name, others);
 }
 
-static bool parse_target(struct input_url *url, char *target, struct problem *problem) {
-    if (!url->driver->is_tracker) {
-        return !target || !*target ||
-               problem_set(problem, PROBLEM_INVALID_VALUE, NULL,
-                           "%s takes no target, since each message has its own address",
-                           url->protocol);
-    }
-    const char *collection = strsep(&target, "/");
-    if (!target || !document_kind_parse(collection, &url->kind) ||
-        (url->kind != DOCUMENT_CAMERA && url->kind != DOCUMENT_RIG)) {
-        return problem_set(problem, PROBLEM_INVALID_VALUE, NULL,
-                           "%s needs a target after the port: /cameras/NAME or /rigs/NAME",
-                           url->protocol);
-    }
-    name_copy(url->name, target);
-    return name_check(target, NULL, problem);
-}
-
-/* Cuts up `text`. */
-static bool parse_parts(char *text, struct input_url *url, struct problem *problem) {
-    char *query = text;
-    char *target = strsep(&query, "?");
-    const char *address = strsep(&target, "/");
-    if (!address_parse(address, &url->address, problem) || !parse_target(url, target, problem)) {
-        return false;
-    }
-    for (char *option; (option = strsep(&query, "&"));) {
-        if (*option && !parse_option(url, option, problem)) {
+bool device_url_read_options(struct device_url *url, const char *protocol,
+                             const struct url_options *groups, size_t count,
+                             struct problem *problem) {
+    for (char *option; (option = strsep(&url->query, "&"));) {
+        if (*option && !read_option(option, protocol, groups, count, problem)) {
             return false;
         }
     }
     return true;
 }
 
-bool input_url_parse(const char *text, struct input_url *url, struct problem *problem) {
+static bool parse_target(struct device_url *url, char *rest, struct problem *problem) {
+    static const char things[] = "tracked/";
+    url->target = must_copy_text(rest);
+    const char *collection = strsep(&rest, "/");
+    const char *name = strsep(&rest, "/");
+    if (!name || !document_kind_parse(collection, &url->kind) ||
+        (url->kind != DOCUMENT_CAMERA && url->kind != DOCUMENT_RIG)) {
+        return true;
+    }
+    if (rest && (url->kind != DOCUMENT_RIG || strncmp(rest, things, strlen(things)) != 0)) {
+        return true;
+    }
+    name_copy(url->name, name);
+    if (!rest) {
+        return name_check(name, NULL, problem);
+    }
+    name_copy(url->thing, rest + strlen(things));
+    return name_check(name, NULL, problem) && name_check(rest + strlen(things), NULL, problem);
+}
+
+bool device_url_parse(struct device_url *url, const char *text, const char *const *protocols,
+                      struct problem *problem) {
     static const char separator[] = "://";
-    const char *end = strstr(text, separator);
+    *url = (struct device_url){.pieces = must_copy_text(text)};
+    char *end = strstr(url->pieces, separator);
     if (!end) {
         return problem_set(problem, PROBLEM_INVALID_VALUE, NULL,
                            "expected PROTOCOL://HOST:PORT, such as osc://127.0.0.1:9000");
     }
-    const char *address = end + strlen(separator);
-    *url = (struct input_url){
-        .after_address = address + strcspn(address, "/?"),
-        .mapping.scale = 1,
-        .id = INPUT_ANY_ID,
-    };
-    char *copy = must_copy_text(text);
-    copy[end - text] = '\0';
-    int protocol = 0;
-    bool parsed = choice_parse(protocols, copy, "the protocol", &protocol, problem);
-    url->protocol = protocols[protocol];
-    url->driver = drivers[protocol];
-    name_copy(url->client, url->protocol);
-    parsed = parsed && parse_parts(copy + (address - text), url, problem);
-    free(copy);
-    return parsed;
+    *end = '\0';
+    url->query = end + strlen(separator);
+    url->rest = must_copy_text(url->query + strcspn(url->query, "/?"));
+    char *target = strsep(&url->query, "?");
+    url->address = strsep(&target, "/");
+    return choice_parse(protocols, url->pieces, "the protocol", &url->protocol, problem) &&
+           address_check(url->address, problem) &&
+           (!target || !*target || parse_target(url, target, problem));
+}
+
+void device_url_finish(struct device_url *url) {
+    free(url->pieces);
+    free(url->rest);
+    free(url->target);
 }

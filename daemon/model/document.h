@@ -11,11 +11,12 @@
 #include "protocol/base/name.h"
 
 /* constant, plural, singular, how many the world holds. A kind refers only to those above it. */
-#define DOCUMENT_KIND_TABLE(X)                     \
-    X(DOCUMENT_BLOB, "blobs", "blob", 4096)        \
-    X(DOCUMENT_PRESET, "presets", "preset", 20000) \
-    X(DOCUMENT_PATH, "paths", "path", 1000)        \
-    X(DOCUMENT_CAMERA, "cameras", "camera", 20000) \
+#define DOCUMENT_KIND_TABLE(X)                                   \
+    X(DOCUMENT_BLOB, "blobs", "blob", 4096)                      \
+    X(DOCUMENT_PRESET, "presets", "preset", 20000)               \
+    X(DOCUMENT_PATH, "paths", "path", 1000)                      \
+    X(DOCUMENT_CAMERA, "cameras", "camera", 20000)               \
+    X(DOCUMENT_CALIBRATION, "calibrations", "calibration", 1000) \
     X(DOCUMENT_RIG, "rigs", "rig", 1000)
 
 enum document_kind {

@@ -242,6 +242,10 @@ void world_commit_as(struct world *world, uint64_t rev) {
     end_transaction(world);
 }
 
+double world_deadline(const struct world *world) {
+    return world->deadline;
+}
+
 void world_set_deadline(struct world *world, double deadline) {
     world->deadline = deadline;
 }

@@ -63,6 +63,7 @@ const struct change *world_changes(struct world *world, size_t *count);
 
 /* The time until which this copy of the world is the one that counts. At first that is for ever. */
 void world_set_deadline(struct world *world, double deadline);
+double world_deadline(const struct world *world);
 
 /* Takes over the caller's reference, stamps the document with the transaction's revision and time,
  * and replaces any of its name. A caller that has changed nothing must not put. */

@@ -21,34 +21,105 @@ const struct addrinfo *address_preferred(const struct addrinfo *found) {
     return each->ai_family == AF_INET ? each : found;
 }
 
-static bool resolve(const char *host, const char *port, struct sockaddr_storage *address,
-                    struct problem *problem) {
-    struct addrinfo hints = {.ai_socktype = SOCK_STREAM, .ai_flags = AI_NUMERICSERV};
-    struct addrinfo *found;
-    int error = getaddrinfo(*host ? host : "0.0.0.0", port, &hints, &found);
-    if (error) {
-        return problem_set(problem, PROBLEM_INVALID_VALUE, NULL, "cannot resolve \"%s\": %s", host,
-                           gai_strerror(error));
-    }
+static const struct addrinfo lookup_hints = {.ai_socktype = SOCK_STREAM,
+                                             .ai_flags = AI_NUMERICSERV};
+
+static struct sockaddr_storage take_preferred(struct addrinfo *found) {
     const struct addrinfo *chosen = address_preferred(found);
-    *address = (struct sockaddr_storage){0};
-    memcpy(address, chosen->ai_addr, chosen->ai_addrlen);
+    struct sockaddr_storage address = {0};
+    memcpy(&address, chosen->ai_addr, chosen->ai_addrlen);
     freeaddrinfo(found);
-    return true;
+    return address;
+}
+
+static bool is_bracketed(const char *text, const char *colon) {
+    return colon - text >= 2 && text[0] == '[' && colon[-1] == ']';
+}
+
+/* These two are for a text that address_check() takes. */
+static const char *port_of(const char *text) {
+    return strrchr(text, ':') + 1;
+}
+
+static char *copy_host(const char *text) {
+    const char *colon = strrchr(text, ':');
+    size_t length = colon - text;
+    return must_exist(is_bracketed(text, colon) ? strndup(text + 1, length - 2)
+                                                : strndup(text, length));
+}
+
+bool address_check(const char *text, struct problem *problem) {
+    const char *colon = strrchr(text, ':');
+    return (colon && is_port(colon + 1) &&
+            (is_bracketed(text, colon) || strchr(text, ':') == colon)) ||
+           problem_set(problem, PROBLEM_INVALID_VALUE, NULL,
+                       "\"%s\" is not HOST:PORT, such as 127.0.0.1:7460 or [::1]:7460", text);
+}
+
+bool address_check_peer(const char *text, struct problem *problem) {
+    return address_check(text, problem) &&
+           ((text[0] != ':' && strtol(port_of(text), NULL, 10) > 0) ||
+            problem_set(problem, PROBLEM_INVALID_VALUE, NULL,
+                        "\"%s\" must name the other side: its host, and a port above 0", text));
 }
 
 bool address_parse(const char *text, struct sockaddr_storage *address, struct problem *problem) {
-    const char *colon = strrchr(text, ':');
-    size_t length = colon ? (size_t)(colon - text) : 0;
-    bool is_bracketed = length >= 2 && text[0] == '[' && text[length - 1] == ']';
-    if (!colon || !is_port(colon + 1) || (!is_bracketed && memchr(text, ':', length))) {
-        return problem_set(problem, PROBLEM_INVALID_VALUE, NULL,
-                           "\"%s\" is not HOST:PORT, such as 127.0.0.1:7460 or [::1]:7460", text);
+    if (!address_check(text, problem)) {
+        return false;
     }
-    char *host = must_exist(is_bracketed ? strndup(text + 1, length - 2) : strndup(text, length));
-    bool resolved = resolve(host, colon + 1, address, problem);
+    char *host = copy_host(text);
+    struct addrinfo *found;
+    int error = getaddrinfo(*host ? host : "0.0.0.0", port_of(text), &lookup_hints, &found);
+    if (error) {
+        problem_set(problem, PROBLEM_INVALID_VALUE, NULL, "cannot resolve \"%s\": %s", host,
+                    gai_strerror(error));
+    } else {
+        *address = take_preferred(found);
+    }
     free(host);
-    return resolved;
+    return !error;
+}
+
+struct address_lookup {
+    uv_getaddrinfo_t request;
+    address_callback *callback; /* NULL once it is cancelled */
+    void *context;
+};
+
+static void on_looked_up(uv_getaddrinfo_t *request, int status, struct addrinfo *found) {
+    struct address_lookup *lookup = request->data;
+    struct sockaddr_storage address = {0};
+    if (status == 0) {
+        address = take_preferred(found);
+    }
+    if (lookup->callback) {
+        lookup->callback(lookup->context, status == 0 ? &address : NULL,
+                         status == 0 ? NULL : "the host's name cannot be resolved");
+    }
+    free(lookup);
+}
+
+struct address_lookup *address_look_up(uv_loop_t *loop, const char *text,
+                                       address_callback *callback, void *context) {
+    struct address_lookup *lookup = must_alloc(sizeof *lookup);
+    *lookup =
+        (struct address_lookup){.request.data = lookup, .callback = callback, .context = context};
+    char *host = copy_host(text);
+    int error =
+        uv_getaddrinfo(loop, &lookup->request, on_looked_up, host, port_of(text), &lookup_hints);
+    free(host);
+    if (error) {
+        on_looked_up(&lookup->request, error, NULL);
+        return NULL;
+    }
+    return lookup;
+}
+
+void address_lookup_cancel(struct address_lookup *lookup) {
+    if (lookup) {
+        lookup->callback = NULL;
+        uv_cancel((uv_req_t *)&lookup->request);
+    }
 }
 
 socklen_t address_length(const struct sockaddr_storage *address) {

@@ -41,6 +41,7 @@ static const struct flag flags[] = {
     FLAG("--allow-host", "NAME", LIST, allowed_hosts,
          "Without tokens, answer to this host name; repeatable"),
     FLAG("--input", "URL", LIST, inputs, "Follow a tracker or a control surface; repeatable"),
+    FLAG("--output", "URL", LIST, outputs, "Send a camera as FreeD or OSC; repeatable"),
     FLAG("--etcd", "URL,URL,URL", TEXT, etcd, "Join the cluster that keeps its state in this etcd"),
     FLAG("--advertise", "URL", TEXT, advertise,
          "How the cluster's other daemons reach this one (its --listen)"),

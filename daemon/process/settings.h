@@ -21,6 +21,7 @@ struct settings {
     struct text_list allowed_origins;
     struct text_list allowed_hosts;
     struct text_list inputs;
+    struct text_list outputs;
     char *etcd;
     char *advertise;
     bool no_io_uring;

@@ -63,6 +63,10 @@ static struct vec3 to_world(const struct mount *mount, struct vec3 point) {
     return vec3_step(mount->camera.eye, basis_to_world(&mount->camera.basis, point), mount->scale);
 }
 
+struct vec3 mount_to_world(const struct mount *mount, struct vec3 point) {
+    return vec3_step(to_world(mount, point), mount->camera.basis.back, -mount->dolly_distance);
+}
+
 static double between(double low, double high, double fraction) {
     return low * (1 - fraction) + high * fraction;
 }
@@ -116,7 +120,7 @@ static enum view_outcome look_through(const struct display *display, const struc
                                       struct vec3 eye, const struct window *at_depth_1,
                                       struct view *view) {
     const struct view *camera = &mount->camera;
-    view->eye = vec3_step(to_world(mount, eye), camera->basis.back, -mount->dolly_distance);
+    view->eye = mount_to_world(mount, eye);
     view->basis = (struct basis){basis_to_world(&camera->basis, display->basis.right),
                                  basis_to_world(&camera->basis, display->basis.up),
                                  basis_to_world(&camera->basis, display->basis.back)};

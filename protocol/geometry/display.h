@@ -85,6 +85,9 @@ struct mount {
     struct vec3 head_right; /* the unit vector from the left eye to the right one */
 };
 
+/* Where a point of rig space is in the world. */
+struct vec3 mount_to_world(const struct mount *mount, struct vec3 point);
+
 enum view_outcome {
     VIEW_EXACT,
     VIEW_EYE_HELD,    /* the eye was at or behind the screen, and is held just in front */

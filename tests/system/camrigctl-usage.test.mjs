@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { describe, test } from 'node:test';
 import { camrigctl } from './support/camrigctl.mjs';
 import { BUILD, ROOT, run, startDaemon } from './support/daemon.mjs';
+import { CAPTURE, startVrpnServer } from './support/vrpn.mjs';
 
 const read = (path) => readFileSync(join(ROOT, path), 'utf8');
 const flagsIn = (help) => help.match(/(?<=^ {2})--[a-z-]+/gm) ?? [];
@@ -58,7 +59,9 @@ describe('usage', { concurrency: 3 }, () => {
   });
 
   test('each command has help with an example that runs, and is in the manuals', async (t) => {
-    const daemon = await startDaemon(t);
+    const tracker = await startVrpnServer(t);
+    const daemon = await startDaemon(t, { args: ['--input', `vrpn://127.0.0.1:${tracker.port}/rigs/lab?device=DTrack`] });
+    (await tracker.accept()).write(CAPTURE);
     const ctl = camrigctl({ CAMRIG_URL: daemon.url });
     await daemon.put('/v1/presets/stage', { from: 'main' });
     await daemon.put('/v1/paths/tour', { keys: [{ time: 0 }, { time: 9, yaw: 20 }] });

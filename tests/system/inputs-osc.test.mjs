@@ -1,11 +1,13 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { camrigctl } from './support/camrigctl.mjs';
 import { run } from './support/daemon.mjs';
 import { assertNear } from './support/numbers.mjs';
 import { bundle, osc, startInputs } from './support/udp.mjs';
 
 const CAMERA = '/v1/cameras/main';
 const OSC = 'osc://127.0.0.1:0';
+const raw = (text) => Buffer.from(text, 'latin1');
 
 async function startWithOscsend(t) {
   const input = await startInputs(t, OSC);
@@ -75,6 +77,38 @@ test('a bundle is one change, or none', async (t) => {
   assert.deepEqual(await watcher.drain(), []);
 });
 
+test("another program's message in a bundle is skipped, and counted", async (t) => {
+  const { daemon, send, status } = await startInputs(t, OSC);
+  await send(bundle(osc('/_samplerate', 60), osc('/cameras/main/yaw', 5), raw('/my thing*\0\0,b\0\0\0\0\0\0')));
+  const { skipped, last_skipped, bad_packets } = await status();
+  assert.deepEqual([(await daemon.get(CAMERA)).yaw, skipped, last_skipped, bad_packets], [5, 2, '/my thing*', 0]);
+  assert.match(await camrigctl({ CAMRIG_URL: daemon.url }).text('nodes'), /2 skipped as foreign, such as +\/my thing/);
+  await send(bundle(osc('/cameras/main/yaw', 6), osc('/cameras/main/yew', 1)));
+  assert.equal((await daemon.get(CAMERA)).yaw, 5, 'a mistake in one of ours still spoils the bundle');
+});
+
+test('the forms that senders really use are taken', async (t) => {
+  const { daemon, send, status } = await startInputs(t, OSC);
+  async function after(packet) {
+    await send(packet);
+    assert.equal((await status()).last_error, null);
+    return daemon.get(CAMERA);
+  }
+  const floats = osc('/a', 1, 2, 3).subarray(8 + 4);
+  assert.deepEqual((await after(Buffer.concat([raw('/cameras/main/eye\0\0\0,[fff]\0\0'), floats]))).eye, [1, 2, 3]);
+  assert.deepEqual((await after(osc('/cameras/main/eye', '4', '-5.5', '6e0'))).eye, [4, -5.5, 6]);
+  assert.equal((await after(Buffer.concat([raw('/cameras/main/yaw\0\0\0'), floats.subarray(8)]))).yaw, 3);
+
+  await daemon.put('/v1/presets/wide', { yaw: 70 });
+  for (const stop of ['/cameras/main/stop\0\0', '/cameras/main/stop\0\0,I\0\0']) {
+    assert.equal((await after(osc('/cameras/main/preset', '"wide"', '100'))).motion.duration, 100);
+    assert.equal((await after(raw(stop))).motion, undefined);
+  }
+  assert.notEqual((await after(osc('/cameras/main/preset/wide', 0))).yaw, 70, 'letting a button go does nothing');
+  assert.equal((await after(osc('/cameras/main/preset/wide', 1))).yaw, 70);
+  assert.equal((await after(osc('/cameras/main/label', '12'))).label, '12');
+});
+
 test('a burst collapses to the newest message of each address', async (t) => {
   const { daemon, burst } = await startInputs(t, OSC);
   const watcher = await daemon.connect(CAMERA);
@@ -104,7 +138,7 @@ test('bad packets change nothing, and are logged once', async (t) => {
     [Buffer.alloc(0), /length/],
     [good.subarray(0, -1), /length/],
     [good.subarray(0, -4), /do not match/],
-    [good.subarray(0, -8), /no type tags/],
+    [good.subarray(0, -8), /needs an argument/],
     [retagged('b'), /type tag 'b'/],
     [retagged('d'), /do not match/],
     [bundle(good).subarray(0, -4), /cut short/],

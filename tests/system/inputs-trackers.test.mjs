@@ -1,11 +1,9 @@
 import assert from 'node:assert/strict';
-import { createSocket } from 'node:dgram';
-import { once } from 'node:events';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { BUILD, run, tempFolder } from './support/daemon.mjs';
 import { assertNear } from './support/numbers.mjs';
-import { freed, opentrack, startInputs } from './support/udp.mjs';
+import { freed, freeUdpPort, opentrack, startInputs, startReceiver } from './support/udp.mjs';
 import { until } from './support/wait.mjs';
 
 const CAMERA = '/v1/cameras/main';
@@ -14,12 +12,6 @@ const FREED = 'freed://127.0.0.1:0/cameras/main';
 async function pose(daemon, path = CAMERA) {
   const { eye, yaw, pitch, roll } = await daemon.get(path);
   return [...eye, yaw, pitch, roll];
-}
-
-async function boundSocket() {
-  const socket = createSocket('udp4').bind(0, '127.0.0.1');
-  await once(socket, 'listening');
-  return socket;
 }
 
 test('FreeD drives a camera and its lens', async (t) => {
@@ -42,9 +34,7 @@ test("a tracker's axes are inverted, scaled, turned and then moved", async (t) =
 });
 
 test('two FreeD cameras share a port and a datagram', async (t) => {
-  const probe = await boundSocket();
-  const at = `freed://127.0.0.1:${probe.address().port}`;
-  probe.close();
+  const at = `freed://127.0.0.1:${await freeUdpPort()}`;
   const { daemon, send, post, status } = await startInputs(t, `${at}/cameras/main?id=1`, `${at}/cameras/b?id=2`);
   await daemon.put('/v1/cameras/b');
   await post([freed({ id: 9, pan: 9 })]);
@@ -64,6 +54,15 @@ test("opentrack moves a rig's head, once the rig is there", async (t) => {
   const { head } = await daemon.get('/v1/rigs/cave');
   assertNear([...head.position, ...head.quaternion], [-0.1, 0.2, 0.3, 0, -Math.SQRT1_2, 0, Math.SQRT1_2]);
   assertNear((await daemon.get('/v1/rigs/cave/views/front')).eye, [-0.1, 0.2, 10.3]);
+});
+
+test('a FreeD checksum of 0 needs the option that its error names', async (t) => {
+  const packet = freed({ pan: 5 }).fill(0, 28);
+  const strict = await startInputs(t, FREED);
+  await strict.send(packet);
+  const { daemon, send } = await startInputs(t, `${FREED}?${/checksum=\w+/.exec((await strict.status()).last_error)}`);
+  await send(packet);
+  assert.equal((await daemon.get(CAMERA)).yaw, -5);
 });
 
 test('a burst collapses to its newest good packet', async (t) => {
@@ -87,7 +86,8 @@ test('nodes shows the rate, and then that the tracker is silent', async (t) => {
   const { daemon, port, send, status } = await startInputs(t, FREED);
   const url = `freed://127.0.0.1:${port}/cameras/main`;
   const counts = { rate: 0, packets: 0, bad_packets: 0, last_packet: null, last_error: null, silent: true };
-  assert.deepEqual(await status(), { url, protocol: 'freed', target: 'cameras/main', ...counts });
+  const calibration = { calibration: 'camera.main.freed', calibrated: false };
+  assert.deepEqual(await status(), { url, protocol: 'freed', target: 'cameras/main', ...counts, ...calibration });
   const sending = await until(async () => {
     await send(...Array(20).fill(freed({ pan: 4 })));
     const now = await status();
@@ -108,7 +108,13 @@ test('bad packets and strange senders change nothing', async (t) => {
     [`${FREED}?allow=127.0.0.2,127.0.0.128/25,::1`, [[good, /sender 127.0.0.1:\d+ is not in allow/]]],
     [
       'opentrack://127.0.0.1:0/cameras/main?scale=1000',
-      [[opentrack(1, 2, 3), /length/], [opentrack(0, 0, 0, 0, NaN, 0), /NaN/], [opentrack(1e308, 0, 0, 0, 0, 0), /too far/]],
+      [
+        [opentrack(1, 2, 3), /length/],
+        [opentrack(0, 0, 0, 0, NaN, 0), /NaN/],
+        [opentrack(1e308, 0, 0, 0, 0, 0), /too far/],
+        [opentrack(10, 20, 30, 90, 0, 0).swap64(), /byte order/],
+        [opentrack(1.2345, -0.731, 3.3, 12.01, -4.4, 0.17).swap64(), /byte order/],
+      ],
     ],
   ]) {
     const { daemon, send, status } = await startInputs(t, url);
@@ -126,12 +132,11 @@ test('bad packets and strange senders change nothing', async (t) => {
 });
 
 test('a wrong URL or a busy port is one line at the start', async (t) => {
-  const busy = await boundSocket();
-  t.after(() => busy.close());
+  const busy = await startReceiver(t);
   for (const [url, reason] of [
-    [`osc://127.0.0.1:${busy.address().port}`, /Address already in use/],
+    [`osc://127.0.0.1:${busy.port}`, /Address already in use/],
     ['127.0.0.1:0', /PROTOCOL:\/\/HOST:PORT/],
-    ['midi://127.0.0.1:0', /osc, freed or opentrack/],
+    ['midi://127.0.0.1:0', /osc, freed, opentrack, vrpn or dtrack/],
     ['osc://127.0.0.1', /not HOST:PORT/],
     ['osc://127.0.0.1:0/cameras/main', /no target/],
     ['osc://127.0.0.1:0?allow=desk', /not an IP address/],
@@ -141,6 +146,10 @@ test('a wrong URL or a busy port is one line at the start', async (t) => {
     [`${FREED}?ofset=1,2,3`, /did you mean "offset"/],
     [`${FREED}?offset=1,2`, /three numbers/],
     [`${FREED}?scale=nan`, /above 0/],
+    ['vrpn://127.0.0.1:9/rigs/r', /device=Tracker0/],
+    ['vrpn://127.0.0.1:9/rigs/r?device=Tracker0@host', /without @HOST/],
+    ['dtrack://127.0.0.1:0/rigs/r?body=0&flystick=0', /not both/],
+    ['dtrack://127.0.0.1:0/rigs/r?up=x', /y or z/],
     [`${FREED}?id=256`, /0 to 255/],
   ]) {
     const flags = ['--listen', '127.0.0.1:0', '--state', tempFolder(), '--input', url];

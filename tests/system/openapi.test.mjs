@@ -5,6 +5,7 @@ import { test } from 'node:test';
 import { meshBytes } from './support/blobs.mjs';
 import { daemonTables, startDaemon, tempFolder } from './support/daemon.mjs';
 import { assertFits, misfit, operationFor, operations, resolved, spec } from './support/openapi.mjs';
+import { startReceiver } from './support/udp.mjs';
 
 const schema = (name) => ({ $ref: `#/components/schemas/${name}` });
 const queryOf = (operation) => operation.parameters.filter((parameter) => parameter.in === 'query');
@@ -144,7 +145,7 @@ async function visitRigs(tour) {
     { type: 'cube' },
   ];
   for (const layout of layouts) {
-    const url = await tour.document('rigs', layout.type, { layout, head: { position: [0, 0, -9] } });
+    const url = await tour.document('rigs', layout.type, { layout, head: { position: [0, 0, -9] }, tracked: { wand: { buttons: [true] } } });
     const { views } = await tour.http(200, 'GET', `${url}/views`);
     await tour.http(200, 'GET', `${url}/views?stereo=both`);
     await tour.http(200, 'GET', `${url}/views/${Object.keys(views)[0]}?stereo=left`);
@@ -168,6 +169,14 @@ async function visitWebSocket(tour) {
   for (const message of [frame, swap, ...others]) assertFits(schema('ServerMessage'), message, message.type);
 }
 
+async function visitCalibrations(tour) {
+  const url = '/v1/calibrations/rig.cave.vrpn';
+  const body = await tour.http(201, 'PUT', url, { reported: { position: [1, 2, 3], yaw: 4 }, known: { yaw: 90 } });
+  await tour.http(200, 'PUT', url, body);
+  for (const path of [url, '/v1/calibrations', '/v1/backup']) await tour.http(200, 'GET', path);
+  await tour.http(204, 'DELETE', url);
+}
+
 async function visitTheRest(tour) {
   const { name } = await tour.http(201, 'POST', '/v1/blobs', meshBytes(2));
   for (const url of ['/v1/blobs', `/v1/blobs/${name}`, '/v1/backup']) await tour.http(200, 'GET', url);
@@ -189,8 +198,10 @@ async function visitTheRest(tour) {
 test('real requests and replies of every operation fit it', async (t) => {
   const scene = join(tempFolder(), 'empty.gltf');
   writeFileSync(scene, JSON.stringify({ asset: { version: '2.0' }, scenes: [{ nodes: [] }] }));
-  const tour = new Tour(await startDaemon(t, { args: ['--scene', scene, '--input', 'osc://127.0.0.1:0'] }));
-  for (const visit of [visitCameras, visitMotion, visitRigs, visitWebSocket, visitTheRest]) await visit(tour);
+  const devices = ['--input', 'osc://127.0.0.1:0', '--input', 'dtrack://127.0.0.1:0/rigs/wall'];
+  devices.push('--output', `osc://127.0.0.1:${(await startReceiver(t)).port}/cameras/main`);
+  const tour = new Tour(await startDaemon(t, { args: ['--scene', scene, ...devices] }));
+  for (const visit of [visitCameras, visitMotion, visitRigs, visitCalibrations, visitWebSocket, visitTheRest]) await visit(tour);
   assert.deepEqual(tour.succeeded, new Set(operations.map(({ operationId }) => operationId)));
 });
 

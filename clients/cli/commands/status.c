@@ -109,18 +109,52 @@ static void print_nodes(const json_t *nodes, double now) {
     table_print(&table);
 }
 
+static const char *input_state(const json_t *input) {
+    if (json_is_false(json_object_get(input, "connected"))) {
+        return "connecting";
+    }
+    return json_is_true(json_object_get(input, "silent")) ? "silent" : "live";
+}
+
 static void print_inputs(const json_t *inputs, double now) {
     struct table table = {0};
     table_heading(&table, "\nINPUT\tSTATE\tRATE\tPACKETS\tBAD\tSINCE LAST\tLAST ERROR");
     for (size_t i = 0; i < json_array_size(inputs); i++) {
         const json_t *input = json_array_get(inputs, i);
         table_value(&table, json_object_get(input, "url"));
-        table_cell(&table, json_is_true(json_object_get(input, "silent")) ? "silent" : "live");
+        table_cell(&table, "%s", input_state(input));
         table_number(&table, member_number(input, "rate"), 0, " Hz");
         table_value(&table, json_object_get(input, "packets"));
         table_value(&table, json_object_get(input, "bad_packets"));
         add_age(&table, now - member_number(input, "last_packet"));
         table_value(&table, json_object_get(input, "last_error"));
+        table_end_row(&table);
+    }
+    table_print(&table);
+    for (size_t i = 0; i < json_array_size(inputs); i++) {
+        const json_t *input = json_array_get(inputs, i);
+        if (member_number(input, "skipped") > 0) {
+            table_value(&table, json_object_get(input, "url"));
+            table_number(&table, member_number(input, "skipped"), 0,
+                         " skipped as foreign, such as");
+            table_value(&table, json_object_get(input, "last_skipped"));
+            table_end_row(&table);
+        }
+    }
+    table_print(&table);
+}
+
+static void print_outputs(const json_t *outputs) {
+    struct table table = {0};
+    table_heading(&table, "\nOUTPUT\tSTATE\tRATE\tPACKETS\tECHOES\tLAST ERROR");
+    for (size_t i = 0; i < json_array_size(outputs); i++) {
+        const json_t *output = json_array_get(outputs, i);
+        table_value(&table, json_object_get(output, "url"));
+        table_value(&table, json_object_get(output, "state"));
+        table_number(&table, member_number(output, "rate"), 0, " Hz");
+        table_value(&table, json_object_get(output, "packets"));
+        table_value(&table, json_object_get(output, "echoes"));
+        table_value(&table, json_object_get(output, "last_error"));
         table_end_row(&table);
     }
     table_print(&table);
@@ -140,6 +174,9 @@ bool run_nodes(struct cli *cli) {
     }
     if (done && json_array_size(inputs) > 0) {
         print_inputs(inputs, member_number(clock, "time"));
+    }
+    if (done && json_array_size(json_object_get(body, "outputs")) > 0) {
+        print_outputs(json_object_get(body, "outputs"));
     }
     json_decref(clock);
     json_decref(body);

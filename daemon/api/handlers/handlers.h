@@ -43,6 +43,9 @@ extern const char *const rig_fields[], *const report_fields[];
 call_handler views_get_all, views_get_one;
 extern const char *const view_fields[];
 
+/* calibrations.c */
+call_handler calibrations_get, calibrations_put;
+
 /* lockstep.c */
 call_handler lockstep_join, lockstep_ready, lockstep_leave;
 

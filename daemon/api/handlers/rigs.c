@@ -4,9 +4,9 @@
 #include "daemon/codec/rig.h"
 #include "protocol/json/emit.h"
 
-const char *const rig_fields[] = {"name",   "label", "rev",      "time",     "cut",
-                                  "camera", "scale", "aspect",   "head",     "eye_separation",
-                                  "sync",   "show",  "displays", "warnings", NULL};
+const char *const rig_fields[] = {
+    "name", "label",          "rev",  "time", "cut",      "camera",   "scale",   "aspect",
+    "head", "eye_separation", "sync", "show", "displays", "warnings", "tracked", NULL};
 
 static bool reply_with(struct call *call, const struct rig *rig) {
     call->rev = rig->document.rev;

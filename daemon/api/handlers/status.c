@@ -1,8 +1,8 @@
 /* What the daemon tells about itself. */
 #include <stdlib.h>
 
+#include "daemon/api/devices.h"
 #include "daemon/api/handlers/handlers.h"
-#include "daemon/api/inputs.h"
 #include "daemon/api/services.h"
 #include "daemon/base/warning.h"
 #include "daemon/lockstep/lockstep.h"
@@ -83,6 +83,17 @@ static void emit_node(const struct services *services, const struct peer *peer,
     emit_object_end(out);
 }
 
+static void emit_devices(struct call *call, const char *key, struct list *devices) {
+    emit_array_begin(call->out, key);
+    list_for_each (link, devices) {
+        const struct device_status *device = CONTAINER_OF(link, struct device_status, link);
+        emit_object_begin(call->out, NULL);
+        device->emit(device, call->now, call->out);
+        emit_object_end(call->out);
+    }
+    emit_array_end(call->out);
+}
+
 bool status_nodes(struct call *call) {
     emit_object_begin(call->out, NULL);
     emit_array_begin(call->out, "nodes");
@@ -93,14 +104,8 @@ bool status_nodes(struct call *call) {
         }
     }
     emit_array_end(call->out);
-    emit_array_begin(call->out, "inputs");
-    list_for_each (link, &call->services->inputs) {
-        const struct input_status *input = CONTAINER_OF(link, struct input_status, link);
-        emit_object_begin(call->out, NULL);
-        input->emit(input, call->now, call->out);
-        emit_object_end(call->out);
-    }
-    emit_array_end(call->out);
+    emit_devices(call, "inputs", &call->services->inputs);
+    emit_devices(call, "outputs", &call->services->outputs);
     emit_object_end(call->out);
     return true;
 }

@@ -5,6 +5,7 @@
 #include "daemon/api/handlers/handlers.h"
 #include "daemon/api/handlers/report.h"
 #include "daemon/codec/geometry.h"
+#include "daemon/codec/tracked.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
 
@@ -20,6 +21,7 @@
     X(VIEW_MATRIX, "view_matrix")                       \
     X(PROJECTION_MATRIX, "projection_matrix")           \
     X(VIEW_PROJECTION_MATRIX, "view_projection_matrix") \
+    X(TRACKED, "tracked")                               \
     X(WARNINGS, "warnings")
 
 enum member {
@@ -131,6 +133,10 @@ static void emit_view(const struct reply *reply, const char *key, const struct n
     emit_object_begin(reply->out, key);
     emit_stamp(reply);
     emit_geometry(reply, &view);
+    if (reply->wants[MEMBER_TRACKED]) {
+        tracked_emit_in_world(reply->out, &reply->rig->tracked, &reply->mount,
+                              reply->options->conventions.axes);
+    }
     if (outcome != VIEW_EXACT && reply->wants[MEMBER_WARNINGS]) {
         emit_array_begin(reply->out, "warnings");
         report_emit_outcome(reply->out, named->name, outcome);

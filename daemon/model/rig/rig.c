@@ -48,7 +48,8 @@ static bool settings_equal(const struct rig *a, const struct rig *b) {
 }
 
 bool rig_is_unchanged(const struct rig *edited, const struct rig *current) {
-    return heads_equal(edited, current) && settings_equal(edited, current) &&
+    return heads_equal(edited, current) && tracked_set_equal(&edited->tracked, &current->tracked) &&
+           settings_equal(edited, current) &&
            document_labels_match(&edited->document, &current->document) &&
            edited->displays == current->displays;
 }

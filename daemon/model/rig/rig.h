@@ -5,6 +5,7 @@
 #include "daemon/model/blob.h"
 #include "daemon/model/camera.h"
 #include "daemon/model/rig/display_set.h"
+#include "daemon/model/rig/tracked.h"
 #include "daemon/model/world.h"
 
 enum sync_mode {
@@ -24,6 +25,7 @@ struct rig {
         struct quat quaternion;
     } head;
     double eye_separation;
+    struct tracked_set tracked;
     struct {
         enum sync_mode mode;
         double delay;

@@ -1,5 +1,6 @@
 // Packets as trackers and control surfaces send them, and a daemon that listens for them.
 import { createSocket } from 'node:dgram';
+import { once } from 'node:events';
 import { promisify } from 'node:util';
 import { startDaemon } from './daemon.mjs';
 import { until } from './wait.mjs';
@@ -36,9 +37,34 @@ export function freed({ id = 1, pan = 0, tilt = 0, roll = 0, x = 0, y = 0, z = 0
 
 export const opentrack = (...values) => Buffer.concat(values.map((value) => number(8, 'writeDoubleLE', value)));
 
-/** A daemon with these `--input` URLs, and ways to reach the first of them on loopback. */
+/** A frame of DTrack, from lines such as those of `dtrackBody`. */
+export const dtrack = (...lines) => Buffer.from(['fr 21753', 'ts 39596.024831', '6dcal 3', ...lines, ''].join('\r\n'));
+
+/** From millimetres and a matrix by columns. */
+export const dtrackBody = (id, position, matrix = '1 0 0 0 1 0 0 0 1') => `[${id} 1.000][${position.join(' ')} 0 0 0][${matrix}]`;
+
+/** A socket on loopback that keeps what it gets in `packets`. */
+export async function startReceiver(t, port = 0) {
+  const socket = createSocket('udp4').bind(port, '127.0.0.1');
+  await once(socket, 'listening');
+  t.after(() => socket.close());
+  const packets = [];
+  socket.on('message', (packet) => packets.push(packet));
+  return { socket, packets, port: socket.address().port };
+}
+
+/** A port on loopback that was free just now. */
+export async function freeUdpPort() {
+  const socket = createSocket('udp4').bind(0, '127.0.0.1');
+  await once(socket, 'listening');
+  const { port } = socket.address();
+  await promisify(socket.close).call(socket);
+  return port;
+}
+
+/** A daemon with these `--input` URLs, and ways to reach the first of them on loopback. An array holds other flags. */
 export async function startInputs(t, ...urls) {
-  const daemon = await startDaemon(t, { args: urls.flatMap((url) => ['--input', url]) });
+  const daemon = await startDaemon(t, { args: urls.flatMap((url) => (Array.isArray(url) ? url : ['--input', url])) });
   const status = async (index = 0) => (await daemon.get('/v1/nodes')).inputs[index];
   const { port, hostname } = new URL((await status()).url);
   const socket = createSocket(hostname === '[::1]' ? 'udp6' : 'udp4');
