@@ -7,6 +7,8 @@
 #include "daemon/api/pending.h"
 #include "daemon/api/task.h"
 #include "daemon/api/ticker.h"
+#include "daemon/events/events.h"
+#include "daemon/events/scheduler.h"
 #include "daemon/lockstep/lockstep.h"
 #include "daemon/store/collector.h"
 #include "daemon/store/saver.h"
@@ -18,6 +20,8 @@ void api_init(struct api *api, struct runtime *runtime, struct access *access) {
     list_init(&api->services.inputs);
     list_init(&api->services.outputs);
     api->services.tasks = task_queue_create(runtime->loop);
+    /* First, so that an event goes out before the views of the same commit. */
+    api->services.events = events_create(runtime);
     api->hub = hub_create(&api->services);
     api->services.lockstep = lockstep_create(runtime);
 }
@@ -25,6 +29,7 @@ void api_init(struct api *api, struct runtime *runtime, struct access *access) {
 void api_finish(struct api *api) {
     lockstep_destroy(api->services.lockstep);
     hub_destroy(api->hub);
+    events_destroy(api->services.events);
     task_queue_destroy(api->services.tasks);
 }
 
@@ -39,12 +44,15 @@ void api_lead(struct api *api, struct store *store) {
         saver_create(api->runtime->loop, api->runtime->world, store, on_saved, api);
     api->pending = pending_create(&api->services);
     api->runtime->ticker = ticker_create(api->runtime);
+    api->runtime->scheduler = scheduler_create(&api->services);
     api->collector = collector_create(api->runtime->loop, api->runtime->world, api->runtime->clock);
 }
 
 static void stop_own_changes(struct api *api) {
     collector_destroy(api->collector);
     api->collector = NULL;
+    scheduler_destroy(api->runtime->scheduler);
+    api->runtime->scheduler = NULL;
     if (api->runtime->ticker) {
         ticker_destroy(api->runtime->ticker);
         api->runtime->ticker = NULL;

@@ -19,7 +19,7 @@ enum {
 /* clang-format off */
 #define OPTION_TABLE(X) \
     X(clip) X(depth) X(axes) X(order) X(aspect) X(fields) X(max_rate) \
-    X(client) X(key) X(wait) X(stereo) X(displays)
+    X(client) X(key) X(wait) X(after) X(stereo) X(displays)
 /* clang-format on */
 
 static bool parse_between(const char *value, const char *name, double lowest, double highest,
@@ -102,6 +102,13 @@ static bool parse_wait(struct options *options, const char *value, struct proble
 }
 
 const char *const stereo_names[] = {"none", "left", "right", "both", NULL};
+
+static bool parse_after(struct options *options, const char *value, struct problem *problem) {
+    double id = 0;
+    options->has_after = parse_between(value, "after", 0, 0x1p53, &id, problem);
+    options->after = options->has_after ? (uint64_t)id : 0;
+    return options->has_after;
+}
 
 static bool parse_stereo(struct options *options, const char *value, struct problem *problem) {
     int index = 0;

@@ -1,6 +1,8 @@
 /* The query of a request. */
 #pragma once
 
+#include <stdint.h>
+
 #include "protocol/base/problem.h"
 #include "protocol/geometry/conventions.h"
 
@@ -23,6 +25,8 @@ struct options {
     const char *client;
     const char *key;
     bool wait;
+    bool has_after;
+    uint64_t after; /* the id of an event */
     enum stereo_option stereo;
     const char *displays; /* comma-separated */
 };

@@ -24,6 +24,7 @@ struct peer {
     uint64_t round;
     size_t round_bytes;
     struct map subscriptions; /* by path */
+    size_t event_streams;     /* how many of those are to events */
     struct list held;         /* mailboxes that hold a message */
     struct list link;
 };

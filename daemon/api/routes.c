@@ -7,6 +7,7 @@ const char *const method_names[] = {"GET", "PUT", "PATCH", "POST", "DELETE", NUL
 
 enum {
     EDITS = ROUTE_WRITES | ROUTE_NEEDS_BODY,
+    EVENTS = ROUTE_EVENTS | ROUTE_ALONE,
     MANY_VIEWS = ROUTE_VIEWS | ROUTE_OWN_FIELDS,
     LOCKSTEP = ROUTE_LOCKSTEP | ROUTE_ALONE,
     PLAIN_FILE = ROUTE_FILE | ROUTE_ALONE,
@@ -41,6 +42,13 @@ const struct route routes[] = {
           camera_fields),
     ROUTE(POST, "/v1/cameras/{name}/lock", locks_take, CONTROL, ROUTE_WRITES, CAMERA, NULL),
     ROUTE(DELETE, "/v1/cameras/{name}/lock", locks_release, CONTROL, ROUTE_WRITES, CAMERA, NULL),
+    ROUTE(GET, "/v1/cameras/{name}/data", data_get, VIEW, 0, CAMERA, NULL),
+    ROUTE(PATCH, "/v1/cameras/{name}/data", data_patch, CONTROL, EDITS, CAMERA, NULL),
+    ROUTE(GET, "/v1/cameras/{name}/clock", scene_clock_get, VIEW, 0, CAMERA, NULL),
+    ROUTE(PATCH, "/v1/cameras/{name}/clock", scene_clock_patch, CONTROL, EDITS, CAMERA, NULL),
+    ROUTE(GET, "/v1/cameras/{name}/events", events_get, VIEW, EVENTS, CAMERA, NULL),
+    ROUTE(POST, "/v1/cameras/{name}/events", events_post, CONTROL, EDITS, CAMERA, NULL),
+    ROUTE(DELETE, "/v1/cameras/{name}/events", events_cancel, CONTROL, ROUTE_WRITES, CAMERA, NULL),
 
     ROUTE(GET, "/v1/presets", documents_list, VIEW, 0, PRESET, NULL),
     ROUTE(GET, "/v1/presets/{name}", presets_get, VIEW, 0, PRESET, preset_fields),
@@ -64,6 +72,7 @@ const struct route routes[] = {
     ROUTE(GET, "/v1/rigs/{name}/views/{display}", views_get_one, VIEW, ROUTE_VIEWS, RIG,
           view_fields),
     ROUTE(GET, "/v1/rigs/{name}/report", rigs_report, VIEW, 0, RIG, report_fields),
+    ROUTE(GET, "/v1/rigs/{name}/events", events_get, VIEW, EVENTS, RIG, NULL),
     ROUTE(POST, "/v1/rigs/{name}/join", lockstep_join, VIEW, LOCKSTEP | MANY_VIEWS, RIG,
           view_fields),
     ROUTE(POST, "/v1/rigs/{name}/ready", lockstep_ready, VIEW, LOCKSTEP | ROUTE_NEEDS_BODY, RIG,

@@ -11,8 +11,9 @@ struct runtime {
     uv_loop_t *loop;
     struct world *world;
     const struct clock *clock;
-    double rate;           /* of ticks and lockstep frames, a second */
-    struct ticker *ticker; /* NULL unless this daemon runs the model */
+    double rate;                 /* of ticks and lockstep frames, a second */
+    struct ticker *ticker;       /* NULL unless this daemon runs the model */
+    struct scheduler *scheduler; /* the same */
     int format; /* the newest version of what is stored that all the cluster's daemons read */
     struct metrics metrics;
 };

@@ -121,6 +121,10 @@ static bool check_options(const struct target *target, struct problem *problem) 
         return problem_set(problem, PROBLEM_UNKNOWN_OPTION, name,
                            "%s is an option only of a rig's views", name);
     }
+    if (options->has_after && !(target->route->flags & ROUTE_EVENTS)) {
+        return problem_set(problem, PROBLEM_UNKNOWN_OPTION, "after",
+                           "after is an option only for reading events");
+    }
     return !options->fields || check_fields(target->route, options->fields, problem);
 }
 

@@ -43,6 +43,7 @@ struct topic {
 };
 
 struct subscription {
+    struct event_stream *stream; /* if it is to events; it then has none of the rest */
     struct topic *topic;
     struct mailbox mailbox;
     struct list link;

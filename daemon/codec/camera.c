@@ -5,8 +5,10 @@
 #include "daemon/codec/limits.h"
 #include "daemon/codec/motion.h"
 #include "daemon/codec/preset.h"
+#include "daemon/codec/scene_clock.h"
 #include "daemon/codec/shot.h"
 #include "protocol/json/emit.h"
+#include "protocol/json/parse.h"
 
 static const double most_smoothing = 60;
 
@@ -129,13 +131,31 @@ static enum anchor anchor_of(const struct reader *body, const struct shot *base,
     return keeps_center ? ANCHOR_CENTER : ANCHOR_EYE;
 }
 
+/* The write's own `data` replaces everything, unless it came along in a document. */
+static bool recall_data(const struct reader *body, const struct preset *preset,
+                        struct camera *camera) {
+    if (!preset || !preset->data || (read_member(body, "data") && !was_read_back(body))) {
+        return true;
+    }
+    json_t *patch = parse_json(preset->data, strlen(preset->data), body->problem);
+    bool merged = patch && document_merge_data(body, patch, &camera->data);
+    json_decref(patch);
+    return merged;
+}
+
+static bool refuse_clock(const struct reader *body) {
+    return !read_member(body, "clock") || was_read_back(body) ||
+           read_refuse(body, PROBLEM_INVALID_VALUE, "clock",
+                       "is changed with PATCH /v1/cameras/NAME/clock");
+}
+
 static bool read_destination(const struct camera_write *write, struct approach *approach,
                              struct camera *camera) {
     const struct reader *body = write->body;
     bool is_echo = echoes_shot(write);
     bool gives_shot = shot_is_given(body) && !is_echo;
     const struct preset *preset = NULL;
-    if (!find_recalled(write, gives_shot, &preset)) {
+    if (!find_recalled(write, gives_shot, &preset) || !recall_data(body, preset, camera)) {
         return false;
     }
     if (!preset && !gives_shot && (is_echo || !write->replaces)) {
@@ -178,7 +198,7 @@ bool camera_read(const struct camera_write *write, struct camera *camera) {
     }
     return read_only_any(body, (const char *const *const[]){shot_fields, written_fields,
                                                             document_header_fields, NULL}) &&
-           approach_read(body, cut_came_along(write), &approach) &&
+           refuse_clock(body) && approach_read(body, cut_came_along(write), &approach) &&
            document_read_label(body, &camera->document) &&
            read_settings(body, write->axes, camera) && read_destination(write, &approach, camera);
 }
@@ -192,9 +212,8 @@ static void emit_origin(struct buffer *out, const struct camera *camera) {
 }
 
 static void emit_settings(struct buffer *out, const struct camera *camera, enum world_axes axes) {
-    if (camera->data) {
-        emit_encoded(out, "data", camera->data, strlen(camera->data));
-    }
+    emit_data(out, camera->data);
+    scene_clock_emit(out, camera);
     limits_emit(out, &camera->limits, axes);
     if (camera->smoothing > 0) {
         emit_number(out, "smoothing", camera->smoothing);
@@ -289,7 +308,8 @@ static bool read_shot_and_settings(const struct reader *record, enum record_form
     if (form != RECORD_BACKUP || rests_at(present, &shot, &camera->limits)) {
         camera->shot = shot;
     }
-    return accepted && read_name(record, "preset", camera->preset);
+    return accepted && read_name(record, "preset", camera->preset) &&
+           scene_clock_read_record(record, &camera->clock);
 }
 
 static struct document *read_record(const struct reader *record, const char *name,

@@ -11,7 +11,7 @@
 /* The members that a camera's document can have besides those of every document and of a shot. */
 #define CAMERA_FIELD_NAMES                                                                 \
     "source", "cut", "view_matrix", "projection_matrix", "view_projection_matrix", "data", \
-        "limits", "smoothing", "motion", "preset", "lock", "warnings", "cancelled"
+        "clock", "limits", "smoothing", "motion", "preset", "lock", "warnings", "cancelled"
 
 /* A PUT or a PATCH. */
 struct camera_write {

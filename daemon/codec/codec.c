@@ -4,6 +4,7 @@
 
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
+#include "protocol/json/parse.h"
 
 enum {
     MAX_LABEL_BYTES = 1024,
@@ -17,6 +18,7 @@ static const struct codec *const codecs[DOCUMENT_KINDS] = {
     [DOCUMENT_BLOB] = &blob_codec, [DOCUMENT_PRESET] = &preset_codec,
     [DOCUMENT_PATH] = &path_codec, [DOCUMENT_CAMERA] = &camera_codec,
     [DOCUMENT_RIG] = &rig_codec,   [DOCUMENT_CALIBRATION] = &calibration_codec,
+    [DOCUMENT_CUE] = &cue_codec,   [DOCUMENT_EVENT] = &event_codec,
 };
 
 const char *const document_header_fields[] = {"name", "label", "rev", "time", NULL};
@@ -66,17 +68,56 @@ bool document_read_label(const struct reader *body, struct document *document) {
            replace_text(body, "label", label, MAX_LABEL_BYTES, &document->label);
 }
 
-bool document_read_data(const struct reader *body, char **data) {
-    const json_t *value = read_member(body, "data");
-    if (!value) {
-        return true;
-    }
+static bool replace_data(const struct reader *body, const json_t *value, char **data) {
     struct buffer encoded = {0};
     emit_json(&encoded, NULL, value);
     const char *text = json_is_null(value) ? NULL : buffer_text(&encoded);
     bool fits = replace_text(body, "data", text, MAX_DATA_BYTES, data);
     buffer_finish(&encoded);
     return fits;
+}
+
+bool document_read_data(const struct reader *body, char **data) {
+    const json_t *value = read_member(body, "data");
+    return !value || replace_data(body, value, data);
+}
+
+/* Takes over `target`, which may be NULL, and returns a reference. Parsing has bounded the depth.
+ */
+static json_t *merge_patch(json_t *target, json_t *patch) { /* NOLINT(misc-no-recursion) */
+    if (!json_is_object(patch)) {
+        json_decref(target);
+        return json_incref(patch);
+    }
+    if (!json_is_object(target)) {
+        json_decref(target);
+        target = must_exist(json_object());
+    }
+    const char *key;
+    json_t *value;
+    json_object_foreach (patch, key, value) {
+        if (json_is_null(value)) {
+            json_object_del(target, key);
+        } else {
+            json_t *member = json_incref(json_object_get(target, key));
+            json_object_set_new(target, key, merge_patch(member, value));
+        }
+    }
+    return target;
+}
+
+bool document_merge_data(const struct reader *body, const json_t *patch, char **data) {
+    json_t *present = *data ? parse_json(*data, strlen(*data), body->problem) : NULL;
+    json_t *merged = merge_patch(present, (json_t *)patch);
+    bool fits = replace_data(body, merged, data);
+    json_decref(merged);
+    return fits;
+}
+
+void emit_data(struct buffer *out, const char *data) {
+    if (data) {
+        emit_encoded(out, "data", data, strlen(data));
+    }
 }
 
 void record_emit(struct buffer *out, const struct document *document, enum record_form form) {

@@ -29,7 +29,7 @@ struct codec {
 };
 
 extern const struct codec blob_codec, camera_codec, preset_codec, path_codec, rig_codec,
-    calibration_codec;
+    calibration_codec, cue_codec, event_codec;
 
 /* name, label, rev and time, for read_only_any(). */
 extern const char *const document_header_fields[];
@@ -51,6 +51,12 @@ bool document_read_label(const struct reader *body, struct document *document);
 
 /* Applies a write's `data`, any JSON up to 4 KiB, kept as its encoded text; null removes it. */
 bool document_read_data(const struct reader *body, char **data);
+
+/* Merges `patch` into the text by RFC 7396: member by member, and null removes one. */
+bool document_merge_data(const struct reader *body, const json_t *patch, char **data);
+
+/* Emits `data`, if there is any. */
+void emit_data(struct buffer *out, const char *data);
 
 void record_emit(struct buffer *out, const struct document *document, enum record_form form);
 struct document *record_read(enum document_kind kind, const json_t *record, enum record_form form,

@@ -3,6 +3,7 @@
 #include <assert.h>
 #include <stdlib.h>
 
+#include "daemon/model/camera.h"
 #include "daemon/model/motion/path.h"
 #include "daemon/model/preset.h"
 #include "daemon/model/rig/rig.h"
@@ -26,15 +27,32 @@ static bool has_tracked_things(const struct document *rig) {
     return ((const struct rig *)rig)->tracked.count > 0;
 }
 
+static bool has_preset_data(const struct document *document) {
+    return ((const struct preset *)document)->data != NULL;
+}
+
+static bool has_key_events(const struct document *document) {
+    return ((const struct path *)document)->event_count > 0;
+}
+
+static bool has_scene_clock(const struct document *document) {
+    return ((const struct camera *)document)->clock.is_set;
+}
+
 /* Each kind has a row, and so has each member or value that came after its kind.
  * tests/system/formats.test.mjs fails for one that is missing. */
 static const struct feature features[] = {
     {2, DOCUMENT_BLOB, "a stored mesh or map", NULL},
     {1, DOCUMENT_PRESET, "a preset", NULL},
     {2, DOCUMENT_PRESET, "a preset's order", has_order},
+    {2, DOCUMENT_PRESET, "a preset's data", has_preset_data},
     {1, DOCUMENT_PATH, "a path", NULL},
     {2, DOCUMENT_PATH, "a key's label or pause", has_key_notes},
+    {2, DOCUMENT_PATH, "a key's events", has_key_events},
     {1, DOCUMENT_CAMERA, "a camera", NULL},
+    {2, DOCUMENT_CAMERA, "a scene clock", has_scene_clock},
+    {2, DOCUMENT_CUE, "an event", NULL},
+    {2, DOCUMENT_EVENT, "an event", NULL},
     {1, DOCUMENT_RIG, "a rig", NULL},
     {2, DOCUMENT_RIG, "a tracked thing", has_tracked_things},
     {2, DOCUMENT_CALIBRATION, "a tracker's calibration", NULL},
@@ -71,6 +89,9 @@ int format_of_kind(enum document_kind kind) {
 int format_of_world(const struct world *world) {
     int newest = 1;
     for (enum document_kind kind = 0; kind < DOCUMENT_KINDS; kind++) {
+        if (!document_is_backed_up(kind)) {
+            continue;
+        }
         const struct document **documents = world_list(world, kind);
         for (const struct document **document = documents; *document; document++) {
             int version = format_of_document(*document)->version;

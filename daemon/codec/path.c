@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "daemon/codec/camera.h"
+#include "daemon/codec/event.h"
 #include "daemon/codec/motion.h"
 #include "daemon/codec/pose.h"
 #include "daemon/codec/preset.h"
@@ -11,7 +12,7 @@
 #include "protocol/json/emit.h"
 
 static const char *const own_fields[] = {"keys", "loop", "even_speed", "duration", NULL};
-static const char *const key_fields[] = {"time", "preset", "label", "pause", NULL};
+static const char *const key_fields[] = {"time", "preset", "label", "pause", "events", NULL};
 
 /* Keys closer than the clock can tell apart would only give absurd velocities. */
 static const double least_interval = 1e-6;
@@ -190,6 +191,14 @@ static struct path *read_path(const struct source *source, const char *name) {
     }
     struct path *path = path_create(name, keys, count, loop, even_speed);
     path->document.label = base ? must_copy_text(base->document.label) : NULL;
+    if (!read_member(body, "keys")) {
+        for (size_t i = 0; base && i < base->event_count; i++) {
+            path_add_event(path, &base->events[i]);
+        }
+    } else if (!path_events_read(body, path)) {
+        document_release(&path->document);
+        return NULL;
+    }
     return path;
 }
 
@@ -208,6 +217,7 @@ static void emit_members(struct buffer *out, const struct path *path, enum world
     emit_bool(out, "loop", path->loop);
     emit_bool(out, "even_speed", path->even_speed);
     emit_array_begin(out, "keys");
+    size_t next_event = 0;
     for (const struct path_key *key = path->keys; key < path->keys + path->key_count; key++) {
         emit_object_begin(out, NULL);
         emit_number(out, "time", key->time);
@@ -217,6 +227,7 @@ static void emit_members(struct buffer *out, const struct path *path, enum world
         if (key->pause > 0) {
             emit_number(out, "pause", key->pause);
         }
+        path_events_emit(out, path, (size_t)(key - path->keys), &next_event);
         if (!is_record) {
             shot_emit(out, &key->shot, axes);
         } else if (key > path->keys &&

@@ -9,7 +9,7 @@ enum {
     MAX_ORDER = 1000000
 };
 
-static const char *const own_fields[] = {"order", NULL};
+static const char *const own_fields[] = {"order", "data", NULL};
 
 /* A camera's whole document can be saved as it is; what a preset does not hold is passed over. */
 static const char *const other_fields[] = {"from", CAMERA_FIELD_NAMES, NULL};
@@ -86,6 +86,7 @@ bool preset_read(const struct reader *body, enum world_axes axes, const struct w
                                                             own_fields, others, NULL}) &&
            (!copies || read_from(body, world, now, &preset->shot)) &&
            shot_read(body, axes, seen, &preset->shot) && read_order(body, &preset->order) &&
+           (is_camera || document_read_data(body, &preset->data)) &&
            document_read_label(body, &preset->document);
 }
 
@@ -94,6 +95,7 @@ static void emit_record(struct buffer *out, const struct document *document,
     (void)form;
     shot_emit_record(out, &((const struct preset *)document)->shot);
     preset_emit_order(out, document);
+    emit_data(out, ((const struct preset *)document)->data);
 }
 
 static struct document *read_record(const struct reader *record, const char *name,
@@ -108,6 +110,10 @@ static struct document *read_record(const struct reader *record, const char *nam
     }
     struct preset *preset = preset_create(name, &shot);
     preset->order = order;
+    if (!document_read_data(record, &preset->data)) {
+        document_release(&preset->document);
+        return NULL;
+    }
     return &preset->document;
 }
 

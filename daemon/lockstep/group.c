@@ -5,6 +5,7 @@
 #include "daemon/api/handlers/views.h"
 #include "daemon/api/runtime.h"
 #include "daemon/api/ticker.h"
+#include "daemon/events/scheduler.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
 
@@ -96,6 +97,7 @@ static void begin_frame(struct group *group) {
     /* Motion that ticked at a phase of its own would judder against the frames. */
     ticker_catch_up(runtime->ticker);
     double now = clock_now(runtime->clock);
+    scheduler_catch_up(runtime->scheduler, now);
     group->resting = !send_frames(group, now);
     if (!group->resting) {
         barrier_begin(&group->barrier, now, 1 / runtime->rate);

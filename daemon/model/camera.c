@@ -38,9 +38,24 @@ void camera_set_source(struct camera *camera, const char *source) {
     }
 }
 
+struct scene_clock camera_clock(const struct camera *camera) {
+    const struct motion *motion = &camera->motion;
+    struct scene_clock clock = camera->clock;
+    if (clock.follows_path && motion->type == MOTION_PATH) {
+        clock.is_playing = true;
+        clock.at = motion->at;
+        clock.start = motion->start;
+        clock.rate = motion->rate;
+        clock.duration = motion->duration;
+        clock.loop = motion->loop;
+    }
+    return clock;
+}
+
 bool camera_is_unchanged(const struct camera *edited, const struct camera *current) {
     return shot_equal(&edited->shot, &current->shot) && texts_match(edited->data, current->data) &&
            document_labels_match(&edited->document, &current->document) &&
+           scene_clock_equal(&edited->clock, &current->clock) &&
            limits_equal(&edited->limits, &current->limits) &&
            edited->smoothing == current->smoothing && edited->plan == current->plan &&
            strcmp(edited->preset, current->preset) == 0 &&

@@ -4,6 +4,7 @@
 #include "daemon/model/document.h"
 #include "daemon/model/lock.h"
 #include "daemon/model/motion/plan.h"
+#include "daemon/model/scene_clock.h"
 
 /* What a camera says about its motion. A follower in a cluster has this but no plan. */
 struct motion {
@@ -21,6 +22,9 @@ struct camera {
     bool cut; /* the pose jumped on purpose in this version, so nobody may interpolate into it */
     char *source; /* the last writer's name, or NULL */
     char *data;   /* encoded JSON that rides along, or NULL */
+    /* Read it with camera_clock(). While it follows a path, this is how it will stand afterwards.
+     */
+    struct scene_clock clock;
 
     struct limits limits;
     double smoothing;       /* seconds; 0 for none */
@@ -46,6 +50,8 @@ struct camera *camera_create(const char *name);
 struct camera *camera_copy(const struct camera *camera);
 
 void camera_set_source(struct camera *camera, const char *source);
+
+struct scene_clock camera_clock(const struct camera *camera);
 
 /* Whether a write that gave `edited` changed nothing. Who wrote, and `cut`, do not count. */
 bool camera_is_unchanged(const struct camera *edited, const struct camera *current);

@@ -3,7 +3,9 @@
 #include <string.h>
 
 #include "daemon/model/blob.h"
+#include "daemon/model/event.h"
 #include "daemon/model/motion/path.h"
+#include "daemon/model/preset.h"
 #include "daemon/model/rig/rig.h"
 
 static const struct {
@@ -11,21 +13,36 @@ static const struct {
     size_t limit;
 } totals[DOCUMENT_KINDS] = {
     [DOCUMENT_BLOB] = {"bytes", BLOBS_MAX_BYTES},
+    [DOCUMENT_PRESET] = {"bytes of data", 4 << 20},
     [DOCUMENT_PATH] = {"keys", 100000},
     [DOCUMENT_CAMERA] = {"bytes of data", 8 << 20},
     [DOCUMENT_RIG] = {"displays", 50000},
+    [DOCUMENT_CUE] = {"bytes of data", CUES_MAX_BYTES},
+    [DOCUMENT_EVENT] = {"bytes of data", EVENTS_MAX_BYTES},
 };
+
+static size_t data_bytes(const char *data) {
+    return data ? strlen(data) : 0;
+}
+
+/* An event weighs as much as a key, and so does each 256 bytes of its data. */
+static size_t path_parts(const struct path *path) {
+    return path->key_count + path->event_count + path->event_bytes / 256;
+}
 
 size_t document_parts(const struct document *document) {
     switch (document ? document->kind : DOCUMENT_KINDS) {
     case DOCUMENT_BLOB:
         return blob_size((const struct blob *)document);
     case DOCUMENT_PATH:
-        return ((const struct path *)document)->key_count;
-    case DOCUMENT_CAMERA: {
-        const char *data = ((const struct camera *)document)->data;
-        return data ? strlen(data) : 0;
-    }
+        return path_parts((const struct path *)document);
+    case DOCUMENT_PRESET:
+        return data_bytes(((const struct preset *)document)->data);
+    case DOCUMENT_CAMERA:
+        return data_bytes(((const struct camera *)document)->data);
+    case DOCUMENT_CUE:
+    case DOCUMENT_EVENT:
+        return data_bytes(((const struct event *)document)->data);
     case DOCUMENT_RIG:
         return ((const struct rig *)document)->displays->count;
     default:

@@ -17,7 +17,9 @@
     X(DOCUMENT_PATH, "paths", "path", 1000)                      \
     X(DOCUMENT_CAMERA, "cameras", "camera", 20000)               \
     X(DOCUMENT_CALIBRATION, "calibrations", "calibration", 1000) \
-    X(DOCUMENT_RIG, "rigs", "rig", 1000)
+    X(DOCUMENT_RIG, "rigs", "rig", 1000)                         \
+    X(DOCUMENT_CUE, "cues", "cue", 1000)                         \
+    X(DOCUMENT_EVENT, "events", "event", 32768)
 
 enum document_kind {
 #define X(constant, plural, singular, limit) constant,
@@ -61,3 +63,8 @@ const char *document_plural(enum document_kind kind);
 const char *document_singular(enum document_kind kind);
 size_t document_limit(enum document_kind kind);
 bool document_kind_parse(const char *plural, enum document_kind *kind);
+
+/* A backup leaves out what is tied to a moment, which is over by the time that it is restored. */
+static inline bool document_is_backed_up(enum document_kind kind) {
+    return kind != DOCUMENT_CUE && kind != DOCUMENT_EVENT;
+}

@@ -7,7 +7,8 @@
 struct preset {
     struct document document;
     struct shot shot;
-    int order; /* its place among the presets, from 1; 0 for none */
+    int order;  /* its place among the presets, from 1; 0 for none */
+    char *data; /* encoded JSON that a recall merges into the camera's, or NULL */
 };
 
 /* 0 also for a document of another kind. */
@@ -15,8 +16,7 @@ static inline int preset_order(const struct document *document) {
     return document->kind == DOCUMENT_PRESET ? ((const struct preset *)document)->order : 0;
 }
 
-static inline struct preset *preset_create(const char *name, const struct shot *shot) {
-    struct preset *preset = document_create(DOCUMENT_PRESET, name, sizeof *preset, NULL);
-    preset->shot = *shot;
-    return preset;
-}
+struct preset *preset_create(const char *name, const struct shot *shot);
+
+/* The next version, to edit. */
+struct preset *preset_copy(const struct preset *preset);

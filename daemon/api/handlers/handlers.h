@@ -26,6 +26,12 @@ call_handler motion_move, motion_drive, motion_play, motion_stop;
 /* locks.c */
 call_handler locks_take, locks_release;
 
+/* scene_state.c */
+call_handler data_get, data_patch, scene_clock_get, scene_clock_patch;
+
+/* events/handlers.c */
+call_handler events_get, events_post, events_cancel;
+
 /* presets.c */
 call_handler presets_get, presets_matrices, presets_put, presets_patch, presets_delete;
 extern const char *const preset_fields[];

@@ -8,8 +8,8 @@
 #include "daemon/codec/shot.h"
 #include "protocol/json/emit.h"
 
-const char *const preset_fields[] = {"name",  "label",    "rev", "time", SHOT_EMITTED_NAMES,
-                                     "order", "warnings", NULL};
+const char *const preset_fields[] = {"name",  "label", "rev",      "time", SHOT_EMITTED_NAMES,
+                                     "order", "data",  "warnings", NULL};
 
 static bool answer(struct call *call, const struct preset *preset) {
     call->rev = preset->document.rev;
@@ -17,6 +17,7 @@ static bool answer(struct call *call, const struct preset *preset) {
     document_emit_header(call->out, &preset->document);
     preset_emit_order(call->out, &preset->document);
     shot_emit(call->out, &preset->shot, call->options->conventions.axes);
+    emit_data(call->out, preset->data);
     if (shot_is_given(&call->body)) {
         shot_emit_warnings(call->out, &preset->shot);
     }
@@ -82,8 +83,7 @@ bool presets_put(struct call *call) {
 
 bool presets_patch(struct call *call) {
     const struct preset *current = call_subject(call);
-    return current &&
-           write_preset(call, current, document_copy(&current->document, sizeof *current));
+    return current && write_preset(call, current, preset_copy(current));
 }
 
 /* Nothing moves: cameras and paths hold copies of its shot. */

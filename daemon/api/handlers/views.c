@@ -4,7 +4,9 @@
 
 #include "daemon/api/handlers/handlers.h"
 #include "daemon/api/handlers/report.h"
+#include "daemon/codec/codec.h"
 #include "daemon/codec/geometry.h"
+#include "daemon/codec/scene_clock.h"
 #include "daemon/codec/tracked.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
@@ -15,6 +17,7 @@
     X(CUT, "cut")                                       \
     X(DELAY, "delay")                                   \
     X(DATA, "data")                                     \
+    X(CLOCK, "clock")                                   \
     X(EYE, "eye")                                       \
     X(QUATERNION, "quaternion")                         \
     X(FRUSTUM, "frustum")                               \
@@ -90,9 +93,11 @@ static void emit_stamp(const struct reply *reply) {
     if (reply->wants[MEMBER_DELAY]) {
         emit_number(reply->out, "delay", rig_delay(reply->rig));
     }
-    const char *data = reply->camera->data;
-    if (reply->wants[MEMBER_DATA] && data) {
-        emit_encoded(reply->out, "data", data, strlen(data));
+    if (reply->wants[MEMBER_DATA]) {
+        emit_data(reply->out, reply->camera->data);
+    }
+    if (reply->wants[MEMBER_CLOCK]) {
+        scene_clock_emit(reply->out, reply->camera);
     }
 }
 

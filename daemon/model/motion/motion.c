@@ -57,6 +57,9 @@ void camera_advance(struct camera *camera, double now) {
         camera->shot = shot;
         camera->dolly = (1 + moment.dolly) * (1 + plan_dolly_left(plan, now)) - 1;
     }
+    if (camera->clock.follows_path && plan->type == MOTION_PATH) {
+        camera->clock.at = playback_position(&plan->playback, now);
+    }
     if (now >= plan->end) {
         camera->completed_rev = camera->motion_rev;
         set_plan(camera, NULL);

@@ -1,6 +1,7 @@
 #include "daemon/model/motion/path.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "protocol/base/alloc.h"
 
@@ -11,6 +12,10 @@ static void path_finish(struct document *document) {
     free(path->times);
     free(path->pacings);
     free(path->waits);
+    for (size_t i = 0; i < path->event_count; i++) {
+        free(path->events[i].data);
+    }
+    free(path->events);
 }
 
 /* Fills in the knots' shots and times, and the duration. Returns the number of segments. A key
@@ -77,6 +82,20 @@ static void pace_evenly(struct path *path, double end) {
     }
 }
 
+/* `shots` are those of the knots. Keys that go nowhere share a knot, and pause there in turn. */
+static void find_arrivals(struct path *path, const struct shot **shots) {
+    size_t knot = 0;
+    double waited = 0;
+    for (struct path_key *key = path->keys; key < path->keys + path->key_count; key++) {
+        if (knot < path->spline.segments && shots[knot + 1] == &key->shot) {
+            knot++;
+            waited = 0;
+        }
+        key->arrival = path->pacings ? fmin(path->times[knot] + waited, path->duration) : key->time;
+        waited += key->pause;
+    }
+}
+
 static void build_spline(struct path *path) {
     size_t most_knots = 2 * path->key_count + 1;
     const struct shot **shots = must_alloc(most_knots * sizeof(const struct shot *));
@@ -95,6 +114,7 @@ static void build_spline(struct path *path) {
     if (paced > 0) {
         pace_evenly(path, path->times[segments]);
     }
+    find_arrivals(path, shots);
     free(shots);
     free(spans);
 }
@@ -108,6 +128,14 @@ struct path *path_create(const char *name, struct path_key *keys, size_t key_cou
     path->even_speed = even_speed;
     build_spline(path);
     return path;
+}
+
+void path_add_event(struct path *path, const struct path_event *event) {
+    path->events = must_resize(path->events, (path->event_count + 1) * sizeof *event);
+    struct path_event *added = &path->events[path->event_count++];
+    *added = *event;
+    added->data = must_copy_text(event->data);
+    path->event_bytes += event->data ? strlen(event->data) : 0;
 }
 
 double path_position(const struct path *path, double time) {

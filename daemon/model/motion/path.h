@@ -14,6 +14,14 @@ struct path_key {
     struct shot shot;
     double pause; /* seconds that the camera stands here; it ends before the next key */
     char label[KEY_LABEL_SIZE];
+    double arrival; /* when the camera gets here, which an even speed moves away from `time` */
+};
+
+/* What happens each time that the camera comes to a key. */
+struct path_event {
+    size_t key;
+    char name[NAME_SIZE];
+    char *data; /* encoded JSON, or NULL */
 };
 
 struct path {
@@ -21,6 +29,9 @@ struct path {
     struct path_key *keys; /* two at least, in order of time */
     size_t key_count;
     bool loop, even_speed;
+    struct path_event *events; /* in the order of their keys */
+    size_t event_count;
+    size_t event_bytes; /* of their data */
 
     /* The end of the last key's pause. A loop that ends away from its first key, and starts at 0,
      * takes the mean time of a flight between keys more to get back there. */
@@ -34,6 +45,9 @@ struct path {
 /* Takes over `keys`, which came from malloc(). */
 struct path *path_create(const char *name, struct path_key *keys, size_t key_count, bool loop,
                          bool even_speed);
+
+/* For a path that is not in the world yet, in the order of the keys. Copies the data. */
+void path_add_event(struct path *path, const struct path_event *event);
 
 /* The same time within 0 to `duration`: a loop repeats, and any other path stays at its ends. */
 double path_position(const struct path *path, double time);
