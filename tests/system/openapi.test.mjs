@@ -137,6 +137,19 @@ async function visitMotion(tour) {
   await tour.http(204, 'DELETE', `${MAIN}/lock?key=${key}`);
 }
 
+async function visitScene(tour) {
+  await tour.http(200, 'PATCH', `${MAIN}/data`, { doors: 'open' });
+  await tour.http(200, 'PATCH', `${MAIN}/clock`, { time: 4, rate: 2, playing: true });
+  await tour.http(200, 'PATCH', `${MAIN}/clock`, { follow_path: true });
+  await tour.http(201, 'POST', `${MAIN}/events`, { name: 'doors', data: [1] });
+  await tour.http(202, 'POST', `${MAIN}/events`, { name: 'doors', in: 900 });
+  await tour.document('presets', 'night', { data: { sun: 0 } });
+  await tour.document('paths', 'cued', { keys: [{ time: 0, events: [{ name: 'begin', data: 1 }] }, { time: 1 }] });
+  for (const part of ['', '/data', '/clock', '/events?after=0']) await tour.http(200, 'GET', MAIN + part);
+  for (const part of ['events', 'views']) await tour.http(200, 'GET', `/v1/rigs/wall/${part}`);
+  await tour.http(204, 'DELETE', `${MAIN}/events`);
+}
+
 async function visitRigs(tour) {
   const layouts = [
     { type: 'wall', rows: 2, columns: 2, panel: [1.2, 0.7], bezel: 0.01, pixels: [1024, 1024] },
@@ -201,7 +214,7 @@ test('real requests and replies of every operation fit it', async (t) => {
   const devices = ['--input', 'osc://127.0.0.1:0', '--input', 'dtrack://127.0.0.1:0/rigs/wall'];
   devices.push('--output', `osc://127.0.0.1:${(await startReceiver(t)).port}/cameras/main`);
   const tour = new Tour(await startDaemon(t, { args: ['--scene', scene, ...devices] }));
-  for (const visit of [visitCameras, visitMotion, visitRigs, visitCalibrations, visitWebSocket, visitTheRest]) await visit(tour);
+  for (const visit of [visitCameras, visitMotion, visitRigs, visitScene, visitCalibrations, visitWebSocket, visitTheRest]) await visit(tour);
   assert.deepEqual(tour.succeeded, new Set(operations.map(({ operationId }) => operationId)));
 });
 

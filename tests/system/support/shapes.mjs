@@ -31,7 +31,7 @@ export const describedShape = sorted(
 
 function* valueLines(value, place) {
   yield place;
-  if (place === 'cameras[].data') return;
+  if (place.endsWith('[].data')) return;
   if (typeof value === 'string' && describedShape.some((line) => line.startsWith(`${place}=`))) yield `${place}=${value}`;
   if (Array.isArray(value)) {
     for (const item of value) yield* valueLines(item, `${place}[]`);
