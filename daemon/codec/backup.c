@@ -11,10 +11,6 @@ void backup_emit_header(struct buffer *out, int version, uint64_t rev, double ti
     emit_number(out, "time", time);
 }
 
-bool backup_has_kind(enum document_kind kind) {
-    return strcmp(document_plural(kind), "events") != 0;
-}
-
 bool backup_requires_list(enum document_kind kind) {
     return format_of_kind(kind) == 1;
 }

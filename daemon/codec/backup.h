@@ -8,9 +8,6 @@
 /* Opens the backup's object. */
 void backup_emit_header(struct buffer *out, int version, uint64_t rev, double time);
 
-/* False for a kind that is no part of the show. A restore leaves those as they are. */
-bool backup_has_kind(enum document_kind kind);
-
 /* A kind that came later has a list only where it has documents. So a backup that uses nothing new
  * has the first version's shape, and every release restores it. */
 bool backup_requires_list(enum document_kind kind);

@@ -17,7 +17,8 @@
 #include "protocol/json/emit.h"
 
 static bool has_list(const struct world *world, enum document_kind kind) {
-    return backup_has_kind(kind) && (backup_requires_list(kind) || world_count(world, kind) > 0);
+    return document_is_backed_up(kind) &&
+           (backup_requires_list(kind) || world_count(world, kind) > 0);
 }
 
 /* The lists of a backup, a record at a time, from a snapshot. */
@@ -172,7 +173,7 @@ static bool restore_kind(struct call *call, enum document_kind kind) {
 static bool restore(struct call *call) {
     emit_object_begin(call->out, NULL);
     for (enum document_kind kind = 0; kind < DOCUMENT_KINDS; kind++) {
-        if (backup_has_kind(kind) && !restore_kind(call, kind)) {
+        if (document_is_backed_up(kind) && !restore_kind(call, kind)) {
             return false;
         }
         if (has_list(call->world, kind)) {

@@ -122,7 +122,7 @@ static void on_commit(struct world_observer *observer, const struct commit *comm
     struct backups *backups = CONTAINER_OF(observer, struct backups, observer);
     for (size_t i = 0; i < commit->count && !timer_is_set(backups->timer); i++) {
         const struct change *change = &commit->changes[i];
-        if (backup_has_kind(change_subject(change)->kind) &&
+        if (document_is_backed_up(change_subject(change)->kind) &&
             (!change->after || !change->after->transient)) {
             plan_routine(backups);
         }

@@ -174,7 +174,7 @@ static bool write_contents(int fd, const struct contents *contents, size_t *size
     backup_emit_header(&text, contents->format, contents->rev, contents->time);
     for (enum document_kind kind = 0; written && kind < DOCUMENT_KINDS; kind++) {
         const struct document **document = contents->documents[kind];
-        if (!backup_has_kind(kind) || (!*document && !backup_requires_list(kind))) {
+        if (!document_is_backed_up(kind) || (!*document && !backup_requires_list(kind))) {
             continue;
         }
         emit_array_begin(&text, document_plural(kind));
