@@ -1,40 +1,22 @@
 // The examples, run as a user would run them.
 import assert from 'node:assert/strict';
-import { once } from 'node:events';
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
-import http from 'node:http';
+import { existsSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { test } from 'node:test';
 import { chromium } from 'playwright-core';
 import { PNG } from 'pngjs';
 import { startProxy } from '../clients/proxy.mjs';
-import { BUILD, launch, ROOT, startDaemon, tempFolder } from './support/daemon.mjs';
+import { startDaemon, tempFolder } from './support/daemon.mjs';
+import { EXAMPLES, launchFor, serveThreeExample, startXvfb } from './support/examples.mjs';
 import { until } from './support/wait.mjs';
 
-const EXAMPLES = join(ROOT, 'clients/examples');
 const TOKEN = 'control-token-0123456789';
 const [WIDTH, HEIGHT] = [320, 180];
-
-function launchFor(t, ...command) {
-  const running = launch(...command);
-  t.after(() => {
-    running.child.kill();
-    return running.exited;
-  });
-  return running;
-}
 
 function startGuardedDaemon(t) {
   const tokens = join(tempFolder(), 'tokens');
   writeFileSync(tokens, `control ${TOKEN}\nview view-token-0123456789\n`, { mode: 0o600 });
   return startDaemon(t, { args: ['--token-file', tokens], token: TOKEN });
-}
-
-/** Xvfb keeps its screen in an XWD file. Gives the colours of the picture that starts at row `top`. */
-function readPicture(folder, top) {
-  const file = readFileSync(join(folder, 'Xvfb_screen0'));
-  const start = file.readUInt32BE(0) + 12 * file.readUInt32BE(76) + top * WIDTH * 4;
-  return Array.from({ length: WIDTH * HEIGHT }, (_, index) => file.readUIntLE(start + 4 * index, 3));
 }
 
 /** By more than the rounding of a channel. */
@@ -44,14 +26,11 @@ const shareDiffering = (a, b) => a.filter((colour, index) => differ(colour, b[in
 test('four OpenGL nodes stitch into the picture of one', async (t) => {
   const daemon = await startDaemon(t);
   await daemon.put('/v1/rigs/wall', { layout: { type: 'wall', rows: 2, columns: 2, panel: [1.6, 0.9] } });
-  const folder = tempFolder();
-  const screen = ['-screen', '0', `${WIDTH}x${3 * HEIGHT}x24`, '-fbdir', folder];
-  const xvfb = launchFor(t, 'Xvfb', ['-displayfd', '1', '-nolisten', 'tcp', '-nocursor', '-noreset', ...screen]);
-  const [, display] = await until(() => /(\d+)\n/.exec(xvfb.stdout), 'Xvfb');
+  const screen = await startXvfb(t, WIDTH, 3 * HEIGHT);
+  const start = (program, ...words) => screen.launch(program, [daemon.url, ...words]);
+  const readPicture = (top) => screen.read().slice(top * WIDTH, (top + HEIGHT) * WIDTH);
 
   // From the top: the whole camera, a timed wall, a lockstep wall.
-  const env = { DISPLAY: `:${display}`, LP_NUM_THREADS: '0', MESA_SHADER_CACHE_DISABLE: 'true', ASAN_OPTIONS: 'malloc_context_size=0' };
-  const start = (program, ...words) => launchFor(t, join(BUILD, 'examples', program), [daemon.url, ...words], { env });
   const nodes = [start('node', 'cameras/main', `${WIDTH}x${HEIGHT}+0+0`)];
   for (const [row, column] of [[0, 0], [0, 1], [1, 0], [1, 1]]) {
     const name = `r${row + 1}c${column + 1}`;
@@ -59,12 +38,12 @@ test('four OpenGL nodes stitch into the picture of one', async (t) => {
     nodes.push(start('node', `rigs/wall/views/${name}`, place(HEIGHT)), start('lockstep_node', 'wall', name, place(2 * HEIGHT)));
   }
 
-  let previous = readPicture(folder, 0);
+  let previous = readPicture(0);
   for (const pose of [{ eye: [3, 6, 14] }, { eye: [-9, 4, 6], yaw: -50, pitch: -25, roll: 15 }]) {
     await daemon.put('/v1/cameras/main', pose);
     previous = await until(() => {
       nodes.forEach((node) => assert.equal(node.status, undefined, node.stderr));
-      const [whole, ...walls] = [0, HEIGHT, 2 * HEIGHT].map((top) => readPicture(folder, top));
+      const [whole, ...walls] = [0, HEIGHT, 2 * HEIGHT].map((top) => readPicture(top));
       const isNewScene = new Set(whole).size > 30 && shareDiffering(whole, previous) > 0.2;
       const matches = walls.every((wall) => shareDiffering(wall, whole) < 0.001);
       // The bound is tight enough to tell a picture that is one pixel off.
@@ -72,18 +51,6 @@ test('four OpenGL nodes stitch into the picture of one', async (t) => {
     }, 'the walls to match the whole picture', 90_000);
   }
 });
-
-async function serveThreeExample(t) {
-  const files = { '/': ['index.html', 'text/html'], '/dist/main.js': ['dist/main.js', 'text/javascript'] };
-  const server = http.createServer((request, response) => {
-    const [file, type] = files[request.url] ?? [];
-    if (file) response.writeHead(200, { 'content-type': type }).end(readFileSync(join(EXAMPLES, 'three', file)));
-    else response.writeHead(404).end();
-  });
-  t.after(() => server.close());
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  return `http://127.0.0.1:${server.address().port}/`;
-}
 
 test('the three.js page follows a camera, across a half-open link too', async (t) => {
   const daemon = await startGuardedDaemon(t);

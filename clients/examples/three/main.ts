@@ -13,8 +13,12 @@ const path = settings.get('path') ?? 'cameras/main';
 const subscription = client.subscribe(path);
 const warp = client.subscribeWarp(path);
 
+// The ball's colours belong to the world. Any that turn with the camera would show a dome's passes.
+const ball = new THREE.SphereGeometry(1, 48, 24);
+const colors = ball.getAttribute('normal').array.map((value) => value * value);
+ball.setAttribute('color', new THREE.BufferAttribute(colors, 3));
 const scene = new THREE.Scene();
-scene.add(new THREE.Mesh(new THREE.SphereGeometry(1, 48, 24), new THREE.MeshNormalMaterial()));
+scene.add(new THREE.Mesh(ball, new THREE.MeshBasicMaterial({ vertexColors: true })));
 scene.add(new THREE.GridHelper(20, 20).translateY(-1));
 
 const camera = new THREE.PerspectiveCamera();

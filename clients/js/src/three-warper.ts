@@ -9,7 +9,7 @@ import { WarpRenderer } from './warp-renderer.js';
 export interface ThreeRenderTarget {
   width: number;
   height: number;
-  texture: { colorSpace: string; internalFormat: string | null };
+  texture: object;
   viewport: { set(x: number, y: number, width: number, height: number): unknown };
   setSize(width: number, height: number): void;
   dispose(): void;
@@ -38,7 +38,7 @@ export class ThreeWarper {
     // three.js maps tones and encodes colours only for the canvas and for a target with this flag.
     // With it, a warped display has the very colours of a plain one beside it.
     Object.assign(target, { isXRRenderTarget: true });
-    target.texture.internalFormat = 'RGBA8';
+    Object.assign(target.texture, { internalFormat: 'RGBA8' });
   }
 
   /**
@@ -72,7 +72,7 @@ export class ThreeWarper {
     const [, , width, height] = gl.getParameter(gl.VIEWPORT) as Int32Array;
     const passes = warp.passes(view, width, height);
     this.makeRoom(passes);
-    target.texture.colorSpace = renderer.outputColorSpace;
+    Object.assign(target.texture, { colorSpace: renderer.outputColorSpace });
     this.lastPass.clear(warp);
     for (const [index, pass] of passes.entries()) {
       target.viewport.set(0, 0, ...pass.size);

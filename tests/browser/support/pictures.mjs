@@ -48,3 +48,9 @@ export function stitch(pictures, columns) {
   });
   return whole;
 }
+
+export function crop(picture, x, y, width, height) {
+  const part = new PNG({ width, height });
+  PNG.bitblt(picture, part, x, y, width, height, 0, 0);
+  return part;
+}
