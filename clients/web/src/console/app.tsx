@@ -12,31 +12,37 @@ import { useTour } from './tour';
 import { MainView } from './views/main-view';
 import { OutsideView } from './views/outside-view';
 import { previewPath, WallPreview } from './views/wall-preview';
+import { WarpEditor } from './warp/editor';
 
 function Console({ askForToken }: { askForToken(): void }) {
   const session = useSession();
   const cameras = useChoice('cameras');
   const rigs = useChoice('rigs');
   const [panel, open] = useSetting('panel');
+  const [warped = '', editWarp] = useSetting('warp');
   const camera = useLive<Camera>(cameras.name && documentPath('cameras', cameras.name));
   const rig = useLive<Rig>(rigs.name && documentPath('rigs', rigs.name));
   const views = useLive<Views>(rigs.name && previewPath(rigs.name));
   const chosen = camera && { camera, remote: remoteFor(session, camera) };
   const presets = usePresets(chosen?.remote);
   const tour = useTour(camera);
-  const workspace = { cameras, rigs, chosen, camera, rig, views, presets, tour, open };
+  const workspace = { cameras, rigs, chosen, camera, rig, views, presets, tour, open, editWarp };
 
   return (
     <>
       <Header cameras={cameras} camera={camera} askForToken={askForToken} />
-      <main>
-        <MainView chosen={chosen} rig={rig} tour={tour} />
-        <Panels wanted={panel} workspace={workspace} />
-        <div class="side-views">
-          <OutsideView camera={camera} rig={rig} views={views} />
-          <WallPreview rig={rig} views={views} addRig={() => open('rigs')} />
-        </div>
-      </main>
+      {rig && Object.hasOwn(rig.displays, warped) ? (
+        <WarpEditor key={rig.name} rig={rig} views={views} display={warped} choose={editWarp} />
+      ) : (
+        <main>
+          <MainView chosen={chosen} rig={rig} tour={tour} />
+          <Panels wanted={panel} workspace={workspace} />
+          <div class="side-views">
+            <OutsideView camera={camera} rig={rig} views={views} />
+            <WallPreview rig={rig} views={views} addRig={() => open('rigs')} />
+          </div>
+        </main>
+      )}
     </>
   );
 }

@@ -24,6 +24,8 @@ export interface Workspace {
   presets: Presets;
   tour: Tour | undefined;
   open(panel: string): void;
+  /** Opens the warp editor on a display of the chosen rig. */
+  editWarp(display: string): void;
 }
 
 interface Panel {

@@ -52,7 +52,7 @@ export class Screen {
     const inputs = [
       ...(content ? [content, content.animate && moment] : [rig]),
       ...[painter.generation, ...size, JSON.stringify(rig?.show), ...warps.map(({ value }) => value)],
-      ...panesOf(address, rig).flatMap(({ area }) => area),
+      ...panesOf(address, rig).flatMap(({ area, display = '' }) => [...area, rig?.displays[display]?.warp?.gamma]),
       ...views.flatMap((view) => [...(content ? view.view_matrix : []), ...view.projection_matrix]),
     ];
     if (this.changed(inputs)) {

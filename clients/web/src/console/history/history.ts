@@ -1,6 +1,6 @@
 // Undo and redo of what this console did.
 import { CamrigError, type Client } from 'camrig';
-import { changesSomething, editStep, read, submit, type Change, type Request } from './edits';
+import { changesSomething, editStep, read, submit, type Change, type Document, type Request } from './edits';
 import { CameraMoves } from './moves';
 import type { Step } from './step';
 
@@ -53,13 +53,18 @@ export class History {
     return this.track(done);
   }
 
-  /** For a drag: the live writes to `path` from now until the result is called make one step. */
-  begin(title: string, path: string): () => Promise<void> {
+  /**
+   * For a drag: the live writes to `path` from now until the result is called make one step. The
+   * `passing` members are left out of it.
+   */
+  begin(title: string, path: string, passing: string[] = []): () => Promise<void> {
+    const lasting = (document: Document | undefined) =>
+      document && Object.fromEntries(Object.entries(document).filter(([key]) => !passing.includes(key)));
     const reading = this.track(read(this.client, path));
     return () =>
       this.track(
         Promise.all([reading, read(this.client, path)]).then(([before, after]) =>
-          this.recordEdit(title, [{ path, before, after }]),
+          this.recordEdit(title, [{ path, before: lasting(before), after: lasting(after) }]),
         ),
       );
   }

@@ -38,9 +38,21 @@ const LAYOUTS: Record<string, LayoutField[]> = {
     },
     PIXELS,
   ],
+  projectors: [
+    { name: 'rows', label: 'Rows', defaults: ['1'] },
+    { name: 'columns', label: 'Columns', defaults: ['2'] },
+    { name: 'overlap', label: 'Overlap', unit: 'of one', defaults: ['0.15', '0.15'], tags: ['x', 'y'] },
+    PIXELS,
+  ],
+  dome: [
+    { name: 'fov', label: 'Field', unit: '°', defaults: ['180'] },
+    { name: 'tilt', label: 'Tilt', unit: '°', defaults: ['0'] },
+    PIXELS,
+  ],
   ring: [
     { name: 'count', label: 'Displays', defaults: ['6'] },
     { name: 'span', label: 'Span', unit: '°', defaults: ['360'] },
+    { name: 'overlap', label: 'Overlap', unit: 'of one', defaults: [''], placeholder: 'none' },
     {
       name: 'fovy',
       label: 'Height',
@@ -59,6 +71,8 @@ const LAYOUTS: Record<string, LayoutField[]> = {
 
 const TYPES = [
   ['wall', 'Wall of panels'],
+  ['projectors', 'Overlapping projectors'],
+  ['dome', 'Dome'],
   ['ring', 'Ring of projectors'],
   ['cave', 'CAVE'],
   ['cube', 'Cube map'],
@@ -199,12 +213,17 @@ export function RigForm({ name, rig, current, submit, cancel }: Props) {
       edit={(next) => setTexts({ ...texts, [field.name]: next })}
     />
   );
+  /** Layouts share the names of some fields, but not how many numbers those take. */
+  function chooseType(next: string) {
+    setTexts(Object.fromEntries(Object.entries(texts).filter(([key]) => key !== 'overlap')));
+    setType(next);
+  }
   const setFace = (face: string, on: boolean) =>
     setFaces(CAVE_FACES.filter((each) => (each === face ? on : faces.includes(each))));
   return (
     <form class="stack" onSubmit={onSubmit}>
       {name !== undefined && row(nameField)}
-      <SelectRow label="Layout" value={type} options={types} choose={setType} />
+      <SelectRow label="Layout" value={type} options={types} choose={chooseType} />
       {fields.map(row)}
       {type === 'cave' && (
         <div class="faces" role="group" aria-label="Faces">

@@ -34,9 +34,12 @@ const counted = (count: unknown) =>
 export function namesOf(layout: Layout): string[] {
   switch (layout.type) {
     case 'wall':
+    case 'projectors':
       return counted(layout.rows ?? 1).flatMap((row) =>
         counted(layout.columns ?? 1).map((column) => `r${row + 1}c${column + 1}`),
       );
+    case 'dome':
+      return ['dome'];
     case 'ring':
       return counted(layout.count).map((i) => `d${i + 1}`);
     case 'cave':
@@ -59,6 +62,10 @@ function placeOf(display: Display | undefined): number[] {
   if (display?.type === 'angles') {
     const { yaw, pitch, roll, left, right, down, up, position = [0, 0, 0] } = display;
     return [(yaw + 360) % 360, pitch, roll, left, right, down, up, ...position];
+  }
+  if (display?.type === 'fisheye') {
+    const { crop = [0, 0, 0, 0], offset = [0, 0, 0], position = [0, 0, 0], spin = 0, yaw = 0, pitch = 0, roll = 0 } = display;
+    return [...crop, ...offset, ...position, spin, yaw, pitch, roll];
   }
   return [];
 }
@@ -192,13 +199,51 @@ function ringOf(rig: Rig): Layout | undefined {
   const [w, h] = first.pixels ?? [16, 9];
   const tangent = (degrees: number) => Math.tan(MathUtils.degToRad(degrees));
   const followsPixels = alike(tangent(first.right) / tangent(first.up), w / h);
+  const step = count > 1 ? first.yaw / ((count - 1) / 2) : fovx;
+  const overlap = alike(step, fovx) ? undefined : 1 - step / fovx;
   const layout = {
     type: 'ring',
     count,
-    span: fovx * count,
+    span: alike(step * count, 360) ? 360 : fovx + step * (count - 1),
+    overlap,
     fovy: followsPixels ? undefined : fovy,
   };
-  return confirmed(rig, layout, (i) => channel(((count - 1) / 2 - i) * fovx, 0, fovx, fovy));
+  return (overlap ?? 0) >= 0
+    ? confirmed(rig, layout, (i) => channel(((count - 1) / 2 - i) * step, 0, fovx, fovy))
+    : undefined;
+}
+
+function projectorsOf(rig: Rig): Layout | undefined {
+  const first = rig.displays.r1c1;
+  if (first?.type !== 'tile') {
+    return undefined;
+  }
+  const names = Object.keys(rig.displays);
+  const rows = names.filter((name) => /^r\d+c1$/.test(name)).length;
+  const columns = names.length / rows;
+  const [, , w, h] = first.rect;
+  const stepOf = (size: number, count: number) => (count > 1 ? (1 - size) / (count - 1) : size);
+  const [across, down] = [stepOf(w, columns), stepOf(h, rows)];
+  const overlap = [1 - across / w, 1 - down / h];
+  return overlap.every((share) => share >= 0)
+    ? confirmed(rig, { type: 'projectors', rows, columns, overlap }, (i) => [
+        (i % columns) * across,
+        Math.floor(i / columns) * down,
+        w,
+        h,
+      ])
+    : undefined;
+}
+
+function domeOf(rig: Rig): Layout | undefined {
+  const { dome } = rig.displays;
+  if (dome?.type !== 'fisheye') {
+    return undefined;
+  }
+  const [w, h] = dome.pixels ?? [1, 1];
+  const [sides, ends] = [Math.min(0, (1 - w / h) / 2), Math.min(0, (1 - h / w) / 2)];
+  const unturned = Array<number>(10).fill(0);
+  return confirmed(rig, { type: 'dome', fov: dome.fov, tilt: dome.tilt }, () => [sides, sides, ends, ends, ...unturned]);
 }
 
 function caveOf(rig: Rig): Layout | undefined {
@@ -218,7 +263,8 @@ function cubeOf(rig: Rig): Layout | undefined {
 
 /** Undefined for displays that were placed one by one. `knownPanel` is what was last typed. */
 export function layoutOf(rig: Rig, knownPanel?: number[]): Layout | undefined {
-  const layout = wallOf(rig, knownPanel) ?? ringOf(rig) ?? caveOf(rig) ?? cubeOf(rig);
+  const layout =
+    wallOf(rig, knownPanel) ?? projectorsOf(rig) ?? domeOf(rig) ?? ringOf(rig) ?? caveOf(rig) ?? cubeOf(rig);
   const [first, ...others] = Object.values(rig.displays).map(({ pixels }) => pixels);
   return (
     layout && { ...layout, pixels: others.every((each) => alike(each, first)) ? first : undefined }
@@ -239,6 +285,11 @@ const PLACING = [
   'down',
   'up',
   'position',
+  'fov',
+  'tilt',
+  'spin',
+  'crop',
+  'offset',
 ];
 
 /** What the displays that a new layout keeps have besides their place, as a write of `displays`. */

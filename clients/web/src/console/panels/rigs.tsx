@@ -35,6 +35,7 @@ interface Props {
   rig: Rig | undefined;
   views: Views | undefined;
   cameras: Choice;
+  editWarp(display: string): void;
 }
 
 function RigSettings({
@@ -103,6 +104,7 @@ function RigDetails({
   rig,
   views,
   cameras,
+  editWarp,
   open,
 }: Props & { rig: Rig; open(form: Form): void }) {
   const { history } = useSession();
@@ -112,6 +114,7 @@ function RigDetails({
   const nodes = useLive<Nodes>('nodes')?.nodes ?? [];
   const served = servedDisplays(nodes, rig.name, Object.keys(rig.displays));
   const sheet = sheetOf(rig, views);
+  const [first] = Object.keys(rig.displays);
   const write = (body: object) =>
     history.write(`the change of ${rig.name}`, { method: 'PATCH', path, body });
   const show = (change: object) => action.run(() => write({ show: change }));
@@ -134,6 +137,7 @@ function RigDetails({
         <div class="buttons">
           <Toggle label="Test pattern" on={rig.show.pattern} set={(pattern) => show({ pattern })} />
           <Toggle label="Overlay" on={rig.show.overlay} set={(overlay) => show({ overlay })} />
+          {first && <WriteButton onClick={() => editWarp(first)}>Warp and blend</WriteButton>}
         </div>
         <div class="buttons">
           <WriteButton onClick={() => open('layout')}>Change layout</WriteButton>

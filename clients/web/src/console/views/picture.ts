@@ -9,6 +9,8 @@ export interface Composition {
   shots: Shot[];
   /** Drawn over the scene. */
   guides?: Scene;
+  /** Changes the finished picture. */
+  retouch?(context: CanvasRenderingContext2D): void;
 }
 
 /** Beyond this a phone works much harder for nothing that can be seen. */
@@ -53,10 +55,12 @@ export function usePicture(
         return;
       }
       drawn = now;
-      const { shots = [], guides } = latest.current.compose(size[0] / size[1]) ?? {};
+      const { shots = [], guides, retouch } = latest.current.compose(size[0] / size[1]) ?? {};
       content.animate?.(client.now(timestamp));
       painter.draw(guides ? [content.scene, guides] : [content.scene], shots, ...size);
-      painter.present(target, ...size);
+      if (painter.present(target, ...size)) {
+        retouch?.(target.getContext('2d')!);
+      }
       drawnAt = performance.now();
     });
     return () => {
