@@ -21,9 +21,10 @@ static bool was_read_back(const struct reader *body) {
     return read_member(body, "rev") || read_member(body, "view_matrix");
 }
 
-/* `data`, `limits` and `smoothing`, which writes and records have in common. */
-static bool read_settings(const struct reader *body, enum world_axes axes, struct camera *camera) {
-    struct limits limits = camera->limits;
+/* `data`, `limits` and `smoothing`, which writes and records have in common. `limits` are those
+ * that the body edits. */
+static bool read_settings(const struct reader *body, enum world_axes axes, struct limits limits,
+                          struct camera *camera) {
     if (read_is_null(body, "smoothing")) {
         camera->smoothing = 0;
     } else if (!read_between(body, "smoothing", 0, most_smoothing, &camera->smoothing)) {
@@ -38,12 +39,12 @@ static bool read_settings(const struct reader *body, enum world_axes axes, struc
                        "leave the camera no place where its matrices are usable");
 }
 
+/* The limits stay until the write has its own, since setting the same ones anew would clamp. */
 static void reset_settings(struct camera *camera) {
     free(camera->document.label);
     free(camera->data);
     camera->document.label = NULL;
     camera->data = NULL;
-    camera->limits = (struct limits){0};
     camera->smoothing = 0;
 }
 
@@ -190,7 +191,9 @@ static bool read_destination(const struct camera_write *write, struct approach *
 bool camera_read(const struct camera_write *write, struct camera *camera) {
     const struct reader *body = write->body;
     struct approach approach = {.is_live = write->is_live && write->current};
+    struct limits limits = camera->limits;
     if (write->replaces) {
+        limits = (struct limits){0};
         reset_settings(camera);
     }
     if (read_is_null(body, "preset")) {
@@ -200,7 +203,8 @@ bool camera_read(const struct camera_write *write, struct camera *camera) {
                                                             document_header_fields, NULL}) &&
            refuse_clock(body) && approach_read(body, cut_came_along(write), &approach) &&
            document_read_label(body, &camera->document) &&
-           read_settings(body, write->axes, camera) && read_destination(write, &approach, camera);
+           read_settings(body, write->axes, limits, camera) &&
+           read_destination(write, &approach, camera);
 }
 
 static const char *const record_fields[] = {CAMERA_FIELD_NAMES, NULL};
@@ -284,28 +288,16 @@ static bool read_motion(const struct reader *record, enum record_form form,
     return true;
 }
 
-static bool rests_at(const struct camera *present, const struct shot *shot,
-                     const struct limits *limits) {
-    if (!present) {
-        return false;
-    }
-    struct shot stored = camera_stored_shot(present);
-    return shot_equal(&stored, shot) && limits_equal(&present->limits, limits);
-}
-
-/* A backup is clamped like any write, unless it says what is so already.
- * A follower shows the leader's shot even where that is outside the limits, as a receded eye is. */
+/* A follower shows the leader's shot even where that is outside the limits, as a receded eye is. */
 static bool read_shot_and_settings(const struct reader *record, enum record_form form,
-                                   const struct world *world, struct camera *camera) {
-    const struct camera *present =
-        (const void *)world_find(world, DOCUMENT_CAMERA, camera->document.name);
+                                   struct camera *camera) {
     struct shot shot;
     if (!shot_read_record(record, form, &shot)) {
         return false;
     }
     camera->shot = shot;
-    bool accepted = read_settings(record, AXES_Y_UP, camera);
-    if (form != RECORD_BACKUP || rests_at(present, &shot, &camera->limits)) {
+    bool accepted = read_settings(record, AXES_Y_UP, camera->limits, camera);
+    if (form != RECORD_BACKUP) {
         camera->shot = shot;
     }
     return accepted && read_name(record, "preset", camera->preset) &&
@@ -317,7 +309,7 @@ static struct document *read_record(const struct reader *record, const char *nam
     struct camera *camera = camera_create(name);
     const char *const *const known[] = {shot_fields, record_fields, document_header_fields,
                                         form == RECORD_LIVE ? live_fields : NULL, NULL};
-    if (read_only_any(record, known) && read_shot_and_settings(record, form, world, camera) &&
+    if (read_only_any(record, known) && read_shot_and_settings(record, form, camera) &&
         read_motion(record, form, world, camera) &&
         (form == RECORD_BACKUP || read_origin(record, camera))) {
         return &camera->document;

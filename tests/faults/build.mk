@@ -8,6 +8,11 @@ $(BUILD)/tests/faults.so $(BUILD)/tests/broken-ring.so:
 
 APT_TEST += util-linux mount
 
+# Too heavy for `make test`, and run without ASan.
+.PHONY: fault-tests
+fault-tests: $(BUILD)/camrigd tests/node_modules/.installed
+	@TEST_BUILD=$(BUILD) $(node_test) $(wildcard tests/faults/*$(T)*.test.mjs)
+
 .PHONY: soak
 SOAK_SECONDS ?= 600
 SOAK_KILLS ?= 10000

@@ -123,7 +123,11 @@ static bool restore_record(struct call *call, enum document_kind kind, const jso
     }
     *parts += document_parts(document);
     const struct document *present = world_find(call->world, kind, document->name);
-    bool is_unchanged = present && records_match(present, document, RECORD_BACKUP);
+    /* A camera may not read back as it is: reading applies its limits and its path as they are
+     * now, and either may have changed since its motion began. */
+    bool is_unchanged =
+        present && (records_match(present, document, RECORD_BACKUP) ||
+                    (kind == DOCUMENT_CAMERA && backup_record_describes(record, present)));
     bool accepted = map_put(restored, document->name, restored)
                         ? problem_set(&call->problem, PROBLEM_INVALID_VALUE, "name",
                                       "\"%s\" is there twice", document->name)
