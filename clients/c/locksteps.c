@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "clients/c/snapshot.h"
+#include "clients/c/tracked.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
 
@@ -282,6 +283,17 @@ bool camrig_frame_view(const struct camrig_lockstep *lockstep, const char *displ
     snapshot_to_view(&snapshot, lockstep->layout, view);
     snapshot_read_data(view->data, body);
     return true;
+}
+
+/* All views of a frame have the same things. */
+bool camrig_frame_tracked(const struct camrig_lockstep *lockstep, const char *name,
+                          struct camrig_tracked *thing) {
+    json_t *views = json_object_get(json_object_get(lockstep->taken, "body"), "views");
+    const json_t *view = json_object_iter_value(json_object_iter(views));
+    const json_t *left = json_object_get(view, "left");
+    struct tracked_list list;
+    tracked_list_read(&list, left ? left : view);
+    return tracked_list_find(&list, name, thing);
 }
 
 void camrig_ready(struct camrig_lockstep *lockstep) {

@@ -226,3 +226,8 @@ bool camrig_sample(const struct camrig_subscription *subscription, double time,
                    struct camrig_view *view) {
     return timeline_sample(&subscription->timeline, time, view);
 }
+
+bool camrig_sample_tracked(const struct camrig_subscription *subscription, double time,
+                           const char *name, struct camrig_tracked *thing) {
+    return timeline_sample_tracked(&subscription->timeline, time, name, thing);
+}

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "clients/c/tracked.h"
 #include "protocol/base/alloc.h"
 
 enum {
@@ -13,15 +14,18 @@ enum {
 
 struct entry {
     struct snapshot snapshot;
-    uint64_t first; /* the oldest entry that may be used with this one */
-    uint64_t text;  /* which of the texts is its `data` */
+    uint64_t first;  /* the oldest entry that may be used with this one */
+    uint64_t text;   /* which of the texts is its `data` */
+    uint64_t things; /* which of the lists has its tracked things */
 };
 
 /* A text is stored only when it changes, so most pages of `texts` are never touched. There are no
- * more texts than entries, so a text lasts as long as its entries. */
+ * more texts than entries, so a text lasts as long as its entries. Likewise, an empty list that
+ * follows another is not stored. */
 struct timeline_store {
     struct entry entries[SLOTS];
     char texts[SLOTS][CAMRIG_DATA_SIZE];
+    struct tracked_list lists[SLOTS];
 };
 
 void timeline_init(struct timeline *timeline, const char *path, double delay) {
@@ -38,6 +42,10 @@ static struct entry *entry_at(const struct timeline *timeline, uint64_t number) 
 
 static char *text_at(const struct timeline *timeline, uint64_t number) {
     return timeline->store->texts[number % SLOTS];
+}
+
+static struct tracked_list *list_at(const struct timeline *timeline, uint64_t number) {
+    return &timeline->store->lists[number % SLOTS];
 }
 
 void timeline_add(struct timeline *timeline, const json_t *body) {
@@ -57,6 +65,10 @@ void timeline_add(struct timeline *timeline, const json_t *body) {
     } else {
         entry.first = entry_at(timeline, number - 1)->first;
         entry.text = entry_at(timeline, number - 1)->text;
+        entry.things = entry_at(timeline, number - 1)->things;
+    }
+    if (json_object_get(body, "tracked") || list_at(timeline, entry.things)->count > 0) {
+        tracked_list_read(list_at(timeline, ++entry.things), body);
     }
     if (strcmp(data, text_at(timeline, entry.text)) != 0) {
         memcpy(text_at(timeline, ++entry.text), data, strlen(data) + 1);
@@ -105,31 +117,63 @@ static double share_toward(const struct snapshot *held, const struct snapshot *n
     return (moment - start) / (next->time - start);
 }
 
-bool timeline_sample(const struct timeline *timeline, double time, struct camrig_view *view) {
+/* What a moment lies between. It counts only if the ring still holds `oldest` after its use. */
+struct span {
     struct entry held, next;
-    double delay;
+    double share;
     uint64_t oldest;
+};
+
+static bool find_span(const struct timeline *timeline, double time, struct span *span) {
+    uint64_t count = ring_count(&timeline->ring);
+    if (count == 0) {
+        return false;
+    }
+    const struct entry *newest = entry_at(timeline, count - 1);
+    double delay = newest->snapshot.delay;
+    span->oldest = count > MOST_UPDATES ? count - MOST_UPDATES : 0;
+    uint64_t first = newest->first > span->oldest ? newest->first : span->oldest;
+    struct neighbours found =
+        find_neighbours(timeline, first, count - 1, delay > 0 ? time - delay : INFINITY);
+    span->held = *entry_at(timeline, found.held);
+    span->next = *entry_at(timeline, found.next);
+    span->share = share_toward(&span->held.snapshot, &span->next.snapshot, time - delay, delay);
+    return true;
+}
+
+bool timeline_sample(const struct timeline *timeline, double time, struct camrig_view *view) {
+    struct span span;
     do {
-        uint64_t count = ring_count(&timeline->ring);
-        if (count == 0) {
+        if (!find_span(timeline, time, &span)) {
             return false;
         }
-        const struct entry *newest = entry_at(timeline, count - 1);
-        delay = newest->snapshot.delay;
-        oldest = count > MOST_UPDATES ? count - MOST_UPDATES : 0;
-        uint64_t first = newest->first > oldest ? newest->first : oldest;
-        struct neighbours found =
-            find_neighbours(timeline, first, count - 1, delay > 0 ? time - delay : INFINITY);
-        held = *entry_at(timeline, found.held);
-        next = *entry_at(timeline, found.next);
-        memccpy(view->data, text_at(timeline, held.text), '\0', CAMRIG_DATA_SIZE);
-    } while (!ring_still_holds(&timeline->ring, oldest, SLOTS));
+        memccpy(view->data, text_at(timeline, span.held.text), '\0', CAMRIG_DATA_SIZE);
+    } while (!ring_still_holds(&timeline->ring, span.oldest, SLOTS));
 
-    double share = share_toward(&held.snapshot, &next.snapshot, time - delay, delay);
-    if (share > 0) {
-        held.snapshot =
-            snapshot_interpolate(&held.snapshot, &next.snapshot, share, timeline->layout);
+    struct snapshot *snapshot = &span.held.snapshot;
+    if (span.share > 0) {
+        *snapshot =
+            snapshot_interpolate(snapshot, &span.next.snapshot, span.share, timeline->layout);
     }
-    snapshot_to_view(&held.snapshot, timeline->layout, view);
+    snapshot_to_view(snapshot, timeline->layout, view);
     return true;
+}
+
+bool timeline_sample_tracked(const struct timeline *timeline, double time, const char *name,
+                             struct camrig_tracked *thing) {
+    struct span span;
+    struct camrig_tracked next;
+    bool is_held, has_next;
+    do {
+        if (!find_span(timeline, time, &span)) {
+            return false;
+        }
+        is_held = tracked_list_find(list_at(timeline, span.held.things), name, thing);
+        has_next = tracked_list_find(list_at(timeline, span.next.things), name, &next);
+    } while (!ring_still_holds(&timeline->ring, span.oldest, SLOTS));
+
+    if (is_held && has_next && span.share > 0) {
+        tracked_interpolate(thing, &next, span.share);
+    }
+    return is_held;
 }

@@ -1,5 +1,5 @@
 /* The recent updates of one camera or view, and the view that they give for any moment.
- * Any thread may call timeline_sample(); the rest belongs to one thread. */
+ * Any thread may sample it; the rest belongs to one thread. */
 #pragma once
 
 #include "clients/c/ring.h"
@@ -23,3 +23,5 @@ void timeline_add(struct timeline *timeline, const json_t *body);
 void timeline_restart(struct timeline *timeline);
 
 bool timeline_sample(const struct timeline *timeline, double time, struct camrig_view *view);
+bool timeline_sample_tracked(const struct timeline *timeline, double time, const char *name,
+                             struct camrig_tracked *thing);

@@ -219,7 +219,7 @@ static void on_packet(void *context, struct input_packet *packet, const struct p
         /* It is not counted, since another thing's packets must not hide that this one is silent.
          */
         if (packet->note && tally_is_silent(&input->tally, now(input))) {
-            tally_note(&input->tally, packet->note);
+            tally_hint(&input->tally, packet->note);
         }
     } else {
         count_packet(input);

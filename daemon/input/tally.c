@@ -22,10 +22,19 @@ void tally_packet(struct tally *tally, double now) {
     tally->slices[place].packets++;
     tally->packets++;
     tally->last_packet = now;
+    if (tally->is_hint) {
+        tally_note(tally, "");
+    }
 }
 
 void tally_note(struct tally *tally, const char *reason) {
     snprintf(tally->last_error, sizeof tally->last_error, "%s", reason);
+    tally->is_hint = false;
+}
+
+void tally_hint(struct tally *tally, const char *reason) {
+    tally_note(tally, reason);
+    tally->is_hint = true;
 }
 
 bool tally_bad_packet(struct tally *tally, const char *reason, double now) {

@@ -23,6 +23,7 @@ struct tally {
         unsigned packets;
     } slices[TALLY_SLICES_A_SECOND + 1];
     char last_error[sizeof((struct problem *)0)->detail];
+    bool is_hint; /* `last_error` lasts only until the next packet */
     char logged_error[sizeof((struct problem *)0)->detail];
     double logged_at;
 };
@@ -35,6 +36,9 @@ bool tally_bad_packet(struct tally *tally, const char *reason, double now);
 
 /* Sets `last_error` alone. */
 void tally_note(struct tally *tally, const char *reason);
+
+/* Sets it to why nothing arrives, which the next packet makes untrue. */
+void tally_hint(struct tally *tally, const char *reason);
 
 bool tally_is_silent(const struct tally *tally, double now);
 

@@ -176,7 +176,7 @@ test('rigs and nodes', async (t) => {
     await input.getByText('no packet yet').waitFor();
     await send('too short');
     await input.getByText('1 bad').waitFor();
-    await input.getByText(/Last refused: .*48/).waitFor();
+    await input.getByText(/Last problem: .*48/).waitFor();
     await input.getByText('Silent').waitFor();
   });
 

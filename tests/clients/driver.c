@@ -145,6 +145,19 @@ static void run_unsubscribe(struct driver *driver, const json_t *command, struct
     camrig_unsubscribe(slot_of(driver, command)->subscription);
 }
 
+static void output_wand(struct buffer *out, const struct camrig_tracked *wand) {
+    emit_object_begin(out, "wand");
+    emit_numbers(out, "position", wand->position, 3);
+    emit_numbers(out, "quaternion", wand->quaternion, 4);
+    emit_array_begin(out, "buttons");
+    for (int i = 0; i < 2; i++) {
+        emit_bool(out, NULL, wand->buttons >> i & 1);
+    }
+    emit_array_end(out);
+    emit_numbers(out, "analog", wand->analog, 2);
+    emit_object_end(out);
+}
+
 static void run_sample(struct driver *driver, const json_t *command, struct buffer *result) {
     double origin[3];
     for (size_t i = 0; i < 3; i++) {
@@ -162,6 +175,10 @@ static void run_sample(struct driver *driver, const json_t *command, struct buff
         output_floats(result, "floats", &floats);
         emit_integer(result, "allocations_with_output", allocations - before);
     }
+    struct camrig_tracked wand;
+    if (camrig_sample_tracked(slot_of(driver, command)->subscription, time, "wand", &wand)) {
+        output_wand(result, &wand);
+    }
 }
 
 static void run_now(struct driver *driver, const json_t *command, struct buffer *result) {
@@ -176,6 +193,10 @@ static void print_frame(const struct driver *driver, const char *type, struct ca
     emit_number(&line, "moment", frame.moment);
     if (camrig_frame_view(driver->lockstep, driver->display, driver->eye, &view)) {
         output_view(&line, "view", &view);
+    }
+    struct camrig_tracked wand;
+    if (camrig_frame_tracked(driver->lockstep, "wand", &wand)) {
+        output_wand(&line, &wand);
     }
     output_end(&line);
 }

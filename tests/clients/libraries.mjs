@@ -50,6 +50,7 @@ class JavaScript extends Library {
   send = async (method, path, body) => this.client.send(method, path, body);
   now = async () => this.client.now();
   sample = async (id, time) => this.#subscriptions.get(id).sample(time);
+  sampleWand = async (id, time) => (await this.sample(id, time)).tracked?.wand;
   unsubscribe = async (id) => this.#subscriptions.get(id).close();
   leave = async () => this.lockstep.leave();
   hang = async () => (this.#hanging = true);
@@ -106,6 +107,7 @@ class C extends Library {
   send = (method, path, body) => this.#value('send', { method, path, body: JSON.stringify(body) });
   now = () => this.#value('now');
   sample = (id, time) => this.#value('sample', { id, time });
+  sampleWand = async (id, time) => (await this.command('sample', { id, time })).wand;
   unsubscribe = (id) => this.#value('unsubscribe', { id });
   leave = () => this.#value('leave');
   hang = () => this.#value('hang');

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { after, before, describe, test } from 'node:test';
 import { BUILD, assertProblem, run, tempFolder } from '../system/support/daemon.mjs';
 import { Faults } from '../system/support/faults.mjs';
+import { startReceiver } from '../system/support/udp.mjs';
 import { until, within } from '../system/support/wait.mjs';
 import { Etcd, agreed, assertNeverFalls, freePorts, health, memberDaemon, settled, startCluster } from './support.mjs';
 
@@ -125,6 +126,27 @@ describe('followers', () => {
     assert.equal((await settled([leader, follower])).leader, leader);
     assert.equal((await run('oscsend', ['127.0.0.1', String(port), '/cameras/main/yaw', 'f', '25'])).status, 0);
     await until(async () => (await leader.get(MAIN)).yaw === 25);
+  });
+
+  test('leave the outputs to the leader, and take them over', async (t) => {
+    await etcd.wipe();
+    const { port, packets } = await startReceiver(t);
+    const daemons = [];
+    for (const id of [1, 2]) {
+      daemons.push(await memberDaemon(t, etcd.urls, { args: ['--output', `freed://127.0.0.1:${port}/cameras/main?id=${id}`] }).start());
+    }
+    assert.equal((await settled(daemons)).leader, daemons[0]);
+    await until(() => packets.length > 20);
+    const [{ state, packets: sent }] = (await daemons[1].get('/v1/nodes')).outputs;
+    assert.deepEqual([state, sent], ['standby', 0]);
+
+    // A leader that was only held up must not send once more when it wakes.
+    daemons[0].process.child.kill('SIGSTOP');
+    await until(() => packets.at(-1)[1] === 2);
+    daemons[0].process.child.kill('SIGCONT');
+    const count = packets.length;
+    await until(() => packets.length > count + 30);
+    assertNeverFalls(packets.map((packet) => packet[1]), 'the id of the sender');
   });
 
   test("ask for the tokens that another daemon was given, and keep to each one's role", async (t) => {

@@ -44,7 +44,7 @@ static void on_packet(void *context, struct input_packet *packet, const struct p
         placement_apply(&run->decoder->tracker.placement, &packet->report.position,
                         &packet->report.angles);
         json_t *body = tracker_body(url, &packet->report);
-        apply(run, METHOD_PATCH, path, body);
+        apply(run, METHOD_PUT, path, body); /* which also makes the target */
         json_decref(body);
         free(path);
     }

@@ -35,8 +35,8 @@ describe('VRPN', { concurrency: 3 }, () => {
     assert.deepEqual(socket.cookie, vrpn.CAPTURE.subarray(0, 24));
     await expect(2, () => socket.write(vrpn.CAPTURE));
     assertNear(await head(), [0.1, 1.65, -0.2, 0, HALF, 0, HALF], 1e-6);
-    const { connected, bad_packets } = await status();
-    assert.deepEqual([connected, bad_packets], [true, 0]);
+    const { connected, bad_packets, last_error } = await status();
+    assert.deepEqual([connected, bad_packets, last_error], [true, 0, null]);
   });
 
   test('it may start before the server, and comes back to one with other ids', async (t) => {

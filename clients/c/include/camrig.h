@@ -170,6 +170,20 @@ struct camrig_view {
 CAMRIG_API bool camrig_sample(const struct camrig_subscription *subscription, double time,
                               struct camrig_view *view);
 
+#define CAMRIG_ANALOG_COUNT 8
+
+/* A wand, or another thing that the rig tracks. It is in the world, in the path's `axes`. */
+struct camrig_tracked {
+    double position[3];
+    double quaternion[4];               /* that of a view which points the same way */
+    uint32_t buttons;                   /* a bit for each that is down, the first one lowest */
+    double analog[CAMRIG_ANALOG_COUNT]; /* 0 for those that it lacks */
+};
+
+/* Like camrig_sample, for the thing of that name. Returns false if the view has none. */
+CAMRIG_API bool camrig_sample_tracked(const struct camrig_subscription *subscription, double time,
+                                      const char *name, struct camrig_tracked *thing);
+
 struct camrig_float_matrices {
     float view_matrix[16];
     float projection_matrix[16];
@@ -279,6 +293,10 @@ enum camrig_eye {
 /* A view of the frame last taken. Returns false if that has no such display or eye. */
 CAMRIG_API bool camrig_frame_view(const struct camrig_lockstep *lockstep, const char *display,
                                   enum camrig_eye eye, struct camrig_view *view);
+
+/* A tracked thing in the frame last taken. Returns false if that has none of this name. */
+CAMRIG_API bool camrig_frame_tracked(const struct camrig_lockstep *lockstep, const char *name,
+                                     struct camrig_tracked *thing);
 
 /* Says that the frame last taken is drawn. */
 CAMRIG_API void camrig_ready(struct camrig_lockstep *lockstep);

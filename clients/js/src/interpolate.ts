@@ -1,4 +1,4 @@
-import type { Camera, Frustum, Matrix, View } from './documents.js';
+import type { Camera, Frustum, Matrix, Tracked, View } from './documents.js';
 import { mix, mixEach, multiply, slerp, transpose, viewMatrix } from './math.js';
 
 /** What the query of a path says about how to read its matrices. */
@@ -64,6 +64,7 @@ export function viewOf(body: unknown, conventions: Conventions): View | undefine
     cut: document.cut ?? false,
     delay: document.delay ?? 0,
     data: document.data,
+    ...(document.tracked && { tracked: document.tracked }),
     eye,
     quaternion,
     frustum,
@@ -95,6 +96,17 @@ function mixDepths(a: Frustum, b: Frustum, pa: Matrix, pb: Matrix, share: number
   };
 }
 
+/** Buttons and sticks stay as they are in `from`. */
+function mixTracked(from: Tracked, to: Tracked, share: number): Tracked {
+  const entries = Object.entries(from).map(([name, thing]) => {
+    const next = Object.hasOwn(to, name) ? to[name]! : thing;
+    const position = mixEach(thing.position, next.position, share);
+    const quaternion = slerp(thing.quaternion, next.quaternion, share);
+    return [name, { ...thing, position, quaternion }] as const;
+  });
+  return Object.fromEntries(entries);
+}
+
 /**
  * The view that is `share` of the way from `a` to `b`. The frustum is interpolated as its matrix,
  * which is linear in the head's position: so neighbouring screens meet between updates too.
@@ -108,6 +120,7 @@ export function interpolate(a: View, b: View, share: number, conventions: Conven
   const p = mixEach(pa, pb, share);
   return {
     ...a,
+    ...(a.tracked && b.tracked && { tracked: mixTracked(a.tracked, b.tracked, share) }),
     eye,
     quaternion,
     frustum: frustumOf(p, mixDepths(a.frustum, b.frustum, pa, pb, share), conventions),

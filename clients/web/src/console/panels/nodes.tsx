@@ -1,12 +1,13 @@
-// Who is connected, which displays lack a node, the live inputs, and the cluster.
-import type { ConnectedNode, Health, Input, Nodes, Rig } from 'camrig';
+// Who is connected, which displays lack a node, the inputs and outputs, and the cluster.
+import type { ConnectedNode, Health, Nodes, Rig } from 'camrig';
 import { documentPath } from '../../common/link';
 import { groupBy } from '../../stage/rig-shape';
 import { useLive, useSession, type Listed } from '../session';
 import { Badge, Section, titleOf } from '../ui/controls';
-import { formatAge, formatMilliseconds } from '../ui/numbers';
+import { formatMilliseconds } from '../ui/numbers';
 import { previewPath } from '../views/wall-preview';
 import { servedDisplays } from './coverage';
+import { Devices } from './devices';
 
 const MOST_NODES_LISTED = 200;
 
@@ -81,27 +82,6 @@ function NodeItem({ node }: { node: ConnectedNode }) {
   );
 }
 
-function InputItem({ input }: { input: Input }) {
-  const { client } = useSession();
-  const { last_packet, bad_packets, last_error } = input;
-  const last =
-    last_packet === null ? 'no packet yet' : `last packet ${formatAge(client.now() - last_packet)}`;
-  return (
-    <li>
-      <span>{input.url}</span>
-      {input.silent ? (
-        <Badge tone="warn">Silent</Badge>
-      ) : (
-        <Badge tone="good">{Math.round(input.rate)} a second</Badge>
-      )}
-      <span class="detail">
-        {input.packets} packets · {bad_packets} bad · {last}
-      </span>
-      {last_error && <span class="detail warning">Last refused: {last_error}</span>}
-    </li>
-  );
-}
-
 function Daemons({ health }: { health: Health }) {
   const members = health.members ?? [];
   const { client } = useSession();
@@ -135,7 +115,7 @@ function Daemons({ health }: { health: Health }) {
 }
 
 export function NodesPanel({ rigs }: { rigs: Listed[] }) {
-  const { nodes = [], inputs = [] } = useLive<Nodes>('nodes') ?? {};
+  const { nodes = [], inputs = [], outputs = [] } = useLive<Nodes>('nodes') ?? {};
   const health = useLive<Health>('health');
   const lateFirst = [...nodes].sort(
     (a, b) => Number(b.late) - Number(a.late) || (a.name ?? '').localeCompare(b.name ?? ''),
@@ -161,16 +141,7 @@ export function NodesPanel({ rigs }: { rigs: Listed[] }) {
           <p class="hint">And {nodes.length - MOST_NODES_LISTED} more.</p>
         )}
       </Section>
-      <Section title="Inputs">
-        {inputs.length === 0 && (
-          <p class="hint">None. The daemon’s --input option adds trackers and control surfaces.</p>
-        )}
-        <ul class="list">
-          {inputs.map((input) => (
-            <InputItem key={input.url} input={input} />
-          ))}
-        </ul>
-      </Section>
+      <Devices inputs={inputs} outputs={outputs} />
       {health && <Daemons health={health} />}
     </div>
   );
