@@ -29,6 +29,7 @@ struct camrig {
     double resubscribe_at;
     struct list locksteps;
     struct list warps;
+    struct list event_readers;
 };
 
 /* Has the client's thread call `run` with `subject`. Tasks run in order, all before it ends. */

@@ -296,6 +296,11 @@ bool camrig_frame_tracked(const struct camrig_lockstep *lockstep, const char *na
     return tracked_list_find(&list, name, thing);
 }
 
+double camrig_frame_scene_time(const struct camrig_lockstep *lockstep) {
+    struct scene_clock clock = snapshot_read_clock(json_object_get(lockstep->taken, "body"));
+    return scene_clock_time(&clock, json_number_value(json_object_get(lockstep->taken, "time")));
+}
+
 void camrig_ready(struct camrig_lockstep *lockstep) {
     pthread_mutex_lock(&lockstep->lock);
     bool is_void = lockstep->taken_void;

@@ -101,6 +101,19 @@ static bool get_frustum(struct snapshot *snapshot, const json_t *body,
     return source != NULL;
 }
 
+struct scene_clock snapshot_read_clock(const json_t *body) {
+    const json_t *clock = json_object_get(body, "clock");
+    return (struct scene_clock){
+        .is_set = json_is_object(clock),
+        .is_playing = json_is_true(json_object_get(clock, "playing")),
+        .at = number_or(clock, "at", 0),
+        .start = number_or(clock, "start", 0),
+        .rate = number_or(clock, "rate", 1),
+        .duration = number_or(clock, "duration", 0),
+        .loop = json_is_true(json_object_get(clock, "loop")),
+    };
+}
+
 bool snapshot_read(struct snapshot *snapshot, const json_t *body, struct matrix_layout layout) {
     double eye[3];
     double q[4];
@@ -113,6 +126,7 @@ bool snapshot_read(struct snapshot *snapshot, const json_t *body, struct matrix_
     snapshot->time = number_or(body, "time", 0);
     snapshot->delay = number_or(body, "delay", 0);
     snapshot->cut = json_is_true(json_object_get(body, "cut"));
+    snapshot->clock = snapshot_read_clock(body);
     snapshot->eye = vec3(eye[0], eye[1], eye[2]);
     snapshot->rotation = (struct quat){q[0], q[1], q[2], q[3]};
     if (!get_matrix(body, "view_matrix", layout, &snapshot->view)) {

@@ -4,6 +4,7 @@
 #include <jansson.h>
 
 #include "clients/c/include/camrig.h"
+#include "protocol/base/scene_clock.h"
 #include "protocol/geometry/mat4.h"
 #include "protocol/geometry/quat.h"
 
@@ -20,6 +21,7 @@ struct snapshot {
     double time;
     double delay;
     bool cut;
+    struct scene_clock clock;
     struct vec3 eye;
     struct quat rotation;
     struct camrig_frustum frustum;
@@ -34,6 +36,8 @@ bool member_numbers(const json_t *object, const char *key, size_t count, double 
 
 /* Returns false for a document that is neither a camera nor a view. */
 bool snapshot_read(struct snapshot *snapshot, const json_t *body, struct matrix_layout layout);
+
+struct scene_clock snapshot_read_clock(const json_t *body);
 
 /* The document's `data` as text, or "". */
 void snapshot_read_data(char data[CAMRIG_DATA_SIZE], const json_t *body);

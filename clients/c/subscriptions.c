@@ -227,6 +227,10 @@ bool camrig_sample(const struct camrig_subscription *subscription, double time,
     return timeline_sample(&subscription->timeline, time, view);
 }
 
+double camrig_scene_time(const struct camrig_subscription *subscription, double time) {
+    return timeline_scene_time(&subscription->timeline, time);
+}
+
 bool camrig_sample_tracked(const struct camrig_subscription *subscription, double time,
                            const char *name, struct camrig_tracked *thing) {
     return timeline_sample_tracked(&subscription->timeline, time, name, thing);

@@ -6,6 +6,7 @@
 
 #include "clients/c/calls.h"
 #include "clients/c/error.h"
+#include "clients/c/events.h"
 #include "clients/c/locksteps.h"
 #include "clients/c/subscriptions.h"
 #include "clients/c/warp_subscriptions.h"
@@ -36,6 +37,7 @@ static void on_up(void *context) {
 static void on_down(void *context, const struct camrig_error *why) {
     struct camrig *client = context;
     locksteps_disconnected(client);
+    events_disconnected(client);
     enter_state(client, CAMRIG_DISCONNECTED, why);
     calls_disconnected(client, why);
 }
@@ -90,6 +92,7 @@ static void destroy_client(struct camrig *client) {
     subscriptions_finish(client);
     locksteps_finish(client);
     warps_finish(client);
+    events_finish(client);
     pthread_mutex_destroy(&client->lock);
     pthread_mutex_destroy(&client->callback_lock);
     free(client);
@@ -123,6 +126,7 @@ struct camrig *camrig_connect(const char *urls, const struct camrig_options *opt
     list_init(&client->waiting_calls);
     list_init(&client->locksteps);
     list_init(&client->warps);
+    list_init(&client->event_readers);
     link_init(&client->link, endpoints, (struct link_events){on_up, on_down, on_pushed, client});
     int failure = start_thread(client);
     if (failure) {

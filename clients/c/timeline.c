@@ -120,6 +120,7 @@ static double share_toward(const struct snapshot *held, const struct snapshot *n
 /* What a moment lies between. It counts only if the ring still holds `oldest` after its use. */
 struct span {
     struct entry held, next;
+    double moment;
     double share;
     uint64_t oldest;
 };
@@ -137,7 +138,8 @@ static bool find_span(const struct timeline *timeline, double time, struct span 
         find_neighbours(timeline, first, count - 1, delay > 0 ? time - delay : INFINITY);
     span->held = *entry_at(timeline, found.held);
     span->next = *entry_at(timeline, found.next);
-    span->share = share_toward(&span->held.snapshot, &span->next.snapshot, time - delay, delay);
+    span->moment = time - delay;
+    span->share = share_toward(&span->held.snapshot, &span->next.snapshot, span->moment, delay);
     return true;
 }
 
@@ -176,4 +178,14 @@ bool timeline_sample_tracked(const struct timeline *timeline, double time, const
         tracked_interpolate(thing, &next, span.share);
     }
     return is_held;
+}
+
+double timeline_scene_time(const struct timeline *timeline, double time) {
+    struct span span;
+    do {
+        if (!find_span(timeline, time, &span)) {
+            return NAN;
+        }
+    } while (!ring_still_holds(&timeline->ring, span.oldest, SLOTS));
+    return scene_clock_time(&span.held.snapshot.clock, span.moment);
 }

@@ -25,3 +25,5 @@ void timeline_restart(struct timeline *timeline);
 bool timeline_sample(const struct timeline *timeline, double time, struct camrig_view *view);
 bool timeline_sample_tracked(const struct timeline *timeline, double time, const char *name,
                              struct camrig_tracked *thing);
+/* NAN before the first update. */
+double timeline_scene_time(const struct timeline *timeline, double time);

@@ -29,5 +29,6 @@ command_runner run_watch, run_follow;
 command_runner run_backup, run_restore, run_import;
 command_runner run_move, run_preset_save, run_preset_recall, run_preset_list, run_play, run_stop;
 command_runner run_lock, run_unlock;
+command_runner run_clock, run_data, run_event;
 command_runner run_rig, run_report;
 command_runner run_calibrate, run_nodes, run_status, run_links;

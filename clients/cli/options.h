@@ -57,6 +57,13 @@ enum option_type {
     X(FIT, "--fit", "X,Y,Z,X,Y,Z", NUMBERS, NULL, "Show the whole box between these corners") \
     X(AT, "--at", "SECONDS", NUMBERS, "at", "Start this far into the path (0, or where it is now)") \
     X(SPEED, "--speed", "FACTOR", NUMBERS, "rate", "2 plays twice as fast, 0 pauses (1)") \
+    X(SEEK, "--seek", "SECONDS", NUMBERS, "time", "Go to this time") \
+    X(CLOCK_RATE, "--speed", "FACTOR", NUMBERS, "rate", "2 runs twice as fast, -1 backward") \
+    X(PLAY, "--play", NULL, SWITCH, "playing", "Let it run") \
+    X(PAUSE, "--pause", NULL, SWITCH, NULL, "Hold it") \
+    X(FOLLOW_PATH, "--follow-path", NULL, SWITCH, "follow_path", "Show the time of the playing path") \
+    X(IN, "--in", "SECONDS", NUMBERS, NULL, "Send it this much later") \
+    X(OF_CAMERA, "--camera", "NAME", TEXT, NULL, "The camera (main)") \
     X(SECONDS, "--seconds", "SECONDS", NUMBERS, "seconds", \
       "How long the lock lasts unless renewed (30)") \
     X(TAKE_OVER, "--force", NULL, SWITCH, "force", "Even if another holds the lock") \

@@ -19,6 +19,7 @@ struct osc_route {
     const char *implied;
     const char *const *own_fields;
     bool is_button;      /* it needs no field */
+    bool is_data;        /* it counts only if a field follows, and text stays text */
     const char *refusal; /* why it cannot be used */
 };
 
@@ -32,6 +33,9 @@ static const struct osc_route osc_routes[] = {
     {"/cameras/*/play", .method = METHOD_POST, .implied = "path",
      .own_fields = FIELDS("path", "at", "rate", "transition")},
     {"/cameras/*/stop", .method = METHOD_POST, .is_button = true},
+    {"/cameras/*/data", .method = METHOD_PATCH, .is_data = true},
+    {"/cameras/*/clock", .method = METHOD_PATCH},
+    {"/cameras/*/events", .method = METHOD_POST, .implied = "name", .own_fields = FIELDS(NULL)},
     {"/cameras/*", .method = METHOD_PATCH},
     {"/rigs/*", .method = METHOD_PATCH},
     {"/presets/*", .method = METHOD_PUT, .only_for = "from"},
@@ -46,6 +50,7 @@ enum field_trait {
     RECALL = 1 << 2, /* a second argument is the seconds of a transition */
     FREE = 1 << 3,   /* in it, text stays text */
     LIST = 1 << 4,   /* one argument makes an array too */
+    EVENT = 1 << 5,  /* a second argument is its data */
 };
 
 static const struct {
@@ -59,6 +64,8 @@ static const struct {
     {"view", NAME | RECALL}, {"path", NAME},
     {"camera", NAME},        {"from", NAME},
     {"label", FREE},         {"data", FREE},
+    {"name", NAME | EVENT},  {"playing", SWITCH},
+    {"follow_path", SWITCH},
 };
 
 static unsigned traits_of(const char *field) {
@@ -119,7 +126,7 @@ static const char *after_route(const struct osc_route *route, const char *rest) 
     const char *field = route->only_for;
     bool fits = !field || (part_length(rest) == 1 + strlen(field) &&
                            strncmp(rest + 1, field, strlen(field)) == 0);
-    return fits ? rest : NULL;
+    return fits && (*rest || !route->is_data) ? rest : NULL;
 }
 
 static bool is_zero(const json_t *value) {
@@ -171,6 +178,9 @@ static json_t *make_body(const char *const *fields, unsigned outer_traits, json_
     size_t count = json_array_size(arguments);
     if (fields[1]) {
         json_object_set_new(body, fields[0], make_body(fields + 1, traits, arguments));
+    } else if (count == 2 && traits & EVENT) {
+        json_object_set_new(body, fields[0], coerce(traits, json_array_get(arguments, 0)));
+        json_object_set_new(body, "data", coerce(FREE, json_array_get(arguments, 1)));
     } else if ((count == 1 && !(traits & LIST)) || (count == 2 && traits & RECALL)) {
         json_object_set_new(body, fields[0], coerce(traits, json_array_get(arguments, 0)));
         if (count == 2) {
@@ -195,7 +205,8 @@ static json_t *make_button_body(const char *field, const char *name, json_t *arg
 /* Leaves the body NULL for a button that is let go. */
 static bool read_body(const struct osc_route *route, const char *address, const char *const *fields,
                       json_t *arguments, json_t **body, struct problem *problem) {
-    bool has_name = fields[0] && traits_of(fields[0]) & NAME && fields[1] && !fields[2];
+    bool has_name =
+        !route->is_data && fields[0] && traits_of(fields[0]) & NAME && fields[1] && !fields[2];
     if (has_name || (!fields[0] && route->is_button)) {
         if (!is_zero(json_array_get(arguments, 0))) {
             *body = has_name ? make_button_body(fields[0], fields[1], arguments)
@@ -209,7 +220,7 @@ static bool read_body(const struct osc_route *route, const char *address, const 
     if (json_array_size(arguments) == 0) {
         return problem_set(problem, PROBLEM_MISSING_FIELD, NULL, "%s needs an argument", address);
     }
-    *body = make_body(fields, 0, arguments);
+    *body = make_body(fields, route->is_data ? FREE : 0, arguments);
     return true;
 }
 

@@ -4,7 +4,7 @@
 #include "daemon/model/document.h"
 #include "daemon/model/lock.h"
 #include "daemon/model/motion/plan.h"
-#include "daemon/model/scene_clock.h"
+#include "protocol/base/scene_clock.h"
 
 /* What a camera says about its motion. A follower in a cluster has this but no plan. */
 struct motion {

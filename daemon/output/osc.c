@@ -60,6 +60,12 @@ static void show_camera(const struct surface *surface, const struct camera *came
     if (is_playing) {
         show_number(surface, "play/rate", camera->motion.rate);
     }
+    if (camera->clock.is_set) {
+        struct scene_clock clock = camera_clock(camera);
+        show_number(surface, "clock/playing", clock.is_playing);
+        show_number(surface, "clock/rate", clock.rate);
+        show_number(surface, "clock/follow_path", clock.follows_path);
+    }
 }
 
 static void show_rig(const struct surface *surface, const struct rig *rig) {

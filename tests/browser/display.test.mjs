@@ -189,7 +189,7 @@ function squarePlace({ data, width, height }) {
   return green.length > 0 ? ((green[0] + green.at(-1) + 1) / 2 / width) * 16 - 8 : undefined;
 }
 
-test("a glTF scene loads with a token, and its animation runs on the daemon's clock", async (t) => {
+test("a glTF scene loads with a token, and its animation obeys the scene clock", async (t) => {
   const tokens = writeScene({
     tokens: 'view view-0123456789abcdef\ncontrol control-0123456789abcdef\n',
   });
@@ -215,6 +215,11 @@ test("a glTF scene loads with a token, and its animation runs on the daemon's cl
       return Math.sign(expected) === side && Math.abs(place - expected) < 0.5;
     }, 'the square to be where the clock says');
   }
+
+  await daemon.patch('/v1/cameras/main/clock', { time: -SLIDE_SECONDS * 1.25, playing: false });
+  await untilPicture(page, (picture) => Math.abs(squarePlace(picture) - 2) < 0.2);
+  await daemon.patch('/v1/cameras/main/clock', { time: SLIDE_SECONDS * 0.125 });
+  await untilPicture(page, (picture) => Math.abs(squarePlace(picture) + 3) < 0.2);
 
   await daemon.stop();
   const still = (gltf) => {

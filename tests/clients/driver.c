@@ -17,6 +17,7 @@ enum {
 struct slot {
     struct driver *driver;
     struct camrig_subscription *subscription;
+    struct camrig_events *events;
     bool blocks; /* its callback waits for the command "release" */
 };
 
@@ -181,6 +182,41 @@ static void run_sample(struct driver *driver, const json_t *command, struct buff
     }
 }
 
+static void run_scene_time(struct driver *driver, const json_t *command, struct buffer *result) {
+    emit_number(
+        result, "value",
+        camrig_scene_time(slot_of(driver, command)->subscription, number_of(command, "time")));
+}
+
+static void run_gather(struct driver *driver, const json_t *command, struct buffer *result) {
+    (void)result;
+    slot_of(driver, command)->events =
+        camrig_subscribe_events(driver->client, text_of(command, "path"), NULL);
+}
+
+static void run_take(struct driver *driver, const json_t *command, struct buffer *result) {
+    struct camrig_events *events = slot_of(driver, command)->events;
+    bool missed = false;
+    emit_object_begin(result, "value");
+    emit_array_begin(result, "events");
+    for (const struct camrig_event *event;
+         (event = camrig_next_event(events, number_of(command, "time")));) {
+        missed |= event->missed;
+        if (!event->missed) {
+            output_event(result, event);
+        }
+    }
+    emit_array_end(result);
+    emit_bool(result, "missed", missed);
+    emit_object_end(result);
+}
+
+static void run_stop_gathering(struct driver *driver, const json_t *command,
+                               struct buffer *result) {
+    (void)result;
+    camrig_unsubscribe_events(slot_of(driver, command)->events);
+}
+
 static void run_now(struct driver *driver, const json_t *command, struct buffer *result) {
     (void)command;
     emit_number(result, "value", camrig_now(driver->client));
@@ -191,6 +227,7 @@ static void print_frame(const struct driver *driver, const char *type, struct ca
     struct camrig_view view;
     emit_integer(&line, "frame", frame.number);
     emit_number(&line, "moment", frame.moment);
+    emit_number(&line, "sceneTime", camrig_frame_scene_time(driver->lockstep));
     if (camrig_frame_view(driver->lockstep, driver->display, driver->eye, &view)) {
         output_view(&line, "view", &view);
     }
@@ -270,6 +307,10 @@ static const struct {
     {"subscribe", run_subscribe},
     {"unsubscribe", run_unsubscribe},
     {"sample", run_sample},
+    {"sceneTime", run_scene_time},
+    {"gather", run_gather},
+    {"take", run_take},
+    {"stopGathering", run_stop_gathering},
     {"now", run_now},
     {"join", run_join},
     {"leave", run_leave},

@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { describe, test } from 'node:test';
-import { connect } from '../../clients/js/dist/node.js';
+import { connect, sceneTime } from '../../clients/js/dist/node.js';
 import { BUILD, launch } from '../system/support/daemon.mjs';
 import { until, within } from '../system/support/wait.mjs';
 
@@ -51,6 +51,9 @@ class JavaScript extends Library {
   now = async () => this.client.now();
   sample = async (id, time) => this.#subscriptions.get(id).sample(time);
   sampleWand = async (id, time) => (await this.sample(id, time)).tracked?.wand;
+  sceneTime = async (id, time) => sceneTime(this.#subscriptions.get(id).sample(time), time);
+  take = async (id, time) => this.#subscriptions.get(id).take(time);
+  stopGathering = async (id) => this.#subscriptions.get(id).close();
   unsubscribe = async (id) => this.#subscriptions.get(id).close();
   leave = async () => this.lockstep.leave();
   hang = async () => (this.#hanging = true);
@@ -65,9 +68,14 @@ class JavaScript extends Library {
     return id;
   }
 
+  async gather(path) {
+    this.#subscriptions.set(++this.lastId, this.client.events(path));
+    return this.lastId;
+  }
+
   async join(rig, display, { query, eye } = {}) {
-    const record = (type, { frame, moment, views }) =>
-      this.events.push({ type, frame, moment, view: eye ? views[display][eye] : views[display] });
+    const record = (type, { frame, moment, views, clock }) =>
+      this.events.push({ type, frame, moment, sceneTime: sceneTime({ clock }, moment), view: eye ? views[display][eye] : views[display] });
     const draw = (frame) => {
       record(this.#hanging ? 'hang' : 'draw', frame);
       if (!this.#hanging) return undefined;
@@ -108,6 +116,9 @@ class C extends Library {
   now = () => this.#value('now');
   sample = (id, time) => this.#value('sample', { id, time });
   sampleWand = async (id, time) => (await this.command('sample', { id, time })).wand;
+  sceneTime = (id, time) => this.#value('sceneTime', { id, time });
+  take = (id, time) => this.#value('take', { id, time });
+  stopGathering = (id) => this.#value('stopGathering', { id });
   unsubscribe = (id) => this.#value('unsubscribe', { id });
   leave = () => this.#value('leave');
   hang = () => this.#value('hang');
@@ -116,6 +127,12 @@ class C extends Library {
   async subscribe(path, options) {
     const id = ++this.lastId;
     await this.command('subscribe', { id, path, ...options });
+    return id;
+  }
+
+  async gather(path) {
+    const id = ++this.lastId;
+    await this.command('gather', { id, path });
     return id;
   }
 

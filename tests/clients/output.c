@@ -75,3 +75,14 @@ void output_floats(struct buffer *line, const char *key,
     output_matrix(line, "view_projection_matrix", matrices->view_projection_matrix);
     emit_object_end(line);
 }
+
+void output_event(struct buffer *line, const struct camrig_event *event) {
+    emit_object_begin(line, NULL);
+    emit_integer(line, "id", event->id);
+    emit_number(line, "time", event->time);
+    emit_string(line, "name", event->name);
+    if (*event->data) {
+        emit_encoded(line, "data", event->data, strlen(event->data));
+    }
+    emit_object_end(line);
+}

@@ -15,3 +15,4 @@ void output_error(struct buffer *line, const char *key, const struct camrig_erro
 void output_view(struct buffer *line, const char *key, const struct camrig_view *view);
 void output_floats(struct buffer *line, const char *key,
                    const struct camrig_float_matrices *matrices);
+void output_event(struct buffer *line, const struct camrig_event *event);

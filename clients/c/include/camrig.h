@@ -195,6 +195,37 @@ struct camrig_float_matrices {
 CAMRIG_API void camrig_to_floats(const struct camrig_view *view, const double origin[3],
                                  struct camrig_float_matrices *matrices);
 
+/* ---- Scene time and events ---- */
+
+/* The time to animate by in the picture that camrig_sample gives for `time`. It follows the
+ * camera's scene clock, and is NAN until the first update. Never blocks. */
+CAMRIG_API double camrig_scene_time(const struct camrig_subscription *subscription, double time);
+
+struct camrig_events;
+
+struct camrig_event {
+    bool missed; /* in place of events that were no longer kept; the rest is then empty */
+    uint64_t id;
+    double time;
+    const char *name;
+    const char *path; /* on whose key it lies, or empty */
+    const char *data; /* JSON text, or empty */
+};
+
+/* Gathers the events of a camera from now on, through lost links. `path` names the camera, a rig or
+ * one of its views. Of `options`, which may be NULL, `on_update` is not used. Never fails. */
+CAMRIG_API struct camrig_events *
+camrig_subscribe_events(struct camrig *client, const char *path,
+                        const struct camrig_subscribe_options *options);
+
+/* Takes NULL. */
+CAMRIG_API void camrig_unsubscribe_events(struct camrig_events *events);
+
+/* Takes the next event that is due in the picture for `time`, or returns NULL. Give it the time
+ * that camrig_sample gets, or a frame's `moment`. The event lasts until the next call, which one
+ * thread at a time may make. Never waits for the network. */
+CAMRIG_API const struct camrig_event *camrig_next_event(struct camrig_events *events, double time);
+
 /* ---- Warps ----
  *
  * A projector or a dome needs more than a view. Render each of its warp's flat passes to a texture,
@@ -277,7 +308,7 @@ CAMRIG_API void camrig_leave(struct camrig_lockstep *lockstep);
 
 struct camrig_frame {
     uint64_t number;
-    double moment; /* its time on the daemon's clock, the same on every node: animate by it */
+    double moment; /* its time on the daemon's clock, the same on every node */
 };
 
 /* Waits for a frame that has not been taken yet, and takes the newest. `frame` may be NULL. */
@@ -297,6 +328,9 @@ CAMRIG_API bool camrig_frame_view(const struct camrig_lockstep *lockstep, const 
 /* A tracked thing in the frame last taken. Returns false if that has none of this name. */
 CAMRIG_API bool camrig_frame_tracked(const struct camrig_lockstep *lockstep, const char *name,
                                      struct camrig_tracked *thing);
+
+/* What the scene clock shows in the frame last taken. */
+CAMRIG_API double camrig_frame_scene_time(const struct camrig_lockstep *lockstep);
 
 /* Says that the frame last taken is drawn. */
 CAMRIG_API void camrig_ready(struct camrig_lockstep *lockstep);

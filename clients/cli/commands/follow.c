@@ -34,9 +34,38 @@ static void emit_frustum(struct buffer *out, const struct camrig_frustum *frustu
     emit_object_end(out);
 }
 
-static void emit_sample(struct buffer *out, const struct camrig_view *view, double at) {
-    emit_object_begin(out, NULL);
-    emit_number(out, "at", at);
+/* Only a line that has some gets `events`. */
+static void emit_events(struct buffer *out, struct camrig_events *events, double time) {
+    const struct camrig_event *event = camrig_next_event(events, time);
+    bool has_missed = false;
+    if (!event) {
+        return;
+    }
+    emit_array_begin(out, "events");
+    for (; event; event = camrig_next_event(events, time)) {
+        if (event->missed) {
+            has_missed = true;
+            continue;
+        }
+        emit_object_begin(out, NULL);
+        emit_integer(out, "id", event->id);
+        emit_string(out, "name", event->name);
+        emit_number(out, "time", event->time);
+        if (*event->path) {
+            emit_string(out, "path", event->path);
+        }
+        if (*event->data) {
+            emit_encoded(out, "data", event->data, strlen(event->data));
+        }
+        emit_object_end(out);
+    }
+    emit_array_end(out);
+    if (has_missed) {
+        emit_bool(out, "missed", true);
+    }
+}
+
+static void emit_view(struct buffer *out, const struct camrig_view *view) {
     emit_integer(out, "rev", view->rev);
     emit_number(out, "time", view->time);
     emit_bool(out, "cut", view->cut);
@@ -50,12 +79,11 @@ static void emit_sample(struct buffer *out, const struct camrig_view *view, doub
     emit_numbers(out, "view_matrix", view->view_matrix, 16);
     emit_numbers(out, "projection_matrix", view->projection_matrix, 16);
     emit_numbers(out, "view_projection_matrix", view->view_projection_matrix, 16);
-    emit_object_end(out);
 }
 
 /* Samples lie on a fixed grid, so the rate does not drift; those that a slow reader made us miss
  * are left out, not made up for. */
-static void print_samples(struct stream *stream, double rate) {
+static void print_samples(struct stream *stream, struct camrig_events *events, double rate) {
     struct buffer line = {0};
     double start = read_clock(CLOCK_MONOTONIC);
     double unix_offset = 0;
@@ -70,8 +98,14 @@ static void print_samples(struct stream *stream, double rate) {
             unix_offset = unix_time - (before + now) / 2;
         }
         struct camrig_view view;
-        if (camrig_sample(stream->subscription, camrig_time_at(stream->client, now), &view)) {
-            emit_sample(&line, &view, now + unix_offset);
+        double time = camrig_time_at(stream->client, now);
+        if (camrig_sample(stream->subscription, time, &view)) {
+            emit_object_begin(&line, NULL);
+            emit_number(&line, "at", now + unix_offset);
+            emit_view(&line, &view);
+            emit_number(&line, "scene_time", camrig_scene_time(stream->subscription, time));
+            emit_events(&line, events, time);
+            emit_object_end(&line);
             stream_print(stream, &line);
         }
         frame = fmax(frame + 1, ceil((read_clock(CLOCK_MONOTONIC) - start) * rate));
@@ -83,6 +117,14 @@ static void on_update(void *context, const char *body) {
     const struct stream *stream = context;
     if (!body) {
         cli_note("%s does not exist; waiting for it", cli_operand(stream->cli, 0, ""));
+    }
+}
+
+static void on_events_refused(void *context, const struct camrig_error *error) {
+    (void)context;
+    /* An older daemon has no events. */
+    if (error->status != 404) {
+        cli_note("no events: %s", error->detail);
     }
 }
 
@@ -112,7 +154,8 @@ bool run_follow(struct cli *cli) {
                                                                          : -1};
         struct stream stream;
         if (stream_init(&stream, cli, path, options)) {
-            print_samples(&stream, rate);
+            options.on_error = on_events_refused;
+            print_samples(&stream, camrig_subscribe_events(stream.client, path, &options), rate);
         }
         done = stream_finish(&stream);
     }

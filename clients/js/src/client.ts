@@ -2,6 +2,7 @@ import { fullPath, streamUrls } from './address.js';
 import { localNow } from './clock.js';
 import type { View } from './documents.js';
 import { linkError, notify, type CamrigError } from './error.js';
+import { EventReader, type Events, type EventsOptions } from './events.js';
 import { Link, refusal, type Pushed, type Request } from './link.js';
 import { Member, type Lockstep, type LockstepOptions } from './lockstep.js';
 import type { Platform } from './platform.js';
@@ -44,6 +45,7 @@ export class Client {
   private readonly link: Link;
   private readonly subscriptions: Subscriptions;
   private readonly members = new Map<string, AnyMember>();
+  private readonly eventReaders = new Set<EventReader>();
   private readonly warps = new Set<WarpSubscription>();
   /** Calls that wait for a connection. */
   private readonly waiting = new Set<(error?: CamrigError) => void>();
@@ -140,6 +142,19 @@ export class Client {
     });
   }
 
+  /** Gathers the events of a camera from now on, across reconnections. `path` may be a rig's or a view's. */
+  events(path: string, options: EventsOptions = {}): Events {
+    const reader = new EventReader(path, options, this.subscriptions);
+    this.eventReaders.add(reader);
+    return {
+      take: (time = this.now()) => reader.take(time),
+      close: () => {
+        this.eventReaders.delete(reader);
+        reader.close();
+      },
+    };
+  }
+
   /** Draws in step with the other nodes of a rig, across reconnections. */
   lockstep<Each = View>(rig: string, options: LockstepOptions<Each>): Lockstep {
     if (this.members.has(rig)) {
@@ -216,6 +231,7 @@ export class Client {
 
   private disconnected(error: CamrigError): void {
     this.members.forEach((member) => member.interrupt());
+    this.eventReaders.forEach((reader) => reader.interrupt());
     if (error.status === 401 || error.status === 403) {
       this.waiting.forEach((proceed) => proceed(error));
     }

@@ -2,7 +2,9 @@
 export type { CallOptions, Client, ClientOptions, Method, State } from './client.js';
 export type * from './documents.js';
 export { CamrigError } from './error.js';
+export type { DueEvents, Events, EventsOptions } from './events.js';
 export type { Frame, Lockstep, LockstepOptions } from './lockstep.js';
+export { sceneTime } from './scene-time.js';
 export type { SubscribeOptions, Subscription } from './subscriptions.js';
 export { applyToThree, type ThreeCamera } from './three.js';
 export { ThreeWarper, type ThreeRenderer, type ThreeRenderTarget } from './three-warper.js';

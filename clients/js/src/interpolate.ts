@@ -65,6 +65,7 @@ export function viewOf(body: unknown, conventions: Conventions): View | undefine
     delay: document.delay ?? 0,
     data: document.data,
     ...(document.tracked && { tracked: document.tracked }),
+    ...(document.clock && { clock: document.clock }),
     eye,
     quaternion,
     frustum,

@@ -10,6 +10,7 @@ import { useChoice, useLive, useSession, useSetting, type Notice } from './sessi
 import { TokenPrompt } from './token-prompt';
 import { useTour } from './tour';
 import { MainView } from './views/main-view';
+import { SceneClockContext } from './views/picture';
 import { OutsideView } from './views/outside-view';
 import { previewPath, WallPreview } from './views/wall-preview';
 import { WarpEditor } from './warp/editor';
@@ -29,7 +30,7 @@ function Console({ askForToken }: { askForToken(): void }) {
   const workspace = { cameras, rigs, chosen, camera, rig, views, presets, tour, open, editWarp };
 
   return (
-    <>
+    <SceneClockContext.Provider value={camera?.clock}>
       <Header cameras={cameras} camera={camera} askForToken={askForToken} />
       {rig && Object.hasOwn(rig.displays, warped) ? (
         <WarpEditor key={rig.name} rig={rig} views={views} display={warped} choose={editWarp} />
@@ -43,7 +44,7 @@ function Console({ askForToken }: { askForToken(): void }) {
           </div>
         </main>
       )}
-    </>
+    </SceneClockContext.Provider>
   );
 }
 

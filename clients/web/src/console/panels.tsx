@@ -6,6 +6,7 @@ import { NodesPanel } from './panels/nodes';
 import { PathsPanel } from './panels/paths';
 import { PresetsPanel } from './panels/presets';
 import { RigsPanel } from './panels/rigs';
+import { SceneStatePanel } from './panels/scene-state';
 import type { Presets } from './presets';
 import type { CameraProps } from './remote';
 import type { Choice } from './session';
@@ -51,6 +52,12 @@ const PANELS: Panel[] = [
     side: 'show',
     render: ({ chosen, presets, tour }) =>
       chosen && <PathsPanel {...chosen} presets={presets.list} tour={tour} />,
+  },
+  {
+    key: 'cues',
+    title: 'Cues',
+    side: 'show',
+    render: ({ chosen }) => chosen && <SceneStatePanel camera={chosen.camera} />,
   },
   {
     key: 'camera',

@@ -1,5 +1,5 @@
 // The two ways in which views reach the screen. Each returns the function that ends it.
-import type { Client, StereoView, View } from 'camrig';
+import { sceneTime, type Client, type StereoView, type View } from 'camrig';
 import { documentPath, viewPath } from '../common/link';
 import type { Address } from './address';
 import { panesOf, type Pane } from './panes';
@@ -20,7 +20,7 @@ export function sampleEachFrame(client: Client, address: Address, screen: Screen
     const now = client.now(timestamp);
     const views = subscriptions.map((subscription) => subscription.sample(now));
     if (views.every((view) => view !== undefined)) {
-      screen.prepare(views, now - views[0]!.delay);
+      screen.prepare(views, sceneTime(views[0]!, now));
       screen.show();
     }
   });
@@ -41,7 +41,7 @@ export function joinLockstep(client: Client, address: Address, screen: Screen): 
         return eye ? (view as StereoView | undefined)?.[eye] : (view as View | undefined);
       });
       if (views.every((view) => view !== undefined)) {
-        screen.prepare(views, frame.moment);
+        screen.prepare(views, sceneTime(frame, frame.moment));
         screen.finish();
       }
     },

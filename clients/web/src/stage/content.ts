@@ -9,6 +9,7 @@ import {
   Light,
   LinearFilter,
   LoadingManager,
+  MathUtils,
   Mesh,
   MeshPhysicalMaterial,
   Scene,
@@ -26,7 +27,7 @@ export interface Content {
   scene: Scene;
   /** What "fit" should show. */
   bounds: Box3;
-  /** Poses the scene for a moment of the daemon's clock. Absent if nothing in it moves. */
+  /** Poses the scene for a time of the scene clock. Absent if nothing in it moves. */
   animate?: (time: number) => void;
 }
 
@@ -70,7 +71,7 @@ function animator(gltf: GLTF): Content['animate'] {
   }
   return (time) => {
     for (const action of actions) {
-      action.time = time % action.getClip().duration;
+      action.time = MathUtils.euclideanModulo(time, action.getClip().duration);
     }
     mixer.update(0);
   };

@@ -25,6 +25,14 @@ function shortened(text: string): string {
   return text.slice(0, read);
 }
 
+/** Those that the key had keep their data. */
+function eventsNamed(names: string, { events = [] }: PathKey): PathKey['events'] {
+  return names
+    .split(/[\s,]+/)
+    .filter(Boolean)
+    .map((name) => events.find((event) => event.name === name) ?? { name });
+}
+
 interface TimelineProps {
   path: Path;
   retime(index: number, time: number): Promise<unknown>;
@@ -220,6 +228,12 @@ export function Keys({ camera, path, presets, visit }: Props) {
             >
               Remove
             </WriteButton>
+            <TextField
+              label={`Events of key ${i + 1}`}
+              value={key.events?.map(({ name }) => name).join(', ')}
+              placeholder="Events"
+              commit={(names) => change(i, { events: eventsNamed(names, key) })}
+            />
           </li>
         ))}
       </ol>

@@ -1,5 +1,5 @@
 // Saved views, as buttons with a picture. The one that the camera stands on is lit.
-import type { Camera, ListEntry, Matrices, Rig } from 'camrig';
+import type { Camera, ListEntry, Matrices, Preset, Rig } from 'camrig';
 import { useState } from 'preact/hooks';
 import { documentPath } from '../../common/link';
 import { pictureAspect, WHOLE } from '../../stage/painter';
@@ -11,6 +11,7 @@ import { DeleteButton, EditButton, NameForm, Section, titleOf, WriteButton } fro
 import { Numbers, TextField } from '../ui/fields';
 import { cropped, frameOf, within } from '../views/framing';
 import { usePicture } from '../views/picture';
+import { parseValue, valueText } from './scene-state';
 
 const MOST_THUMBNAILS = 100;
 
@@ -47,6 +48,7 @@ function PresetEditor({ index, camera, presets: { list } }: Props & { index: num
   const action = useAction();
   const preset = list[index]!;
   const [path, title] = [pathOf(preset.name), titleOf(preset)];
+  const data = useLive<Preset>(path)?.data;
   const patch = (what: string, body: object) =>
     history.write(`${what} ${title}`, { method: 'PATCH', path, body });
   function moveTo(place: number) {
@@ -61,6 +63,12 @@ function PresetEditor({ index, camera, presets: { list } }: Props & { index: num
         value={preset.label}
         placeholder="Label"
         commit={(label) => patch('relabelling', { label: label || null })}
+      />
+      <TextField
+        label="Data"
+        value={valueText(data)}
+        placeholder={'{"lights":"dim"}'}
+        commit={(text) => patch('changing the data of', { data: parseValue(text) })}
       />
       <div class="buttons">
         <WriteButton

@@ -1,6 +1,7 @@
 // Keeps a canvas showing the scene. It draws only on a change, and only while it can be seen.
-import type { RefObject } from 'preact';
-import { useEffect, useRef } from 'preact/hooks';
+import { sceneTime, type SceneClock } from 'camrig';
+import { createContext, type RefObject } from 'preact';
+import { useContext, useEffect, useRef } from 'preact/hooks';
 import type { Scene } from 'three';
 import { pixelSize, type Shot } from '../../stage/painter';
 import { useSession } from '../session';
@@ -16,6 +17,9 @@ export interface Composition {
 /** Beyond this a phone works much harder for nothing that can be seen. */
 const MAX_DENSITY = 2;
 
+/** The clock of the chosen camera, which animates every picture. */
+export const SceneClockContext = createContext<SceneClock | undefined>(undefined);
+
 interface Pace {
   /** Spaces the pictures of a view that matters less. */
   pauseMs?: number;
@@ -30,9 +34,10 @@ export function usePicture(
   { pauseMs = 0, still = false }: Pace = {},
 ): RefObject<HTMLCanvasElement> {
   const { client, painter, scenery } = useSession();
+  const clock = useContext(SceneClockContext);
   const canvas = useRef<HTMLCanvasElement>(null);
-  const latest = useRef({ compose, inputs, pauseMs });
-  latest.current = { compose, inputs, pauseMs };
+  const latest = useRef({ compose, inputs, pauseMs, clock });
+  latest.current = { compose, inputs, pauseMs, clock };
 
   useEffect(() => {
     const target = canvas.current!;
@@ -56,7 +61,7 @@ export function usePicture(
       }
       drawn = now;
       const { shots = [], guides, retouch } = latest.current.compose(size[0] / size[1]) ?? {};
-      content.animate?.(client.now(timestamp));
+      content.animate?.(sceneTime({ clock: latest.current.clock }, client.now(timestamp)));
       painter.draw(guides ? [content.scene, guides] : [content.scene], shots, ...size);
       if (painter.present(target, ...size)) {
         retouch?.(target.getContext('2d')!);

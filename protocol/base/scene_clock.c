@@ -1,4 +1,4 @@
-#include "daemon/model/scene_clock.h"
+#include "protocol/base/scene_clock.h"
 
 #include <math.h>
 
