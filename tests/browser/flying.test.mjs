@@ -106,7 +106,7 @@ test('the console flies the camera', async (t) => {
       return Math.abs(width / height - 1.6 / 3.6) < 0.01;
     }, 'the frame of the tower');
     const towering = await fitted();
- assert.ok(towering > 1.2 * alone, `${towering} against ${alone}`);
+    assert.ok(towering > 1.2 * alone, `${towering} against ${alone}`);
     await daemon.request('DELETE', '/v1/rigs/tower');
   });
 

@@ -2,22 +2,30 @@ import assert from 'node:assert/strict';
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { after } from 'node:test';
-import { chromium } from 'playwright-core';
+import playwright from 'playwright-core';
 import { DEADLINE_MS, until } from '../../system/support/wait.mjs';
 
-const FLAGS = ['--enable-unsafe-swiftshader', '--disable-quic'];
-
-function findChromium() {
-  const candidates = ['chromium', 'chromium-browser', 'google-chrome'].flatMap((name) =>
+function findProgram(variable, names) {
+  const candidates = names.flatMap((name) =>
     process.env.PATH.split(delimiter).map((folder) => join(folder, name)),
   );
-  const found = process.env.CHROMIUM ?? candidates.find(existsSync);
-  assert.ok(found, 'Chromium is not on the PATH: run `make deps`, or set CHROMIUM');
+  const found = process.env[variable] ?? candidates.find(existsSync);
+  assert.ok(found, `${names[0]} is not on the PATH: run \`make deps\`, or set ${variable}`);
   return found;
 }
 
 export function launchBrowser() {
-  return chromium.launch({ executablePath: findChromium(), args: FLAGS });
+  if (process.env.TEST_BROWSER === 'firefox') {
+    // `playwright.firefox` drives only a patched build. This one speaks WebDriver BiDi.
+    return playwright._bidiFirefox.launch({
+      executablePath: findProgram('FIREFOX', ['firefox-esr', 'firefox']),
+      firefoxUserPrefs: { 'webgl.force-enabled': true, 'network.dns.disabled': true, 'network.proxy.type': 0 },
+    });
+  }
+  return playwright.chromium.launch({
+    executablePath: findProgram('CHROMIUM', ['chromium', 'chromium-browser', 'google-chrome']),
+    args: ['--enable-unsafe-swiftshader', '--disable-quic'],
+  });
 }
 
 /**

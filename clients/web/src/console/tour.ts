@@ -1,6 +1,6 @@
 // The camera's place on a path, which is kept when a move interrupts the tour.
 import type { Camera } from 'camrig';
-import { useEffect, useRef } from 'preact/hooks';
+import { useEffect, useRef, useState } from 'preact/hooks';
 import { documentPath } from '../common/link';
 import { keyedPath } from './lock';
 import type { Remote } from './remote';
@@ -58,12 +58,17 @@ export function playFrom(
 export function useTour(camera: Camera | undefined): Tour | undefined {
   const { client, name, history, report } = useSession();
   const state = useRef<{ camera?: Camera; place?: Place; ended?: boolean }>({}).current;
+  const [, redraw] = useState<symbol>();
   if (camera !== state.camera) {
     state.place = camera && placeOf(camera, state.camera, state.place);
     state.camera = camera;
-    if (state.ended && !camera?.motion?.path) {
-      state.place = state.ended = undefined;
-    }
+  }
+  if (state.ended && !camera?.motion?.path) {
+    state.place = state.ended = undefined;
+  }
+  function end() {
+    state.ended = true;
+    redraw(Symbol());
   }
 
   // A camera plays a path as it was at `play`, so an edit from here has to be played anew.
@@ -79,5 +84,5 @@ export function useTour(camera: Camera | undefined): Tour | undefined {
       }),
     [history],
   );
-  return state.place && { ...state.place, end: () => (state.ended = true) };
+  return state.place && { ...state.place, end };
 }

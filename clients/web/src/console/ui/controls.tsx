@@ -238,7 +238,7 @@ export function Badge({ tone, children }: { tone: Tone; children: ComponentChild
   return <span class={`badge ${tone}`}>{children}</span>;
 }
 
-const MOST_WARNINGS = 6;
+const MOST_WARNINGS = 2;
 
 export function Warnings({ warnings = [] }: { warnings?: string[] }) {
   const lines = warnings.map((warning) => (
@@ -249,9 +249,12 @@ export function Warnings({ warnings = [] }: { warnings?: string[] }) {
   return lines.length <= MOST_WARNINGS ? (
     <>{lines}</>
   ) : (
-    <details>
-      <summary class="warning">{lines.length} warnings</summary>
-      <div class="stack">{lines}</div>
-    </details>
+    <>
+      {lines[0]}
+      <details>
+        <summary class="warning">{lines.length - 1} more warnings</summary>
+        <div class="stack">{lines.slice(1)}</div>
+      </details>
+    </>
   );
 }

@@ -41,7 +41,7 @@ function MotionStatus({ camera, remote, tour }: CameraProps & { tour: Tour | und
           Resume
         </WriteButton>
       )}
-      {(camera.motion?.path ?? camera.motion?.type === 'transition') && (
+      {camera.motion?.path || camera.motion?.type === 'transition' ? (
         <WriteButton
           onClick={() => {
             tour?.end();
@@ -50,6 +50,8 @@ function MotionStatus({ camera, remote, tour }: CameraProps & { tour: Tour | und
         >
           Stop
         </WriteButton>
+      ) : (
+        <button onClick={tour?.end}>Dismiss</button>
       )}
     </span>
   );
