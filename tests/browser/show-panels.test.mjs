@@ -46,6 +46,10 @@ test('presets and paths', async (t) => {
       await daemon.patch(MAIN, { yaw: 5 });
       await page.getByRole('button', { name: 'Café corner', pressed: false }).waitFor();
 
+      const thumbnail = await untilPicture(page, undefined, '.presets canvas');
+      await daemon.patch('/v1/presets/cafe-corner', { view: 'top' });
+      await untilChanged(page, thumbnail, '.presets canvas');
+
       await button(page, 'Edit').click();
       await button(page, 'Delete preset Café corner').click();
       await button(page, 'Really delete preset Café corner').click();

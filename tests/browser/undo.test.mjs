@@ -18,7 +18,8 @@ const step = (page, title) => page.locator(`button[title^="${title}"]`).click();
 
 test('undo and redo', async (t) => {
   const daemon = await startDaemon(t);
-  await daemon.put('/v1/presets/door', { eye: [5, 0, 5] });
+  await daemon.put('/v1/presets/door', { eye: [5, 0, 5], data: { light: 'night' } });
+  await daemon.patch(MAIN, { data: { light: 'day' } });
   const page = await open(t, daemon.url, DESK);
   const restsAt = (yaw) => untilDocument(daemon, MAIN, (camera) => near(camera.yaw, yaw) && !camera.motion);
   const door = (check) => untilDocument(daemon, '/v1/presets/door', check);
@@ -55,8 +56,10 @@ test('undo and redo', async (t) => {
     await page.locator('.card').first().getByText('grosse-halle').waitFor();
     await page.keyboard.press('2');
     await untilDocument(daemon, MAIN, ({ preset }) => preset === 'door');
+    await page.locator('button[title^="Undo recalling"]').waitFor();
+    await daemon.patch(`${MAIN}/data`, { visitors: 3 });
     await step(page, 'Undo recalling door');
-    await restsAt(0);
+    assert.deepEqual((await restsAt(0)).data, { light: 'day', visitors: 3 });
   });
 
   await t.test('an overwritten or deleted preset comes back, beside what another changed', async () => {
@@ -156,7 +159,7 @@ test('the layout form', async (t) => {
     const shown = {
       tiles: ['wall', '2 3 1.21 0.68 0.01 0.02  1920 1080'],
       screens: ['wall', '1 3 1.21 0.68 0.01 0.02 2.5 1920 1080'],
-      ring: ['ring', '5 200 33'],
+      ring: ['ring', '5 200  33'],
       cave: ['cave', '4 2.5 3'],
       wall: ['wall', '1 2 1.21 0.68 0.004 0.004  1920 1080'],
       mixed: ['', ''],

@@ -15,7 +15,24 @@ const settingsOf = ({ label, limits, smoothing }: Camera) => ({
   smoothing: smoothing ?? 0,
 });
 
-/** All that a step can change. */
+const isObject = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+/** A preset can bring `data`. This takes that back, and keeps what the scene has written since. */
+function dataBefore(before: unknown, after: unknown, now: unknown): unknown {
+  if (alike(after, now)) {
+    return before;
+  }
+  const old = before ?? {};
+  if (!isObject(old) || !isObject(after) || !isObject(now)) {
+    return now;
+  }
+  return Object.fromEntries(
+    Object.keys({ ...old, ...now }).map((key) => [key, dataBefore(old[key], after[key], now[key])]),
+  );
+}
+
+/** A change of any of this is a step, or overtakes one. */
 const stateOf = (camera: Camera) => [shotOf(camera), camera.motion, settingsOf(camera)];
 
 export class CameraMoves {
@@ -69,11 +86,11 @@ export class CameraMoves {
       const earlier = this.version;
       this.version = Symbol();
       this.pending = undefined;
-      this.record(this.step(pending.title, pending.before, earlier));
+      this.record(this.step(pending.title, pending.before, camera, earlier));
     }
   }
 
-  private step(title: string, before: Camera, earlier: symbol): Step {
+  private step(title: string, before: Camera, after: Camera, earlier: symbol): Step {
     const left = this.version;
     const revert = async (force: boolean) => {
       this.pending = this.gesture = undefined;
@@ -83,10 +100,11 @@ export class CameraMoves {
         throw new Overtaken();
       }
       const [undone, later] = [this.settled(current), this.version];
-      const { motion } = await this.restore(before, current);
-      this.returning = { start: motion?.start, target: before };
+      const target = { ...before, data: dataBefore(before.data, after.data, current.data) };
+      const restored = await this.restore(target, current);
+      this.returning = { start: restored.motion?.start, target };
       this.version = earlier;
-      return this.step(title, undone, later);
+      return this.step(title, undone, target, later);
     };
     return { title, paths: [], revert };
   }
@@ -96,8 +114,9 @@ export class CameraMoves {
     const patch = (body: object) => this.client.call<Camera>('PATCH', path(''), body);
     const { motion, preset } = target;
     const transition = RETURN_SECONDS;
-    if (!alike(settingsOf(target), settingsOf(current))) {
-      await patch(settingsOf(target));
+    const data = target.data ?? null;
+    if (!alike([settingsOf(target), target.data], [settingsOf(current), current.data])) {
+      await patch({ ...settingsOf(target), data });
     }
     try {
       if (motion?.type === 'path') {
@@ -112,7 +131,7 @@ export class CameraMoves {
           : await this.client.call('POST', path('/play'), body);
       }
       if (preset) {
-        return await patch({ preset, transition, ...(!motion && shotOf(target)) });
+        return await patch({ preset, transition, data, ...(!motion && shotOf(target)) });
       }
     } catch (failure) {
       // The path or the preset is gone, or is shorter now. The view itself can still come back.

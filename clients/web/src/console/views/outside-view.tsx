@@ -22,7 +22,7 @@ interface Onlooker {
 function lookOn(onlooker: Onlooker, camera: Camera, panes: Vector3[][], aspect: number): Matrices {
   const middle = new Vector3(...camera.eye).lerp(new Vector3(...camera.center), 0.5);
   const reach = panes.flat().reduce((most, point) => Math.max(most, point.distanceTo(middle)), 0);
-  const range = Math.max(2.1 * camera.distance, 1.6 * reach) / onlooker.closeness;
+  const range = Math.max(2.1 * camera.distance, 2.2 * reach) / onlooker.closeness;
   const lens = new PerspectiveCamera(50, aspect, range * CUTAWAY, Math.max(range * 10, 2000));
   lens.position.setFromSphericalCoords(range, onlooker.descent, onlooker.heading).add(middle);
   lens.lookAt(middle);
