@@ -10,6 +10,7 @@
 #include "daemon/cluster/cluster.h"
 #include "daemon/codec/format.h"
 #include "daemon/input/input.h"
+#include "daemon/model/motion/motion.h"
 #include "daemon/net/address.h"
 #include "daemon/net/server.h"
 #include "daemon/output/output.h"
@@ -141,6 +142,10 @@ static bool open_store(struct daemon *daemon, struct problem *problem) {
         return false;
     }
     api_lead(&daemon->api, daemon->store);
+    double now = clock_now(&daemon->clock);
+    world_begin(daemon->runtime.world, now);
+    motion_resume_all(daemon->runtime.world, now);
+    world_commit(daemon->runtime.world);
     sqlite_store_start(daemon->store);
     start_backups(daemon, is_new);
     return true;

@@ -27,6 +27,7 @@ struct camrig {
     struct list waiting_calls;
     struct map topics;
     double resubscribe_at;
+    bool daemon_lacks_ahead; /* this connection's daemon has refused it, as release 0.1.0 does */
     struct list locksteps;
     struct list warps;
     struct list event_readers;

@@ -9,7 +9,9 @@
 #include "protocol/json/emit.h"
 
 enum {
-    BURST_CALLS = 32
+    BURST_CALLS = 32,
+    /* While a future may still be playing, the first rounds of attempts are quick. */
+    HASTY_ROUNDS = 3,
 };
 
 /* In seconds. A dead link shows after a beat and the patience: under 3 s. */
@@ -19,7 +21,8 @@ static const double BEAT = 1;
 static const double PATIENCE = 1.75;
 static const double OPENING_PATIENCE = 2.5;
 static const double CLOSING_PATIENCE = 0.5;
-static const double FIRST_BACKOFF = 0.1;
+static const double HASTY_PATIENCE = 0.75;
+static const double BACKOFF_STEP = 0.05;
 static const double LONGEST_BACKOFF = 2;
 
 /* The `time` calls keep the clock, and are the heartbeat too. */
@@ -169,7 +172,7 @@ static double pause_before_attempt(const struct link *link) {
     size_t rounds = link->failures / link->endpoints.count;
     uint8_t chance = 0;
     gnutls_rnd(GNUTLS_RND_NONCE, &chance, sizeof chance);
-    return fmin(LONGEST_BACKOFF, FIRST_BACKOFF * exp2((double)rounds - 1)) * (0.5 + chance / 512.0);
+    return fmin(LONGEST_BACKOFF, BACKOFF_STEP * (double)rounds) * (0.5 + chance / 512.0);
 }
 
 static void fail(struct link *link, struct camrig_error why) {
@@ -185,7 +188,8 @@ static void open_channel(struct link *link) {
     link->channel = channel_create(link->multi, &link->endpoints, link_endpoint(link), events);
     link->faulty = false;
     link->next_step = INFINITY;
-    link->give_up_at = local_now() + OPENING_PATIENCE;
+    bool is_hasty = link->beats > 0 && link->failures <= HASTY_ROUNDS * link->endpoints.count;
+    link->give_up_at = local_now() + (is_hasty ? HASTY_PATIENCE : OPENING_PATIENCE);
 }
 
 /* `now` is from before the reading, so a process that stood still is not taken for a dead link. */

@@ -42,19 +42,17 @@ static double offset_at(struct clock_course course, double local) {
 }
 
 void remote_clock_init(struct remote_clock *clock) {
-    *clock = (struct remote_clock){0};
-    remote_clock_restart(clock);
+    *clock = (struct remote_clock){.lower = -INFINITY, .upper = INFINITY};
     double guess = read_clock(CLOCK_REALTIME) - local_now();
     publish(clock, (struct clock_course){.offset = guess, .target = guess});
 }
 
 void remote_clock_restart(struct remote_clock *clock) {
-    clock->lower = -INFINITY;
-    clock->upper = INFINITY;
+    clock->is_new_connection = true;
 }
 
 void remote_clock_measure(struct remote_clock *clock, double sent, double answer, double received) {
-    bool first = isinf(clock->upper);
+    bool steps = isinf(clock->upper);
     struct clock_course course = current_course(clock);
     double loosening = DRIFT * (received - course.updated);
     clock->lower = fmax(clock->lower - loosening, answer - received);
@@ -63,11 +61,13 @@ void remote_clock_measure(struct remote_clock *clock, double sent, double answer
         /* One of the clocks jumped, as after a suspend: only the new call still holds. */
         clock->lower = answer - received;
         clock->upper = answer - sent;
+        steps = clock->is_new_connection;
     }
+    clock->is_new_connection = false;
     clock->jittery = received - sent - (clock->upper - clock->lower) > JITTER;
     double target = (clock->lower + clock->upper) / 2;
     double current = offset_at(course, received);
-    double offset = first || fabs(target - current) > STEP ? target : current;
+    double offset = steps || fabs(target - current) > STEP ? target : current;
     publish(clock, (struct clock_course){.offset = offset, .target = target, .updated = received});
 }
 

@@ -17,6 +17,7 @@ struct clock_course {
 struct remote_clock {
     double lower, upper;
     bool jittery; /* the last call met jitter */
+    bool is_new_connection;
     struct ring ring;
     struct clock_course courses[CLOCK_SLOTS];
 };
@@ -27,7 +28,7 @@ double local_now(void);
 /* Until it is measured the clock reads the local Unix time. */
 void remote_clock_init(struct remote_clock *clock);
 
-/* Forgets the bounds. The clock runs on as it was, and steps at the next measurement. */
+/* The bounds stay, unless the next measurement shows another clock: then it steps to that. */
 void remote_clock_restart(struct remote_clock *clock);
 
 /* Takes a call that left at `sent`, was answered `answer` and came back at `received`. */

@@ -148,6 +148,11 @@ void snapshot_read_data(char data[CAMRIG_DATA_SIZE], const json_t *body) {
     }
 }
 
+void snapshot_derive(struct snapshot *snapshot, struct matrix_layout layout) {
+    snapshot->view = view_of_pose(snapshot->eye, snapshot->rotation);
+    find_edges(&snapshot->frustum, &snapshot->projection, layout);
+}
+
 static double mix(double a, double b, double share) {
     return a + (b - a) * share;
 }
@@ -166,7 +171,6 @@ struct snapshot snapshot_interpolate(const struct snapshot *a, const struct snap
     struct snapshot result = *a;
     result.eye = vec3_lerp(a->eye, b->eye, share);
     result.rotation = quat_slerp(a->rotation, b->rotation, share);
-    result.view = view_of_pose(result.eye, result.rotation);
     for (int i = 0; i < 16; i++) {
         result.projection.m[i] = mix(a->projection.m[i], b->projection.m[i], share);
     }
@@ -178,7 +182,7 @@ struct snapshot snapshot_interpolate(const struct snapshot *a, const struct snap
     result.frustum.near_plane = mix_depth(from->near_plane, to->near_plane, weight, parallel);
     result.frustum.far_plane = mix_depth(from->far_plane, to->far_plane, weight, parallel);
     result.frustum.plane = mix(from->plane, to->plane, share);
-    find_edges(&result.frustum, &result.projection, layout);
+    snapshot_derive(&result, layout);
     return result;
 }
 

@@ -42,6 +42,10 @@ struct scene_clock snapshot_read_clock(const json_t *body);
 /* The document's `data` as text, or "". */
 void snapshot_read_data(char data[CAMRIG_DATA_SIZE], const json_t *body);
 
+/* Fills in the view matrix and the frustum's edges, from the pose, the projection and the depths.
+ */
+void snapshot_derive(struct snapshot *snapshot, struct matrix_layout layout);
+
 /* What lies `share` of the way from `a` to `b`. The frustum is interpolated as its matrix, which is
  * linear in the head's position: so neighbouring screens meet exactly between updates too. */
 struct snapshot snapshot_interpolate(const struct snapshot *a, const struct snapshot *b,

@@ -1,12 +1,18 @@
 #include "clients/c/subscriptions.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "clients/c/timeline.h"
+#include "clients/c/url.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
 
 static const double RETRY_SECONDS = 1;
+
+enum {
+    AHEAD_SECONDS = 4
+};
 
 /* The daemon keeps one subscription for each path, so the subscriptions to it here share that. */
 struct topic {
@@ -14,9 +20,10 @@ struct topic {
     char *path;
     struct list subscriptions;
     struct pending request;
-    bool heard;
     bool to_retry;
-    json_t *body; /* NULL while it is gone */
+    json_t *update; /* the last message but for ticks; NULL until one comes */
+    json_t *body;   /* its body, or a later tick's; NULL while it is gone */
+    bool is_told;   /* that came since the last request */
 };
 
 struct camrig_subscription {
@@ -25,6 +32,7 @@ struct camrig_subscription {
     struct camrig_subscribe_options options;
     struct timeline timeline;
     bool closed; /* guarded by the callback lock */
+    struct topic *topic;
     struct list place;
 };
 
@@ -32,10 +40,14 @@ static struct camrig_subscription *subscription_at(struct list *place) {
     return CONTAINER_OF(place, struct camrig_subscription, place);
 }
 
+static void take_update(struct camrig_subscription *subscription, const json_t *update) {
+    timeline_add(&subscription->timeline, json_object_get(update, "body"),
+                 json_object_get(update, "future"));
+}
+
 /* `text` starts empty, and keeps the encoded body for the next subscription. */
-static void deliver(struct camrig_subscription *subscription, const json_t *body,
-                    struct buffer *text) {
-    timeline_add(&subscription->timeline, body);
+static void tell(struct camrig_subscription *subscription, const json_t *body,
+                 struct buffer *text) {
     if (!subscription->options.on_update) {
         return;
     }
@@ -50,17 +62,30 @@ static void deliver(struct camrig_subscription *subscription, const json_t *body
     pthread_mutex_unlock(&subscription->client->callback_lock);
 }
 
-void subscriptions_receive(struct camrig *client, const char *path, json_t *body) {
+void subscriptions_receive(struct camrig *client, const char *path, json_t *message, bool is_tick) {
     struct topic *topic = map_get(&client->topics, path);
     if (!topic) {
         return;
     }
+    if (!is_tick) {
+        json_decref(topic->update);
+        topic->update = json_incref(message);
+        list_for_each (place, &topic->subscriptions) {
+            take_update(subscription_at(place), message);
+        }
+    }
+    /* A future may come with a state that has been told already. */
+    json_t *body = json_object_get(message, "body");
+    if (topic->is_told && json_object_get(message, "future") &&
+        message_count(body, "rev") == message_count(topic->body, "rev")) {
+        return;
+    }
     json_decref(topic->body);
     topic->body = json_incref(body);
-    topic->heard = true;
+    topic->is_told = true;
     struct buffer text = {0};
     list_for_each (place, &topic->subscriptions) {
-        deliver(subscription_at(place), body, &text);
+        tell(subscription_at(place), body, &text);
     }
     buffer_finish(&text);
 }
@@ -85,11 +110,59 @@ void subscriptions_report(struct camrig *client, const char *path,
     }
 }
 
+static bool has_option(const char *path, const char *name) {
+    char *value = path_option(path, name);
+    bool is_given = *value != '\0';
+    free(value);
+    return is_given;
+}
+
+/* Its path, with a request for the future if it draws from a clock. The caller frees it. */
+static char *path_to_ask(const struct camrig_subscription *subscription) {
+    const char *path = subscription->path;
+    bool is_view = path_is_view(path);
+    if (!is_view && !path_is_camera(path)) {
+        return must_copy_text(path);
+    }
+    if (subscription->client->daemon_lacks_ahead) {
+        char *without_ahead = path_without_option(path, "ahead");
+        char *plain = path_without_option(without_ahead, "ticks");
+        free(without_ahead);
+        return plain;
+    }
+    double delay = subscription->options.delay;
+    bool trails = delay == 0 ? is_view : delay > 0;
+    if (!trails || has_option(path, "ahead") || has_option(path, "ticks") ||
+        has_option(path, "max_rate")) {
+        return must_copy_text(path);
+    }
+    return must_format("%s%cahead=%d%s", path, strchr(path, '?') ? '&' : '?', AHEAD_SECONDS,
+                       subscription->options.on_update ? "&ticks=true" : "");
+}
+
+static void place_subscription(void *subject);
+
+/* The topic ends when its last subscription has moved to another. */
+static void fall_back(struct topic *topic) {
+    topic->client->daemon_lacks_ahead = true;
+    for (bool is_last = false; !is_last;) {
+        struct list *first = topic->subscriptions.next;
+        is_last = first->next == &topic->subscriptions;
+        place_subscription(subscription_at(first));
+    }
+}
+
 static void on_subscribed(struct pending *pending, const struct camrig_error *error,
                           const json_t *body) {
     (void)body;
     struct topic *topic = CONTAINER_OF(pending, struct topic, request);
     if (!error || error->status == 0) {
+        return;
+    }
+    if (strcmp(error->code, "unknown_option") == 0 && strcmp(error->field, "ahead") == 0 &&
+        (path_is_view(topic->path) || path_is_camera(topic->path)) &&
+        has_option(topic->path, "ahead")) {
+        fall_back(topic);
         return;
     }
     if (error->status >= 500) {
@@ -102,6 +175,7 @@ static void on_subscribed(struct pending *pending, const struct camrig_error *er
 static void request_topic(struct topic *topic) {
     struct link *link = &topic->client->link;
     topic->to_retry = false;
+    topic->is_told = false;
     if (link->up) {
         list_remove(&topic->request.place);
         struct link_request request = {.method = "SUBSCRIBE", .path = topic->path};
@@ -109,17 +183,13 @@ static void request_topic(struct topic *topic) {
     }
 }
 
-static void renew_topic(const char *path, void *value, void *context) {
-    (void)path, (void)context;
+static void list_subscriptions(const char *path, void *value, void *context) {
+    (void)path;
     struct topic *topic = value;
+    topic->to_retry = true;
     list_for_each (place, &topic->subscriptions) {
-        timeline_restart(&subscription_at(place)->timeline);
+        buffer_append(context, &(void *){subscription_at(place)}, sizeof(void *));
     }
-    request_topic(topic);
-}
-
-void subscriptions_connected(struct camrig *client) {
-    map_each(&client->topics, renew_topic, NULL);
 }
 
 static void retry_topic(const char *path, void *value, void *context) {
@@ -128,6 +198,19 @@ static void retry_topic(const char *path, void *value, void *context) {
     if (topic->to_retry) {
         request_topic(topic);
     }
+}
+
+void subscriptions_connected(struct camrig *client) {
+    struct buffer all = {0};
+    map_each(&client->topics, list_subscriptions, &all);
+    client->daemon_lacks_ahead = false;
+    for (size_t i = 0; i < all.length / sizeof(void *); i++) {
+        struct camrig_subscription *subscription = ((void **)all.data)[i];
+        timeline_restart(&subscription->timeline);
+        place_subscription(subscription);
+    }
+    buffer_finish(&all);
+    map_each(&client->topics, retry_topic, NULL);
 }
 
 double subscriptions_tick(struct camrig *client, double now) {
@@ -162,6 +245,7 @@ static void destroy_topic(void *value) {
         destroy_subscription(subscription_at(place));
     }
     list_remove(&topic->request.place);
+    json_decref(topic->update);
     json_decref(topic->body);
     free(topic->path);
     free(topic);
@@ -171,16 +255,36 @@ void subscriptions_finish(struct camrig *client) {
     map_finish(&client->topics, destroy_topic);
 }
 
-static void attach(void *subject) {
-    struct camrig_subscription *subscription = subject;
-    struct topic *topic = map_get(&subscription->client->topics, subscription->path);
-    if (!topic) {
-        topic = create_topic(subscription->client, subscription->path);
+static void leave_topic(struct camrig_subscription *subscription) {
+    struct camrig *client = subscription->client;
+    struct topic *topic = subscription->topic;
+    list_remove(&subscription->place);
+    if (topic && list_is_empty(&topic->subscriptions)) {
+        struct link_request request = {.method = "UNSUBSCRIBE", .path = topic->path};
+        link_send_unheeded(&client->link, request);
+        destroy_topic(map_remove(&client->topics, topic->path));
     }
+}
+
+/* Puts it on the topic that suits it now. */
+static void place_subscription(void *subject) {
+    struct camrig_subscription *subscription = subject;
+    char *path = path_to_ask(subscription);
+    struct topic *topic = map_get(&subscription->client->topics, path);
+    if (!topic) {
+        topic = create_topic(subscription->client, path);
+    }
+    free(path);
+    if (topic == subscription->topic) {
+        return;
+    }
+    leave_topic(subscription);
+    subscription->topic = topic;
     list_append(&topic->subscriptions, &subscription->place);
-    if (topic->heard) {
+    if (topic->update) {
         struct buffer text = {0};
-        deliver(subscription, topic->body, &text);
+        take_update(subscription, topic->update);
+        tell(subscription, topic->body, &text);
         buffer_finish(&text);
     } else {
         request_topic(topic);
@@ -188,15 +292,8 @@ static void attach(void *subject) {
 }
 
 static void detach(void *subject) {
-    struct camrig_subscription *subscription = subject;
-    struct camrig *client = subscription->client;
-    struct topic *topic = map_get(&client->topics, subscription->path);
-    destroy_subscription(subscription);
-    if (list_is_empty(&topic->subscriptions)) {
-        struct link_request request = {.method = "UNSUBSCRIBE", .path = topic->path};
-        link_send_unheeded(&client->link, request);
-        destroy_topic(map_remove(&client->topics, topic->path));
-    }
+    leave_topic(subject);
+    destroy_subscription(subject);
 }
 
 struct camrig_subscription *camrig_subscribe(struct camrig *client, const char *path,
@@ -208,7 +305,8 @@ struct camrig_subscription *camrig_subscribe(struct camrig *client, const char *
         subscription->options = *options;
     }
     timeline_init(&subscription->timeline, path, subscription->options.delay);
-    client_post(client, attach, subscription);
+    list_init(&subscription->place);
+    client_post(client, place_subscription, subscription);
     return subscription;
 }
 

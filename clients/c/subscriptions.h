@@ -4,8 +4,8 @@
 #include "clients/c/client.h"
 
 void subscriptions_connected(struct camrig *client);
-/* `body` is NULL for a document that is gone. */
-void subscriptions_receive(struct camrig *client, const char *path, json_t *body);
+/* An `update`, a `gone` or a `tick`. */
+void subscriptions_receive(struct camrig *client, const char *path, json_t *message, bool is_tick);
 void subscriptions_report(struct camrig *client, const char *path,
                           const struct camrig_error *error);
 /* Does what is due, and returns the local time at which more will be. */

@@ -58,7 +58,9 @@ static void on_pushed(void *context, const char *type, json_t *message) {
     } else if (rig) {
         locksteps_receive(client, type, rig, message);
     } else if (path && (strcmp(type, "update") == 0 || strcmp(type, "gone") == 0)) {
-        subscriptions_receive(client, path, body);
+        subscriptions_receive(client, path, message, false);
+    } else if (path && strcmp(type, "tick") == 0) {
+        subscriptions_receive(client, path, message, true);
     }
 }
 

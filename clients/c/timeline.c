@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "clients/c/future.h"
 #include "clients/c/tracked.h"
 #include "protocol/base/alloc.h"
 
@@ -10,13 +11,21 @@ enum {
     MOST_UPDATES = 1024,
     /* The writer gets this far ahead before a reader has to start again. */
     SLOTS = MOST_UPDATES + 64,
+    MOST_STEPS = 2048,
+    FUTURE_SLOTS = 3,
 };
+
+/* More than the daemon rounds a step by: in seconds, world units and radians. */
+static const double ROUNDING = 1e-5;
 
 struct entry {
     struct snapshot snapshot;
     uint64_t first;  /* the oldest entry that may be used with this one */
     uint64_t text;   /* which of the texts is its `data` */
     uint64_t things; /* which of the lists has its tracked things */
+    /* What follows it, while it is the newest: these steps of that future. */
+    uint64_t future;
+    size_t first_step, end_step;
 };
 
 /* A text is stored only when it changes, so most pages of `texts` are never touched. There are no
@@ -26,6 +35,7 @@ struct timeline_store {
     struct entry entries[SLOTS];
     char texts[SLOTS][CAMRIG_DATA_SIZE];
     struct tracked_list lists[SLOTS];
+    struct snapshot futures[FUTURE_SLOTS][MOST_STEPS];
 };
 
 void timeline_init(struct timeline *timeline, const char *path, double delay) {
@@ -48,42 +58,17 @@ static struct tracked_list *list_at(const struct timeline *timeline, uint64_t nu
     return &timeline->store->lists[number % SLOTS];
 }
 
-void timeline_add(struct timeline *timeline, const json_t *body) {
-    struct entry entry = {0};
-    if (!snapshot_read(&entry.snapshot, body, timeline->layout)) {
-        return;
-    }
-    if (timeline->delay != 0) {
-        entry.snapshot.delay = fmax(0, timeline->delay);
-    }
-    char data[CAMRIG_DATA_SIZE];
-    snapshot_read_data(data, body);
-
-    uint64_t number = ring_begin(&timeline->ring);
-    if (number == 0) {
-        timeline->store = must_alloc(sizeof *timeline->store);
-    } else {
-        entry.first = entry_at(timeline, number - 1)->first;
-        entry.text = entry_at(timeline, number - 1)->text;
-        entry.things = entry_at(timeline, number - 1)->things;
-    }
-    if (json_object_get(body, "tracked") || list_at(timeline, entry.things)->count > 0) {
-        tracked_list_read(list_at(timeline, ++entry.things), body);
-    }
-    if (strcmp(data, text_at(timeline, entry.text)) != 0) {
-        memcpy(text_at(timeline, ++entry.text), data, strlen(data) + 1);
-    }
-    *entry_at(timeline, number) = entry;
-    ring_publish(&timeline->ring);
+static struct snapshot *steps_at(const struct timeline *timeline, uint64_t number) {
+    return timeline->store->futures[number % FUTURE_SLOTS];
 }
 
-void timeline_restart(struct timeline *timeline) {
-    uint64_t number = ring_begin(&timeline->ring);
-    if (number > 0) {
-        *entry_at(timeline, number) = *entry_at(timeline, number - 1);
-        entry_at(timeline, number)->first = number;
-        ring_publish(&timeline->ring);
-    }
+static struct entry newest_entry(const struct timeline *timeline) {
+    return *entry_at(timeline, ring_count(&timeline->ring) - 1);
+}
+
+static void append(struct timeline *timeline, const struct entry *entry) {
+    *entry_at(timeline, ring_begin(&timeline->ring)) = *entry;
+    ring_publish(&timeline->ring);
 }
 
 /* The entries on either side of a moment. They are the same if none is later. */
@@ -106,10 +91,130 @@ static struct neighbours find_neighbours(const struct timeline *timeline, uint64
     return found;
 }
 
+/* What a moment lies between. */
+struct span {
+    struct entry held, next; /* the same if nothing is later */
+    bool has_next;
+    double moment;
+    double share;
+    uint64_t oldest, future; /* of the records that it was read from */
+};
+
+/* For a moment that is not before the newest update, which is what `span` holds. */
+static void find_steps(const struct timeline *timeline, double moment, struct span *span) {
+    const struct snapshot *steps = steps_at(timeline, span->held.future);
+    size_t step = span->held.first_step;
+    while (step < span->held.end_step && steps[step].time <= moment) {
+        step++;
+    }
+    if (step > span->held.first_step) {
+        span->held.snapshot = steps[step - 1];
+    }
+    span->has_next = step < span->held.end_step;
+    span->next.snapshot = span->has_next ? steps[step] : span->held.snapshot;
+}
+
+/* Among the first `count` entries, and the future of the last of those. */
+static void find_moment(const struct timeline *timeline, uint64_t count, double moment,
+                        struct span *span) {
+    const struct entry *newest = entry_at(timeline, count - 1);
+    span->oldest = count > MOST_UPDATES ? count - MOST_UPDATES : 0;
+    span->future = newest->future;
+    uint64_t first = newest->first > span->oldest ? newest->first : span->oldest;
+    struct neighbours found = find_neighbours(timeline, first, count - 1, moment);
+    span->held = *entry_at(timeline, found.held);
+    span->next = *entry_at(timeline, found.next);
+    span->has_next = found.held != found.next;
+    if (!span->has_next) {
+        find_steps(timeline, moment, span);
+    }
+}
+
+static double distance(const struct snapshot *a, const struct snapshot *b) {
+    return vec3_length(vec3_sub(a->eye, b->eye));
+}
+
+/* Half the turn from one to the other. */
+static double angle(const struct snapshot *a, const struct snapshot *b) {
+    return acos(fmin(1, fabs(quat_dot(a->rotation, b->rotation))));
+}
+
+/* For the first update after a gap: whether it is somewhere else than expected. */
+static bool is_cut(const struct timeline *timeline, const struct snapshot *update) {
+    struct span span;
+    find_moment(timeline, ring_count(&timeline->ring), update->time - ROUNDING, &span);
+    const struct snapshot *held = &span.held.snapshot;
+    const struct snapshot *next = &span.next.snapshot;
+    bool jumps = distance(held, update) > distance(held, next) + ROUNDING ||
+                 angle(held, update) > angle(held, next) + ROUNDING;
+    return jumps || (span.has_next ? next->cut : update->cut);
+}
+
+/* The steps before `time` join the updates. A reader finds the same views after each of them. */
+static void keep_past_steps(struct timeline *timeline, double time) {
+    struct entry entry = newest_entry(timeline);
+    const struct snapshot *steps = steps_at(timeline, entry.future);
+    while (entry.first_step < entry.end_step && steps[entry.first_step].time < time) {
+        entry.snapshot = steps[entry.first_step++];
+        append(timeline, &entry);
+    }
+}
+
+void timeline_add(struct timeline *timeline, const json_t *body, const json_t *future) {
+    struct entry entry = {0};
+    if (!snapshot_read(&entry.snapshot, body, timeline->layout)) {
+        return;
+    }
+    if (timeline->delay != 0) {
+        entry.snapshot.delay = fmax(0, timeline->delay);
+    }
+    char data[CAMRIG_DATA_SIZE];
+    snapshot_read_data(data, body);
+
+    if (!timeline->store) {
+        timeline->store = must_alloc(sizeof *timeline->store);
+    } else {
+        if (timeline->is_new_connection) {
+            entry.snapshot.cut = is_cut(timeline, &entry.snapshot);
+        }
+        keep_past_steps(timeline, entry.snapshot.time);
+        struct entry newest = newest_entry(timeline);
+        entry.first = newest.first;
+        entry.text = newest.text;
+        entry.things = newest.things;
+    }
+    timeline->is_new_connection = false;
+    entry.future = ring_begin(&timeline->futures);
+    if (future) {
+        entry.end_step = future_read(steps_at(timeline, entry.future), MOST_STEPS, future,
+                                     &entry.snapshot, timeline->layout);
+        ring_publish(&timeline->futures);
+    }
+    if (json_object_get(body, "tracked") || list_at(timeline, entry.things)->count > 0) {
+        tracked_list_read(list_at(timeline, ++entry.things), body);
+    }
+    if (strcmp(data, text_at(timeline, entry.text)) != 0) {
+        memcpy(text_at(timeline, ++entry.text), data, strlen(data) + 1);
+    }
+    append(timeline, &entry);
+}
+
+void timeline_restart(struct timeline *timeline) {
+    timeline->is_new_connection = true;
+    if (!timeline->store) {
+        return;
+    }
+    struct entry entry = newest_entry(timeline);
+    if (entry.first_step == entry.end_step) {
+        entry.first = ring_count(&timeline->ring);
+        append(timeline, &entry);
+    }
+}
+
 /* How far the view has come from `held` toward `next`; 0 or less means not at all. */
 static double share_toward(const struct snapshot *held, const struct snapshot *next, double moment,
                            double delay) {
-    if (next->time <= held->time || next->cut ||
+    if (delay == 0 || next->time <= held->time || next->cut ||
         next->frustum.orthographic != held->frustum.orthographic) {
         return 0;
     }
@@ -117,13 +222,11 @@ static double share_toward(const struct snapshot *held, const struct snapshot *n
     return (moment - start) / (next->time - start);
 }
 
-/* What a moment lies between. It counts only if the ring still holds `oldest` after its use. */
-struct span {
-    struct entry held, next;
-    double moment;
-    double share;
-    uint64_t oldest;
-};
+/* Whether the writer has left alone what the span was read from. Ask after using it. */
+static bool span_is_whole(const struct timeline *timeline, const struct span *span) {
+    return ring_still_holds(&timeline->ring, span->oldest, SLOTS) &&
+           ring_still_holds(&timeline->futures, span->future, FUTURE_SLOTS);
+}
 
 static bool find_span(const struct timeline *timeline, double time, struct span *span) {
     uint64_t count = ring_count(&timeline->ring);
@@ -132,12 +235,8 @@ static bool find_span(const struct timeline *timeline, double time, struct span 
     }
     const struct entry *newest = entry_at(timeline, count - 1);
     double delay = newest->snapshot.delay;
-    span->oldest = count > MOST_UPDATES ? count - MOST_UPDATES : 0;
-    uint64_t first = newest->first > span->oldest ? newest->first : span->oldest;
-    struct neighbours found =
-        find_neighbours(timeline, first, count - 1, delay > 0 ? time - delay : INFINITY);
-    span->held = *entry_at(timeline, found.held);
-    span->next = *entry_at(timeline, found.next);
+    find_moment(timeline, count, delay > 0 ? time - delay : fmax(time, newest->snapshot.time),
+                span);
     span->moment = time - delay;
     span->share = share_toward(&span->held.snapshot, &span->next.snapshot, span->moment, delay);
     return true;
@@ -150,7 +249,7 @@ bool timeline_sample(const struct timeline *timeline, double time, struct camrig
             return false;
         }
         memccpy(view->data, text_at(timeline, span.held.text), '\0', CAMRIG_DATA_SIZE);
-    } while (!ring_still_holds(&timeline->ring, span.oldest, SLOTS));
+    } while (!span_is_whole(timeline, &span));
 
     struct snapshot *snapshot = &span.held.snapshot;
     if (span.share > 0) {
@@ -172,7 +271,7 @@ bool timeline_sample_tracked(const struct timeline *timeline, double time, const
         }
         is_held = tracked_list_find(list_at(timeline, span.held.things), name, thing);
         has_next = tracked_list_find(list_at(timeline, span.next.things), name, &next);
-    } while (!ring_still_holds(&timeline->ring, span.oldest, SLOTS));
+    } while (!span_is_whole(timeline, &span));
 
     if (is_held && has_next && span.share > 0) {
         tracked_interpolate(thing, &next, span.share);

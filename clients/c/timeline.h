@@ -1,4 +1,4 @@
-/* The recent updates of one camera or view, and the view that they give for any moment.
+/* The recent and the coming views of one camera or display, and what they give for any moment.
  * Any thread may sample it; the rest belongs to one thread. */
 #pragma once
 
@@ -8,7 +8,9 @@
 struct timeline {
     struct matrix_layout layout;
     double delay;
-    struct ring ring;
+    bool is_new_connection;
+    struct ring ring;             /* of the newest update and what came before it */
+    struct ring futures;          /* of the futures that updates brought */
     struct timeline_store *store; /* made at the first update */
 };
 
@@ -16,10 +18,10 @@ struct timeline {
 void timeline_init(struct timeline *timeline, const char *path, double delay);
 void timeline_finish(struct timeline *timeline);
 
-/* Takes the body of an update. One that is neither a camera nor a view is ignored. */
-void timeline_add(struct timeline *timeline, const json_t *body);
+/* Takes an update; `future` may be NULL. One that is neither a camera nor a view is ignored. */
+void timeline_add(struct timeline *timeline, const json_t *body, const json_t *future);
 
-/* Keeps only the newest update, since a new connection may bring a new clock. */
+/* A new connection may bring a new clock, so only a future is worth more than the newest update. */
 void timeline_restart(struct timeline *timeline);
 
 bool timeline_sample(const struct timeline *timeline, double time, struct camrig_view *view);

@@ -35,6 +35,47 @@ char *path_option(const char *path, const char *name) {
     return decoded;
 }
 
+char *path_without_option(const char *path, const char *name) {
+    size_t name_length = strlen(name);
+    size_t length = strcspn(path, "?");
+    char *shorter = must_copy_text(path);
+    char *end = shorter + length;
+    char separator = '?';
+    for (const char *mark = path + length; *mark; mark += 1 + length) {
+        length = strcspn(mark + 1, "&");
+        if (strncmp(mark + 1, name, name_length) != 0 || mark[1 + name_length] != '=') {
+            *end++ = separator;
+            memcpy(end, mark + 1, length);
+            end += length;
+            separator = '&';
+        }
+    }
+    *end = '\0';
+    return shorter;
+}
+
+/* What follows `prefix` and one name, less a slash; NULL if the path does not start so. */
+static const char *after_name(const char *path, const char *prefix) {
+    if (!path || strncmp(path, prefix, strlen(prefix)) != 0) {
+        return NULL;
+    }
+    const char *name = path + strlen(prefix);
+    const char *rest = name + strcspn(name, "/?");
+    return rest == name ? NULL : rest + (*rest == '/');
+}
+
+static bool is_end(const char *rest) {
+    return rest && (*rest == '\0' || *rest == '?');
+}
+
+bool path_is_camera(const char *path) {
+    return is_end(after_name(path, "/v1/cameras/"));
+}
+
+bool path_is_view(const char *path) {
+    return is_end(after_name(after_name(path, "/v1/rigs/"), "views/"));
+}
+
 /* NULL if the URL has no such part. */
 static char *url_part(CURLU *url, CURLUPart part) {
     char *text = NULL;

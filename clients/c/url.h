@@ -25,3 +25,8 @@ char *path_escape(const char *text);
 
 /* The decoded value that the path's query gives `name`, or "". */
 char *path_option(const char *path, const char *name);
+char *path_without_option(const char *path, const char *name);
+
+/* Whether a complete path names one camera, or the view of one display. */
+bool path_is_camera(const char *path);
+bool path_is_view(const char *path);

@@ -16,6 +16,7 @@ static void destroy_subscription(void *value) {
     }
     struct topic *topic = subscription->topic;
     mailbox_finish(&subscription->mailbox);
+    mailbox_finish(&subscription->ticks);
     list_remove(&subscription->link);
     free(subscription);
     if (list_is_empty(&topic->subscriptions)) {
@@ -84,6 +85,7 @@ void hub_subscribe(struct hub *hub, struct peer *peer, const char *url) {
         subscription = must_alloc(sizeof *subscription);
         subscription->topic = topic;
         mailbox_init(&subscription->mailbox, peer);
+        mailbox_init(&subscription->ticks, peer);
         list_append(&topic->subscriptions, &subscription->link);
         map_put(&peer->subscriptions, url, subscription);
     }

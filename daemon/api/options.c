@@ -19,7 +19,7 @@ enum {
 /* clang-format off */
 #define OPTION_TABLE(X) \
     X(clip) X(depth) X(axes) X(order) X(aspect) X(fields) X(max_rate) \
-    X(client) X(key) X(wait) X(after) X(stereo) X(displays)
+    X(client) X(key) X(wait) X(after) X(stereo) X(displays) X(ahead) X(ticks)
 /* clang-format on */
 
 static bool parse_between(const char *value, const char *name, double lowest, double highest,
@@ -82,6 +82,14 @@ static bool parse_fields(struct options *options, const char *value, struct prob
 
 static bool parse_max_rate(struct options *options, const char *value, struct problem *problem) {
     return parse_between(value, "max_rate", 1e-3, 1e6, &options->max_rate, problem);
+}
+
+static bool parse_ahead(struct options *options, const char *value, struct problem *problem) {
+    return parse_between(value, "ahead", 0, 10, &options->ahead, problem);
+}
+
+static bool parse_ticks(struct options *options, const char *value, struct problem *problem) {
+    return parse_either(value, "ticks", "false", "true", &options->ticks, problem);
 }
 
 static bool parse_client(struct options *options, const char *value, struct problem *problem) {

@@ -21,6 +21,8 @@ struct options {
     struct conventions conventions;
     double aspect;
     double max_rate;
+    double ahead;
+    bool ticks;
     const char *fields; /* comma-separated */
     const char *client;
     const char *key;

@@ -26,7 +26,7 @@ enum {
 
 const struct route routes[] = {
     ROUTE(GET, "/v1/cameras", documents_list, VIEW, 0, CAMERA, NULL),
-    ROUTE(GET, "/v1/cameras/{name}", cameras_get, VIEW, 0, CAMERA, camera_fields),
+    ROUTE(GET, "/v1/cameras/{name}", cameras_get, VIEW, ROUTE_AHEAD, CAMERA, camera_fields),
     ROUTE(PATCH, "/v1/cameras/{name}", cameras_patch, CONTROL, EDITS, CAMERA, camera_fields),
     ROUTE(PUT, "/v1/cameras/{name}", cameras_put, CONTROL, ROUTE_WRITES, CAMERA, camera_fields),
     ROUTE(DELETE, "/v1/cameras/{name}", cameras_delete, CONTROL, ROUTE_WRITES, CAMERA, NULL),
@@ -69,8 +69,8 @@ const struct route routes[] = {
     ROUTE(PATCH, "/v1/rigs/{name}", rigs_patch, CONTROL, EDITS, RIG, rig_fields),
     ROUTE(DELETE, "/v1/rigs/{name}", documents_delete, CONTROL, ROUTE_WRITES, RIG, NULL),
     ROUTE(GET, "/v1/rigs/{name}/views", views_get_all, VIEW, MANY_VIEWS, RIG, view_fields),
-    ROUTE(GET, "/v1/rigs/{name}/views/{display}", views_get_one, VIEW, ROUTE_VIEWS, RIG,
-          view_fields),
+    ROUTE(GET, "/v1/rigs/{name}/views/{display}", views_get_one, VIEW, ROUTE_VIEWS | ROUTE_AHEAD,
+          RIG, view_fields),
     ROUTE(GET, "/v1/rigs/{name}/report", rigs_report, VIEW, 0, RIG, report_fields),
     ROUTE(GET, "/v1/rigs/{name}/events", events_get, VIEW, EVENTS, RIG, NULL),
     ROUTE(POST, "/v1/rigs/{name}/join", lockstep_join, VIEW, LOCKSTEP | MANY_VIEWS, RIG,

@@ -27,6 +27,7 @@ enum route_flag {
     ROUTE_NO_TOPIC = 1 << 9,   /* a WebSocket can be opened on it, and subscribes to nothing */
     ROUTE_BATCH = 1 << 10,     /* writes only if a request inside it does */
     ROUTE_BLOB_BODY = 1 << 11, /* HTTP turns the body's bytes into a blob's record */
+    ROUTE_AHEAD = 1 << 12,     /* takes `ahead` and `ticks` */
     ROUTE_EVENTS = 1 << 20,    /* takes `after`; a subscription is a stream, not a topic */
 };
 

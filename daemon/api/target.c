@@ -125,6 +125,15 @@ static bool check_options(const struct target *target, struct problem *problem) 
         return problem_set(problem, PROBLEM_UNKNOWN_OPTION, "after",
                            "after is an option only for reading events");
     }
+    if (!(target->route->flags & ROUTE_AHEAD) && (options->ahead > 0 || options->ticks)) {
+        const char *name = options->ahead > 0 ? "ahead" : "ticks";
+        return problem_set(problem, PROBLEM_UNKNOWN_OPTION, name,
+                           "%s is an option only of a camera or of one display's view", name);
+    }
+    if (options->ahead > 0 && options->max_rate > 0) {
+        return problem_set(problem, PROBLEM_CONTRADICTION, "ahead",
+                           "ahead disagrees with max_rate; leave one of them out");
+    }
     return !options->fields || check_fields(target->route, options->fields, problem);
 }
 

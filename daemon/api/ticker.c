@@ -4,6 +4,7 @@
 
 #include "daemon/api/runtime.h"
 #include "daemon/base/timer.h"
+#include "daemon/model/motion/forecast.h"
 #include "daemon/model/motion/motion.h"
 #include "protocol/base/alloc.h"
 #include "protocol/base/map.h"
@@ -27,33 +28,20 @@ struct ticker {
     struct map entries; /* by name */
     struct list moving, ending;
 
-    /* Tick n is due at origin + n / rate, so that no rounding adds up. */
-    bool is_ticking;
-    double origin;
-    uint64_t next_tick;
-    double last_tick_time;
+    double next_tick;  /* INFINITY while nothing moves */
     double next_event; /* nothing ends before this */
 };
 
-static double tick_time(const struct ticker *ticker) {
-    return ticker->origin + (double)ticker->next_tick / ticker->runtime->rate;
-}
-
-static void start_grid(struct ticker *ticker, double origin, uint64_t next_tick) {
-    ticker->origin = origin;
-    ticker->next_tick = next_tick;
-}
-
 static void schedule(struct ticker *ticker, double now) {
-    bool moves = !list_is_empty(&ticker->moving);
-    if (moves && !ticker->is_ticking) {
-        start_grid(ticker, now, 1);
+    if (list_is_empty(&ticker->moving)) {
+        ticker->next_tick = INFINITY;
+    } else if (isinf(ticker->next_tick)) {
+        ticker->next_tick = tick_after(now, ticker->runtime->rate);
     }
-    ticker->is_ticking = moves;
     if (list_is_empty(&ticker->ending)) {
         ticker->next_event = INFINITY;
     }
-    double time = fmin(moves ? tick_time(ticker) : INFINITY, ticker->next_event);
+    double time = fmin(ticker->next_tick, ticker->next_event);
     if (time == ticker->alarm_time) {
         return;
     }
@@ -123,46 +111,41 @@ static void end_what_is_over(struct ticker *ticker, double now, bool has_ticked)
     ticker->next_event = fmax(next, now + event_spacing);
 }
 
-static void advance(struct ticker *ticker, double now, bool ticks) {
+/* What is due happens at the time for which it was foretold, however late the alarm rang. But time
+ * never goes back, and a daemon that stood still must not act in the past. */
+static void advance(struct ticker *ticker, double due, double now, bool ticks) {
     struct world *world = ticker->runtime->world;
+    double time = fmax(fmax(due, now - 1 / ticker->runtime->rate), fmin(world_time(world), now));
     /* Until the transaction ends, the world keeps the versions that the entries point to. */
-    world_begin(world, now);
+    world_begin(world, time);
     if (ticks) {
         ticker->runtime->metrics.ticks++;
-        ticker->last_tick_time = now;
         list_for_each (link, &ticker->moving) {
-            motion_advance(world, CONTAINER_OF(link, struct entry, moving)->camera, now);
+            motion_advance(world, CONTAINER_OF(link, struct entry, moving)->camera, time);
         }
     }
-    if (now >= ticker->next_event) {
-        end_what_is_over(ticker, now, ticks);
+    if (time >= ticker->next_event) {
+        end_what_is_over(ticker, time, ticks);
     }
     world_commit(world);
-    schedule(ticker, now);
 }
 
 static void on_alarm(void *context) {
     struct ticker *ticker = context;
+    double rate = ticker->runtime->rate;
     double now = clock_now(ticker->runtime->clock);
-    bool ticks = ticker->is_ticking && now >= tick_time(ticker);
-    if (ticks) {
-        uint64_t missed = (uint64_t)((now - tick_time(ticker)) * ticker->runtime->rate);
-        ticker->runtime->metrics.missed_ticks += missed;
-        ticker->next_tick += missed + 1;
-    }
+    double last_tick = tick_at_or_before(now, rate);
     ticker->alarm_time = INFINITY;
-    advance(ticker, now, ticks);
-}
-
-void ticker_catch_up(struct ticker *ticker) {
-    if (!ticker || !ticker->is_ticking) {
-        return;
+    if (ticker->next_event <= now && (ticker->next_tick > now || ticker->next_event < last_tick)) {
+        advance(ticker, ticker->next_event, now, false);
     }
-    double now = clock_now(ticker->runtime->clock);
-    if ((now - ticker->last_tick_time) * ticker->runtime->rate > 0.25) {
-        start_grid(ticker, now, 1);
-        advance(ticker, now, true);
+    if (ticker->next_tick <= now) {
+        double missed = round((last_tick - ticker->next_tick) * rate);
+        ticker->runtime->metrics.missed_ticks += (uint64_t)missed;
+        ticker->next_tick = tick_after(now, rate);
+        advance(ticker, last_tick, now, true);
     }
+    schedule(ticker, now);
 }
 
 struct ticker *ticker_create(struct runtime *runtime) {
@@ -170,6 +153,7 @@ struct ticker *ticker_create(struct runtime *runtime) {
     ticker->runtime = runtime;
     ticker->alarm = alarm_create(runtime->loop, runtime->clock, on_alarm, ticker);
     ticker->alarm_time = INFINITY;
+    ticker->next_tick = INFINITY;
     ticker->next_event = INFINITY;
     list_init(&ticker->moving);
     list_init(&ticker->ending);
@@ -181,11 +165,7 @@ struct ticker *ticker_create(struct runtime *runtime) {
         track(ticker, (*camera)->name, (const struct camera *)*camera);
     }
     free(cameras);
-    /* A stored camera is not where its path has got to, so the first tick is at once. */
-    double now = clock_now(runtime->clock);
-    ticker->is_ticking = true;
-    start_grid(ticker, now, 0);
-    schedule(ticker, now);
+    schedule(ticker, clock_now(runtime->clock));
     return ticker;
 }
 

@@ -9,8 +9,3 @@ struct ticker;
 /* Call it outside any transaction. */
 struct ticker *ticker_create(struct runtime *runtime);
 void ticker_destroy(struct ticker *ticker);
-
-/* For whoever samples the world at a phase of its own. If something moves and the last tick is over
- * a quarter of a period old, it ticks now, and next a period later. It takes NULL, and must be
- * called outside any transaction. */
-void ticker_catch_up(struct ticker *ticker);

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "daemon/api/dispatch.h"
+#include "daemon/api/future.h"
 #include "daemon/api/task.h"
 #include "daemon/base/timer.h"
 #include "daemon/model/preset.h"
@@ -94,15 +95,12 @@ static void emit_failure(struct buffer *out, const char *url, const struct probl
 
 static void on_task_ended(void *context, const struct problem *failure);
 
-/* NULL while a task is making the message. That publishes it when it ends. */
-static struct message *render(struct topic *topic) {
-    if (topic->task) {
-        return NULL;
-    }
+/* Leaves the message open in the hub's scratch buffer. False if a task is to finish it. */
+static bool begin_state(struct topic *topic, const char *type) {
     struct hub *hub = topic->hub;
     struct buffer *out = &hub->scratch;
     struct call call;
-    begin_message(out, "update", topic->url);
+    begin_message(out, type, topic->url);
     buffer_append_text(out, ",\"body\":");
     if (!read_target(hub, &topic->target, &call)) {
         emit_failure(out, topic->url, &call.problem);
@@ -113,10 +111,18 @@ static struct message *render(struct topic *topic) {
         topic->task = call.task;
         buffer_append(&topic->unfinished, out->data, out->length);
         task_queue_add(hub->services->tasks, call.task, &topic->unfinished, on_task_ended, topic);
-        return NULL;
     }
-    emit_object_end(out);
-    return message_create(out->data, out->length);
+    return !call.task;
+}
+
+static struct message *end_state(struct hub *hub) {
+    emit_object_end(&hub->scratch);
+    return message_create(hub->scratch.data, hub->scratch.length);
+}
+
+/* NULL while a task is making the message. That publishes it when it ends. */
+static struct message *render(struct topic *topic) {
+    return !topic->task && begin_state(topic, "update") ? end_state(topic->hub) : NULL;
 }
 
 static bool messages_match(struct message *a, struct message *b) {
@@ -184,11 +190,40 @@ static void on_task_ended(void *context, const struct problem *failure) {
     broadcast(topic, message_from_buffer(&topic->unfinished));
 }
 
+struct buffer *topic_begin_update(struct topic *topic) {
+    begin_state(topic, "update");
+    return &topic->hub->scratch;
+}
+
+void topic_publish_update(struct topic *topic) {
+    list_remove(&topic->backlog);
+    broadcast(topic, end_state(topic->hub));
+}
+
+static void publish_tick(struct topic *topic) {
+    begin_state(topic, "tick");
+    struct message *message = end_state(topic->hub);
+    list_for_each (link, &topic->subscriptions) {
+        struct mailbox *mailbox = &CONTAINER_OF(link, struct subscription, link)->ticks;
+        *share_used(topic->hub, mailbox->peer) += message->length;
+        mailbox_offer(mailbox, message);
+        topic->hub->services->runtime->metrics.updates++;
+    }
+    message_release(message);
+}
+
 static void publish_now(struct topic *topic) {
     list_remove(&topic->backlog);
+    if (future_is_running(topic->future)) {
+        publish_tick(topic);
+        return;
+    }
     struct message *message = render(topic);
     if (message) {
         broadcast(topic, message);
+    }
+    if (topic->future) {
+        future_restart(topic->future);
     }
 }
 
@@ -279,14 +314,20 @@ static void publish_within_rate(struct topic *topic) {
     }
 }
 
-static void mark_stale(struct hub *hub, enum document_kind kind, const char *name) {
-    struct list *follows_by_name = map_get(&hub->follows_by_name[kind], name);
+static void mark_stale(struct hub *hub, const struct change *change, const char *name) {
+    struct list *follows_by_name =
+        map_get(&hub->follows_by_name[change_subject(change)->kind], name);
     if (!follows_by_name) {
         return;
     }
+    bool is_foretold = change_is_foretold(change);
     list_for_each (link, follows_by_name) {
         struct topic *topic = CONTAINER_OF(link, struct follow, link)->topic;
-        if (list_is_empty(&topic->stale)) {
+        if (topic->future) {
+            future_note_change(topic->future, change, is_foretold);
+        }
+        bool is_known = future_is_running(topic->future) && !topic->target.options.ticks;
+        if (!is_known && list_is_empty(&topic->stale)) {
             list_append(&hub->stale, &topic->stale);
         }
     }
@@ -297,11 +338,11 @@ static void on_commit(struct world_observer *observer, const struct commit *comm
     for (size_t i = 0; i < commit->count; i++) {
         const struct change *change = &commit->changes[i];
         const struct document *subject = change_subject(change);
-        mark_stale(hub, subject->kind, subject->name);
+        mark_stale(hub, change, subject->name);
         if (!change->before || !change->after ||
             !document_labels_match(change->before, change->after) ||
             preset_order(change->before) != preset_order(change->after)) {
-            mark_stale(hub, subject->kind, "");
+            mark_stale(hub, change, "");
         }
     }
     begin_round(hub);
@@ -330,6 +371,9 @@ struct topic *topic_create(struct hub *hub, const char *url) {
     if (is_polled) {
         timer_every(topic->timer, fmax(poll_seconds, max_rate > 0 ? 1 / max_rate : 0));
     }
+    if (topic->target.options.ahead > 0) {
+        topic->future = future_create(topic);
+    }
     map_put(&hub->topics, url, topic);
     return topic;
 }
@@ -341,6 +385,7 @@ void topic_destroy(struct topic *topic) {
     task_cancel(topic->task);
     buffer_finish(&topic->unfinished);
     timer_destroy(topic->timer);
+    future_destroy(topic->future);
     replace_message(topic, NULL);
     target_finish(&topic->target);
     free(topic->url);
@@ -348,6 +393,19 @@ void topic_destroy(struct topic *topic) {
 }
 
 void topic_send_state(struct topic *topic, struct subscription *subscription) {
+    /* One who comes back still plays an old future, which a plain update would end. */
+    if (future_is_running(topic->future)) {
+        future_append(topic->future, topic_begin_update(topic));
+        struct message *message = end_state(topic->hub);
+        mailbox_offer(&subscription->mailbox, message);
+        message_release(message);
+        return;
+    }
+    if (topic->future && future_is_wanted(topic->future)) {
+        replace_message(topic, message_create("", 0));
+        future_publish(topic->future);
+        return;
+    }
     /* What the others were last sent may be waiting for its timer or its turn. */
     bool is_waiting =
         (topic->timer && timer_is_set(topic->timer)) || !list_is_empty(&topic->backlog);
@@ -389,6 +447,7 @@ struct hub *hub_create(struct services *services) {
     list_init(&hub->stale);
     list_init(&hub->backlog);
     hub->backlog_timer = timer_new(services->runtime->loop, on_backlog_timer, hub);
+    hub->futures = future_queue_create(services->runtime);
     hub->observer.committed = on_commit;
     world_observe(services->runtime->world, &hub->observer);
     return hub;
@@ -398,6 +457,7 @@ void hub_destroy(struct hub *hub) {
     if (hub) {
         list_remove(&hub->observer.link);
         timer_destroy(hub->backlog_timer);
+        future_queue_destroy(hub->futures);
         buffer_finish(&hub->scratch);
         free(hub->reads.keys);
         free(hub);

@@ -12,6 +12,7 @@ struct hub {
     struct list stale;                          /* topics that the current commit affects */
     struct list backlog; /* stale topics that wait for their turn, or for a subscriber to read */
     struct timer *backlog_timer;
+    struct future_queue *futures;
     uint64_t round;     /* counts the commits and timers that publish */
     size_t large_bytes; /* published in this round */
     struct buffer scratch;
@@ -40,12 +41,14 @@ struct topic {
     uint64_t rev;        /* of the last reply, if it has one */
     struct timer *timer; /* for polling and `max_rate` only */
     double published;
+    struct future *future; /* NULL without `ahead` */
 };
 
 struct subscription {
     struct event_stream *stream; /* if it is to events; it then has none of the rest */
     struct topic *topic;
     struct mailbox mailbox;
+    struct mailbox ticks; /* apart, so that a tick never takes the place of an update */
     struct list link;
 };
 
@@ -58,3 +61,7 @@ void topic_destroy(struct topic *topic);
 
 /* Offers the present state to one of its subscriptions. */
 void topic_send_state(struct topic *topic, struct subscription *subscription);
+
+/* For an update with more members than its body. The first leaves its object open. */
+struct buffer *topic_begin_update(struct topic *topic);
+void topic_publish_update(struct topic *topic);

@@ -32,7 +32,7 @@ static void on_claimed(void *context, const struct problem *failure) {
     world_commit_as(world, term->claimed_rev - 1);
     world_begin(world, now);
     take_over_documents(world, term->stored);
-    motion_advance_all(world, now);
+    motion_resume_all(world, now);
     world_commit_as(world, term->claimed_rev);
     world_destroy(term->stored);
     term->stored = NULL;

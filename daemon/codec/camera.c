@@ -4,6 +4,7 @@
 
 #include "daemon/codec/limits.h"
 #include "daemon/codec/motion.h"
+#include "daemon/codec/plan.h"
 #include "daemon/codec/preset.h"
 #include "daemon/codec/scene_clock.h"
 #include "daemon/codec/shot.h"
@@ -208,7 +209,8 @@ bool camera_read(const struct camera_write *write, struct camera *camera) {
 }
 
 static const char *const record_fields[] = {CAMERA_FIELD_NAMES, NULL};
-static const char *const live_fields[] = {"recession", NULL};
+static const char *const stored_fields[] = {"approach", NULL};
+static const char *const live_fields[] = {"approach", "recession", NULL};
 
 static void emit_origin(struct buffer *out, const struct camera *camera) {
     emit_string(out, "source", camera->source);
@@ -250,9 +252,7 @@ static void emit_record(struct buffer *out, const struct document *document,
     struct shot shot = form == RECORD_LIVE ? camera->shot : camera_stored_shot(camera);
     shot_emit_record(out, &shot);
     emit_settings(out, camera, AXES_Y_UP);
-    if (form == RECORD_LIVE || camera->motion.type == MOTION_PATH) {
-        motion_emit(out, &camera->motion);
-    }
+    plan_emit(out, camera, form);
     if (form == RECORD_LIVE && camera->dolly > 0) {
         emit_number(out, "recession", camera->dolly);
     }
@@ -265,27 +265,6 @@ static bool read_origin(const struct reader *record, struct camera *camera) {
     }
     camera_set_source(camera, source);
     return read_bool(record, "cut", &camera->cut) && lock_read(record, &camera->lock);
-}
-
-/* A camera whose path has been deleted stays at its recorded shot. */
-static bool read_motion(const struct reader *record, enum record_form form,
-                        const struct world *world, struct camera *camera) {
-    struct motion motion;
-    if (!motion_read(record, &motion)) {
-        return false;
-    }
-    if (form == RECORD_LIVE) {
-        camera->motion = motion;
-        return read_number(record, "recession", &camera->dolly);
-    }
-    if (motion.type == MOTION_PATH) {
-        const struct path *path = (const void *)world_find(world, DOCUMENT_PATH, motion.path);
-        if (path) {
-            double at = path_position(path, motion.at);
-            camera_resume(camera, &(struct playback){path, at, motion.rate, motion.start});
-        }
-    }
-    return true;
 }
 
 /* A follower shows the leader's shot even where that is outside the limits, as a receded eye is. */
@@ -307,10 +286,13 @@ static bool read_shot_and_settings(const struct reader *record, enum record_form
 static struct document *read_record(const struct reader *record, const char *name,
                                     enum record_form form, const struct world *world) {
     struct camera *camera = camera_create(name);
+    const char *const *const own_fields[] = {
+        [RECORD_BACKUP] = NULL, [RECORD_STORED] = stored_fields, [RECORD_LIVE] = live_fields};
     const char *const *const known[] = {shot_fields, record_fields, document_header_fields,
-                                        form == RECORD_LIVE ? live_fields : NULL, NULL};
+                                        own_fields[form], NULL};
     if (read_only_any(record, known) && read_shot_and_settings(record, form, camera) &&
-        read_motion(record, form, world, camera) &&
+        plan_read(record, form, world, camera) &&
+        read_number(record, "recession", &camera->dolly) &&
         (form == RECORD_BACKUP || read_origin(record, camera))) {
         return &camera->document;
     }

@@ -11,10 +11,10 @@ enum record_form {
      * like any write. A transition is recorded as its target. No lock: viewers can read this. */
     RECORD_BACKUP,
     /* For the store: the same, and a lock with its key. After a restart or a change of leader, a
-     * path goes on from what this says. */
+     * path or a transition goes on from what this says. */
     RECORD_STORED,
     /* For a follower in a cluster: exactly what a GET shows at this moment, `motion`, `cut` and
-     * `source` included. A follower runs no motion, so it needs only the description of it. */
+     * `source` included. A follower runs no motion, but foretells it from this. */
     RECORD_LIVE,
 };
 

@@ -3,6 +3,7 @@
 #include <assert.h>
 #include <stdlib.h>
 
+#include "daemon/codec/plan.h"
 #include "daemon/model/camera.h"
 #include "daemon/model/motion/path.h"
 #include "daemon/model/preset.h"
@@ -50,6 +51,7 @@ static const struct feature features[] = {
     {2, DOCUMENT_PATH, "a key's label or pause", has_key_notes},
     {2, DOCUMENT_PATH, "a key's events", has_key_events},
     {1, DOCUMENT_CAMERA, "a camera", NULL},
+    {APPROACH_FORMAT, DOCUMENT_CAMERA, "a transition under way", plan_has_approach},
     {2, DOCUMENT_CAMERA, "a scene clock", has_scene_clock},
     {2, DOCUMENT_CUE, "an event", NULL},
     {2, DOCUMENT_EVENT, "an event", NULL},
@@ -69,17 +71,23 @@ static const struct feature *feature_of_kind(enum document_kind kind) {
     return found;
 }
 
-const struct feature *format_of_document(const struct document *document) {
+/* A transition passes, and no backup holds it. */
+static const struct feature *newest_feature(const struct document *document, bool only_lasting) {
     const struct feature *newest = feature_of_kind(document->kind);
     for (size_t i = 0; i < ARRAY_LENGTH(features); i++) {
         const struct feature *feature = &features[i];
         if (feature->kind == document->kind && feature->version > newest->version &&
+            !(only_lasting && feature->is_used == plan_has_approach) &&
             feature->is_used(document)) {
             newest = feature;
         }
     }
     assert(newest->version <= FORMAT_VERSION);
     return newest;
+}
+
+const struct feature *format_of_document(const struct document *document) {
+    return newest_feature(document, false);
 }
 
 int format_of_kind(enum document_kind kind) {
@@ -94,7 +102,7 @@ int format_of_world(const struct world *world) {
         }
         const struct document **documents = world_list(world, kind);
         for (const struct document **document = documents; *document; document++) {
-            int version = format_of_document(*document)->version;
+            int version = newest_feature(*document, true)->version;
             if (version > newest) {
                 newest = version;
             }

@@ -4,8 +4,8 @@
 
 #include "daemon/api/handlers/views.h"
 #include "daemon/api/runtime.h"
-#include "daemon/api/ticker.h"
 #include "daemon/events/scheduler.h"
+#include "daemon/model/motion/motion.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
 
@@ -45,20 +45,33 @@ static void tell_gone(struct node *node) {
     free(path);
 }
 
-/* The next frame as this node wants it; NULL if it has nothing to draw. */
-static struct message *encode_frame(const struct node *node, double now) {
-    const struct group *group = node->group;
+/* The rig's camera as it is at `now`, for the caller to release; or NULL. Its last tick would
+ * judder against the frames, which have a phase of their own. */
+static struct camera *camera_for_frame(const struct group *group, double now) {
     const struct rig *rig = group_find_rig(group);
-    const struct document *camera =
-        rig ? world_find(group->runtime->world, DOCUMENT_CAMERA, rig->camera) : NULL;
-    if (!camera) {
+    const struct camera *ticked =
+        rig ? (const void *)world_find(group->runtime->world, DOCUMENT_CAMERA, rig->camera) : NULL;
+    if (!ticked) {
         return NULL;
     }
+    struct camera *camera = camera_copy(ticked);
+    camera->cut = ticked->cut;
+    if (camera_is_moving(camera)) {
+        camera_advance(camera, now);
+        camera->document.time = now;
+    }
+    return camera;
+}
+
+/* The next frame as this node wants it; NULL if it has nothing to draw. */
+static struct message *encode_frame(const struct node *node, const struct camera *camera,
+                                    double now) {
+    const struct group *group = node->group;
     struct buffer text = {0};
     begin_message(&text, "frame", group);
     emit_integer(&text, "frame", group->barrier.frame + 1);
     emit_number(&text, "time", now);
-    if (views_emit(&text, "body", rig, (const struct camera *)camera, &node->options) == 0) {
+    if (views_emit(&text, "body", group_find_rig(group), camera, &node->options) == 0) {
         buffer_finish(&text);
         return NULL;
     }
@@ -72,11 +85,12 @@ static void release_message(void *message) {
 /* Returns whether any node had something to draw. */
 static bool send_frames(struct group *group, double now) {
     struct map by_options = {0};
+    struct camera *camera = camera_for_frame(group, now);
     list_for_each (link, &group->barrier.members) {
         struct node *node = node_at(link);
         struct message *message = map_get(&by_options, node->options_key);
-        if (!message) {
-            message = encode_frame(node, now);
+        if (!message && camera) {
+            message = encode_frame(node, camera, now);
         }
         node->member.takes_part = message != NULL;
         if (message) {
@@ -89,13 +103,12 @@ static bool send_frames(struct group *group, double now) {
     }
     bool sent = by_options.count > 0;
     map_finish(&by_options, release_message);
+    document_release(camera ? &camera->document : NULL);
     return sent;
 }
 
 static void begin_frame(struct group *group) {
     struct runtime *runtime = group->runtime;
-    /* Motion that ticked at a phase of its own would judder against the frames. */
-    ticker_catch_up(runtime->ticker);
     double now = clock_now(runtime->clock);
     scheduler_catch_up(runtime->scheduler, now);
     group->resting = !send_frames(group, now);

@@ -5,6 +5,14 @@
 
 #include "protocol/base/alloc.h"
 
+bool motions_equal(const struct motion *a, const struct motion *b) {
+    if (a->type != b->type || a->start != b->start || a->duration != b->duration) {
+        return false;
+    }
+    return a->type != MOTION_PATH ||
+           (a->at == b->at && a->rate == b->rate && strcmp(a->path, b->path) == 0);
+}
+
 static void camera_finish(struct document *document) {
     struct camera *camera = CONTAINER_OF(document, struct camera, document);
     free(camera->source);

@@ -6,7 +6,8 @@
 #include "daemon/model/motion/plan.h"
 #include "protocol/base/scene_clock.h"
 
-/* What a camera says about its motion. A follower in a cluster has this but no plan. */
+/* What a camera says about its motion. A follower in a cluster always has this, but a plan only
+ * for a path or a transition. */
 struct motion {
     enum motion_type type;
     double start;    /* for a path, the time at which it is at `at` */
@@ -38,10 +39,14 @@ struct camera {
     /* On the way to or from a parallel projection, the distance has grown by this many times
      * itself only to flatten the picture (see struct moment). Otherwise 0. */
     double dolly;
+    /* Whether its records may say how a transition began, which release 0.1.0 cannot read. */
+    bool records_approach;
     /* For callers that wait: the revisions that started the latest motion, and the latest one that
      * ran to its end. */
     uint64_t motion_rev, completed_rev;
 };
+
+bool motions_equal(const struct motion *a, const struct motion *b);
 
 /* With the default shot. */
 struct camera *camera_create(const char *name);

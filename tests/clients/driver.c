@@ -138,6 +138,9 @@ static void run_subscribe(struct driver *driver, const json_t *command, struct b
     slot->blocks = json_is_true(json_object_get(command, "blocks"));
     struct camrig_subscribe_options options = {
         .on_update = on_update, .context = slot, .delay = number_of(command, "delay")};
+    if (json_is_true(json_object_get(command, "silent"))) {
+        options.on_update = NULL;
+    }
     slot->subscription = camrig_subscribe(driver->client, text_of(command, "path"), &options);
 }
 

@@ -60,9 +60,10 @@ class JavaScript extends Library {
   release = async () => this.#release();
   close = async () => this.client?.close();
 
-  async subscribe(path, options) {
+  /** A `silent` one has no update callback. */
+  async subscribe(path, { silent, ...options } = {}) {
     const id = ++this.lastId;
-    const onUpdate = (body) => this.events.push({ type: 'update', id, body });
+    const onUpdate = silent ? undefined : (body) => this.events.push({ type: 'update', id, body });
     const onGone = () => this.events.push({ type: 'gone', id });
     this.#subscriptions.set(id, this.client.subscribe(path, { ...options, onUpdate, onGone }));
     return id;

@@ -9,7 +9,8 @@ const lens = (x, projection) => at(x, { pitch: -2 * x, roll: x, projection });
 const VIEW = '/v1/rigs/rig/views/side';
 const CAMERA = '/v1/cameras/main';
 
-// An update is [time, camera] or 'restart'. A sample is [time, held update, share toward the next].
+// An update is [time, camera, steps of its future] or 'restart', and a step is [time, camera]. A sample is
+// [time, held view, share toward the next, next view, what else differs]; steps count as views.
 const lensCase = (name, path, from, to) => ({
   name,
   path,
@@ -66,6 +67,62 @@ const CASES = [
     delay: 0.1,
     updates: [[10, at(0)], [11, at(1, { projection: { type: 'orthographic', height: 4 } })]],
     samples: [[11.099, 0]],
+  },
+  {
+    name: 'a future plays like the updates that it foretells, and then holds',
+    path: VIEW,
+    updates: [[10, at(0, { data: { scene: 1 } }), [[10.02, at(1)], [10.04, at(3)], [10.06, at(4)], [11, at(7)]]]],
+    samples: [[10.105, 0, 0.25], [10.135, 1, 0.75], [10.15, 2, 0.5], [11.04, 3], [11.075, 3, 0.5], [20, 4]],
+  },
+  {
+    name: 'an update ends the future, but keeps its steps from before',
+    path: VIEW,
+    updates: [[10, at(0), [[10.02, at(1)], [10.04, at(3)], [10.06, at(4)]]], [10.03, at(-2, { data: 'new' })]],
+    samples: [[10.11, 0, 0.5], [10.125, 1, 0.5, 4], [10.15, 4]],
+  },
+  {
+    name: 'a future replaces the one before',
+    path: VIEW,
+    updates: [[10, at(0), [[10.02, at(1)], [10.04, at(3)], [10.06, at(4)]]], [10.03, at(2), [[10.05, at(-1)]]]],
+    samples: [[10.11, 0, 0.5], [10.14, 4, 0.5], [10.2, 5]],
+  },
+  {
+    name: 'a step may be a cut, lose its far plane or become parallel',
+    path: `${CAMERA}?clip=vulkan&axes=z-up-left&order=row`,
+    delay: 0.1,
+    updates: [
+      [10, at(0, { cut: true }), [
+        [10.02, lens(1, { fovy: 40, near: 0.5, far: 20 })],
+        [10.04, { ...lens(2, { far: null }), cut: true }],
+        [10.06, lens(3, { type: 'orthographic', height: 4, near: -2, far: 30 })],
+        [10.08, lens(4, { type: 'oblique', style: 'cabinet', height: 6, far: 40 })],
+      ]],
+    ],
+    samples: [[10.11, 0, 0.5], [10.139, 1], [10.159, 2], [10.17, 3, 0.5], [10.2, 4]],
+  },
+  {
+    name: 'with no delay the last step that is due is drawn',
+    path: `${CAMERA}?ahead=4`,
+    updates: [[10, at(0), [[10.02, at(1)], [10.04, at(3)]]]],
+    samples: [[5, 0], [10.03, 1], [11, 2]],
+  },
+  {
+    name: 'a new connection keeps a future, and an update that lies on it is no cut',
+    path: VIEW,
+    updates: [[10, at(0), [[10.02, at(1)], [10.04, at(3)]]], 'restart', [10.03, at(2, { cut: true })]],
+    samples: [[10.11, 0, 0.5], [10.125, 1, 0.5, 3], [10.2, 3, 0, 3, { cut: false }]],
+  },
+  {
+    name: 'the first update of a new connection is a cut if it lies off the future',
+    path: VIEW,
+    updates: [[10, at(0), [[10.02, at(1)], [10.04, at(3)]]], 'restart', [10.03, at(6)], [10.05, at(9)]],
+    samples: [[10.129, 1], [10.14, 3, 0.5, 4, { cut: true }], [10.2, 4]],
+  },
+  {
+    name: 'with no future, it is a cut if the view has moved at all',
+    path: VIEW,
+    updates: [[10, at(0)], 'restart', [10, at(0)], 'restart', [12, at(0.01)]],
+    samples: [[12.099, 1], [12.2, 2, 0, 2, { cut: true }]],
   },
   lensCase('a zoom with new clip planes', VIEW, { fovy: 60 }, { fovy: 30, near: 2, far: 50 }),
   lensCase('from an infinite far plane', `${CAMERA}?clip=vulkan&depth=reversed`, { far: null, shift: [0.1, 0.3] }, { far: 80 }),
@@ -135,7 +192,35 @@ function expectation(held, next, share, query) {
 const line = (value) => JSON.stringify(value);
 const rounded = (value) => JSON.stringify(value, (_, item) => (typeof item === 'number' ? Number(item.toPrecision(12)) : item));
 
+/** The third difference is x[i] - 3 x[i-1] + 3 x[i-2] - x[i-3], with zeros before the start. */
+function column(values, unit = 1e-12) {
+  if (values.every((value) => value === values[0]) && unit !== 1e-6) return values[0];
+  const base = values.includes(0) ? 0 : values[0];
+  const x = (index) => (index < 0 ? 0 : Math.round((values[index] - base) / unit));
+  return [base, unit, ...values.map((_, i) => x(i) - 3 * x(i - 1) + 3 * x(i - 2) - x(i - 3))];
+}
+
+function futureOf(views) {
+  const of = (read, unit) => column(views.map(read), unit);
+  const list = (key) => views[0][key].map((_, index) => of((view) => view[key][index]));
+  const depth = (key) => of((view) => (view.frustum ?? view.projection)[key] ?? 0);
+  return {
+    time: of((view) => view.time, 1e-6),
+    cut: of((view) => Number(view.cut), 1),
+    eye: list('eye'),
+    quaternion: list('quaternion'),
+    projection_matrix: list('projection_matrix'),
+    near: depth('near'),
+    far: depth('far'),
+    plane: of(planeOf),
+  };
+}
+
 async function record(daemon, { name, path, delay, updates, samples }) {
+  const show = async (time, camera) => {
+    await daemon.put(CAMERA, camera);
+    return { ...(await daemon.get(path)), time };
+  };
   const bodies = [];
   const steps = [];
   for (const update of updates) {
@@ -143,14 +228,16 @@ async function record(daemon, { name, path, delay, updates, samples }) {
       steps.push(line({ restart: true }));
       continue;
     }
-    await daemon.put(CAMERA, update[1]);
-    const body = { ...(await daemon.get(path)), rev: bodies.length + 1, time: update[0] };
-    bodies.push(body);
-    steps.push(line({ update: body }));
+    const [time, camera, coming = []] = update;
+    const body = { ...(await show(time, camera)), rev: bodies.length + 1 };
+    const views = [];
+    for (const step of coming) views.push({ ...(await show(...step)), rev: body.rev, data: body.data });
+    bodies.push(body, ...views);
+    steps.push(line({ update: body, future: views.length > 0 ? futureOf(views) : undefined }));
   }
   const query = new URLSearchParams(path.split('?')[1]);
-  for (const [time, held, share = 0, next = share ? held + 1 : held] of samples) {
-    steps.push(rounded({ sample: time, expect: expectation(bodies[held], bodies[next], share, query) }));
+  for (const [time, held, share = 0, next = share ? held + 1 : held, differs] of samples) {
+    steps.push(rounded({ sample: time, expect: { ...expectation(bodies[held], bodies[next], share, query), ...differs } }));
   }
   return `${line({ name, path, delay }).slice(0, -1)},"steps":[\n  ${steps.join(',\n  ')}]}`;
 }

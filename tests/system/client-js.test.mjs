@@ -17,7 +17,7 @@ for (const { name, path, delay, steps } of casesOf('interpolation')) {
   test(`interpolation: ${name}`, () => {
     const timeline = new Timeline(path, delay);
     for (const step of steps) {
-      if (step.update) timeline.add(step.update);
+      if (step.update) timeline.add(step.update, step.future);
       else if (step.restart) timeline.restart();
       else assertNear(timeline.sample(step.sample), step.expect, 1e-8);
     }

@@ -62,7 +62,8 @@ static void run_interpolation_case(const json_t *test, const char *name) {
     json_t *step;
     json_array_foreach (json_object_get(test, "steps"), index, step) {
         if (json_object_get(step, "update")) {
-            timeline_add(&timeline, json_object_get(step, "update"));
+            timeline_add(&timeline, json_object_get(step, "update"),
+                         json_object_get(step, "future"));
         } else if (json_object_get(step, "restart")) {
             timeline_restart(&timeline);
         } else {
@@ -125,7 +126,7 @@ static void *write_updates(void *timeline) {
     for (int n = 1; n <= RACED_UPDATES; n++) {
         json_object_update_new(
             body, json_pack("{si si si s[iii]}", "rev", n, "time", n, "data", n, "eye", n, n, n));
-        timeline_add(timeline, body);
+        timeline_add(timeline, body, NULL);
     }
     json_decref(body);
     return NULL;

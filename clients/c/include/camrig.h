@@ -165,8 +165,8 @@ struct camrig_view {
 };
 
 /* The view to draw when the daemon's clock reads `time`, for a subscription to a camera or to one
- * display's view. Returns false until the first update; after that the last view is held, whatever
- * happens to the link or the document. Never blocks, takes no lock and does not allocate. */
+ * display's view. Returns false until the first update. Without a link it plays what is known of
+ * the future, and then holds the last view. Never blocks, takes no lock and does not allocate. */
 CAMRIG_API bool camrig_sample(const struct camrig_subscription *subscription, double time,
                               struct camrig_view *view);
 

@@ -1,10 +1,11 @@
-#include <fnmatch.h>
 #include <math.h>
 #include <stdlib.h>
 #include <time.h>
 
+#include "clients/c/url.h"
 #include "clients/cli/path.h"
 #include "clients/cli/stream.h"
+#include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
 
 static double read_clock(clockid_t clock) {
@@ -128,13 +129,13 @@ static void on_events_refused(void *context, const struct camrig_error *error) {
     }
 }
 
-static bool is_one_view(const char *path) {
-    struct buffer text = {0};
-    const char *route = path_for_people(path, &text);
-    bool is_view = fnmatch("cameras/*", route, FNM_PATHNAME) == 0 ||
-                   fnmatch("rigs/*/views/*", route, FNM_PATHNAME) == 0;
-    buffer_finish(&text);
-    return is_view;
+/* A path that names `ahead` itself spares the callback, which wants only "gone", the ticks. */
+static char *with_future(const char *path, double delay) {
+    bool trails = isnan(delay) ? path_is_view(path) : delay > 0;
+    if (!trails || strstr(path, "ahead=") || strstr(path, "max_rate=")) {
+        return must_copy_text(path);
+    }
+    return must_format("%s%cahead=4", path, strchr(path, '?') ? '&' : '?');
 }
 
 bool run_follow(struct cli *cli) {
@@ -144,7 +145,7 @@ bool run_follow(struct cli *cli) {
     bool done =
         path && cli_number(cli, OPTION_RATE, 0.01, 1000, &rate) &&
         cli_number(cli, OPTION_DELAY, 0, 10, &delay) &&
-        (is_one_view(path) ||
+        (path_is_camera(path) || path_is_view(path) ||
          cli_usage(cli, "follow takes a camera or rigs/RIG/views/DISPLAY; watch takes any path"));
     if (done) {
         /* To the library 0 means the rig's delay, and a negative number none. */
@@ -153,11 +154,13 @@ bool run_follow(struct cli *cli) {
                                                             : delay > 0  ? delay
                                                                          : -1};
         struct stream stream;
-        if (stream_init(&stream, cli, path, options)) {
+        char *asked = with_future(path, delay);
+        if (stream_init(&stream, cli, asked, options)) {
             options.on_error = on_events_refused;
             print_samples(&stream, camrig_subscribe_events(stream.client, path, &options), rate);
         }
         done = stream_finish(&stream);
+        free(asked);
     }
     free(path);
     return done;

@@ -250,7 +250,9 @@ export class Client {
   private receive(message: Pushed): void {
     switch (message.type) {
       case 'update':
-        return this.subscriptions.receive(message.path, message.body);
+        return this.subscriptions.receive(message.path, message.body, message.future);
+      case 'tick':
+        return this.subscriptions.receiveTick(message.path, message.body);
       case 'gone':
         return message.rig === undefined
           ? this.subscriptions.receive(message.path, undefined)

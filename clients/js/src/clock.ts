@@ -26,21 +26,21 @@ export class Clock {
   private offset: number;
   private target: number;
   private updated = 0;
+  private isNewConnection = true;
 
   constructor(guessedOffset = 0) {
     this.offset = guessedOffset;
     this.target = guessedOffset;
   }
 
-  /** Forgets the bounds. The clock runs on as it was, and steps at the next measurement. */
+  /** The bounds stay, unless the next measurement shows another clock: then it steps to that. */
   restart(): void {
-    this.lower = -Infinity;
-    this.upper = Infinity;
+    this.isNewConnection = true;
   }
 
   /** Takes a call that left at `sent`, was answered `answer` and came back at `received`. */
   measure(sent: number, answer: number, received: number): void {
-    const first = this.upper === Infinity;
+    let steps = this.upper === Infinity;
     const current = this.offsetAt(received);
     const loosening = DRIFT * (received - this.updated);
     this.lower = Math.max(this.lower - loosening, answer - received);
@@ -49,10 +49,12 @@ export class Clock {
       // One of the clocks jumped, as after a suspend: only the new call still holds.
       this.lower = answer - received;
       this.upper = answer - sent;
+      steps = this.isNewConnection;
     }
+    this.isNewConnection = false;
     this.jittery = received - sent - (this.upper - this.lower) > JITTER;
     this.target = (this.lower + this.upper) / 2;
-    this.offset = first || Math.abs(this.target - current) > STEP ? this.target : current;
+    this.offset = steps || Math.abs(this.target - current) > STEP ? this.target : current;
     this.updated = received;
   }
 

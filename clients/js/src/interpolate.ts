@@ -1,4 +1,4 @@
-import type { Camera, Frustum, Matrix, Tracked, View } from './documents.js';
+import type { Camera, Frustum, Matrix, Quaternion, Tracked, Vector3, View } from './documents.js';
 import { mix, mixEach, multiply, slerp, transpose, viewMatrix } from './math.js';
 
 /** What the query of a path says about how to read its matrices. */
@@ -115,18 +115,34 @@ function mixTracked(from: Tracked, to: Tracked, share: number): Tracked {
 export function interpolate(a: View, b: View, share: number, conventions: Conventions): View {
   const eye = mixEach(a.eye, b.eye, share);
   const quaternion = slerp(a.quaternion, b.quaternion, share);
+  const projection = mixEach(a.projection_matrix, b.projection_matrix, share);
+  const [pa, pb] = [a, b].map((view) => reorder(view.projection_matrix, conventions));
+  const base = a.tracked && b.tracked ? { ...a, tracked: mixTracked(a.tracked, b.tracked, share) } : a;
+  return viewWith(base, eye, quaternion, projection, mixDepths(a.frustum, b.frustum, pa, pb, share), conventions);
+}
+
+/** `base` with another pose and projection, and all that follows from those. A perspective `far` of 0 is none. */
+export function viewWith(
+  base: View,
+  eye: Vector3,
+  quaternion: Quaternion,
+  projection: Matrix,
+  depths: Depths,
+  conventions: Conventions,
+): View {
   const view = viewMatrix(eye, quaternion);
-  const pa = reorder(a.projection_matrix, conventions);
-  const pb = reorder(b.projection_matrix, conventions);
-  const p = mixEach(pa, pb, share);
+  const p = reorder(projection, conventions);
+  const frustum = frustumOf(p, depths, conventions);
+  if (!frustum.orthographic && frustum.far === 0) {
+    frustum.far = null;
+  }
   return {
-    ...a,
-    ...(a.tracked && b.tracked && { tracked: mixTracked(a.tracked, b.tracked, share) }),
+    ...base,
     eye,
     quaternion,
-    frustum: frustumOf(p, mixDepths(a.frustum, b.frustum, pa, pb, share), conventions),
+    frustum,
     view_matrix: reorder(view, conventions),
-    projection_matrix: reorder(p, conventions),
+    projection_matrix: projection,
     view_projection_matrix: reorder(multiply(p, view), conventions),
   };
 }

@@ -1,5 +1,5 @@
 import { Clock, localNow } from './clock.js';
-import type { Problem } from './documents.js';
+import type { Future, Problem } from './documents.js';
 import { CamrigError, linkError } from './error.js';
 import type { Platform, Socket } from './platform.js';
 
@@ -11,7 +11,10 @@ const BEAT = 1000;
 const PATIENCE = 1700;
 const GRACE = 50;
 const OPENING_PATIENCE = 2500;
-const FIRST_BACKOFF = 100;
+// While a future may still be playing, the first rounds of attempts are quick.
+const HASTY_ROUNDS = 3;
+const HASTY_PATIENCE = 750;
+const BACKOFF_STEP = 50;
 const LONGEST_BACKOFF = 2000;
 
 export interface Request {
@@ -23,7 +26,8 @@ export interface Request {
 }
 
 export type Pushed =
-  | { type: 'update'; path: string; body: unknown }
+  | { type: 'update'; path: string; body: unknown; future?: Future }
+  | { type: 'tick'; path: string; body: unknown }
   | { type: 'gone'; path: string; rig?: string }
   | { type: 'error'; status: number; body: Problem; path?: string }
   | { type: 'frame'; rig: string; frame: number; time: number; body: unknown }
@@ -118,7 +122,8 @@ export class Link {
       },
     });
     this.socket = socket;
-    this.expectWithin(OPENING_PATIENCE);
+    const isHasty = this.beats > 0 && this.failures <= HASTY_ROUNDS * this.urls.length;
+    this.expectWithin(isHasty ? HASTY_PATIENCE : OPENING_PATIENCE);
   }
 
   private release(): void {
@@ -144,7 +149,7 @@ export class Link {
     this.attempts++;
     this.failures++;
     const rounds = this.failures / this.urls.length;
-    const backoff = Math.min(LONGEST_BACKOFF, FIRST_BACKOFF * 2 ** (rounds - 1));
+    const backoff = Math.min(LONGEST_BACKOFF, BACKOFF_STEP * rounds);
     // The random part keeps a wall of nodes from coming back in one instant.
     const pause = Number.isInteger(rounds) ? backoff * (0.5 + Math.random() / 2) : 0;
     this.timer = setTimeout(() => this.open(), pause);

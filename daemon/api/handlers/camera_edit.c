@@ -1,6 +1,8 @@
 #include "daemon/api/handlers/camera_edit.h"
 
+#include "daemon/api/services.h"
 #include "daemon/codec/camera.h"
+#include "daemon/codec/plan.h"
 #include "daemon/codec/shot.h"
 #include "daemon/model/motion/motion.h"
 #include "protocol/json/emit.h"
@@ -77,6 +79,7 @@ static bool put_and_answer(struct call *call, const struct camera *current,
     }
     bool starts_motion = edited->plan && (!before || edited->plan != before->plan);
     camera_set_source(edited, call->client);
+    edited->records_approach = call->services->runtime->format >= APPROACH_FORMAT;
     if (starts_motion) {
         edited->motion_rev = world_rev(call->world) + 1;
     }

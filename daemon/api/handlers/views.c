@@ -124,17 +124,24 @@ static void emit_geometry(const struct reply *reply, const struct view *view) {
     emit_matrix(reply, MEMBER_VIEW_PROJECTION_MATRIX, &matrices.view_projection);
 }
 
+enum view_outcome views_resolve(const struct rig *rig, const struct named_display *named,
+                                const struct mount *mount, const struct options *options,
+                                enum stereo_option eye, struct view *view) {
+    double side = eye == STEREO_LEFT ? -1 : eye == STEREO_RIGHT;
+    enum view_outcome outcome =
+        display_view(&named->display, mount, side * rig->eye_separation / 2, view);
+    if (options->aspect > 0) {
+        struct frustum fitted = frustum_with_aspect(&view->frustum, options->aspect);
+        view->frustum = frustum_is_valid(&fitted) ? fitted : view->frustum;
+    }
+    return outcome;
+}
+
 static void emit_view(const struct reply *reply, const char *key, const struct named_display *named,
                       enum stereo_option eye) {
-    double side = eye == STEREO_LEFT ? -1 : eye == STEREO_RIGHT;
     struct view view;
     enum view_outcome outcome =
-        display_view(&named->display, &reply->mount, side * reply->rig->eye_separation / 2, &view);
-    if (reply->options->aspect > 0) {
-        struct frustum fitted = frustum_with_aspect(&view.frustum, reply->options->aspect);
-        view.frustum = frustum_is_valid(&fitted) ? fitted : view.frustum;
-    }
-
+        views_resolve(reply->rig, named, &reply->mount, reply->options, eye, &view);
     emit_object_begin(reply->out, key);
     emit_stamp(reply);
     emit_geometry(reply, &view);

@@ -8,6 +8,11 @@
 /* Checks a comma-separated list of displays: its form, and unless `rig` is NULL that it has all. */
 bool views_check_displays(const struct rig *rig, const char *displays, struct problem *problem);
 
+/* The view of one display, for one eye. */
+enum view_outcome views_resolve(const struct rig *rig, const struct named_display *named,
+                                const struct mount *mount, const struct options *options,
+                                enum stereo_option eye, struct view *view);
+
 /* Emits what GET `views` answers, without any of `options->displays` that the rig lacks. Returns
  * how many displays that left. */
 size_t views_emit(struct buffer *out, const char *key, const struct rig *rig,

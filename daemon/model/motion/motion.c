@@ -200,16 +200,28 @@ void camera_play(struct camera *camera, const struct path *path, double at, doub
     camera->cut |= !shots_look_alike(&before, &camera->shot);
 }
 
-void camera_resume(struct camera *camera, const struct playback *playback) {
-    set_plan(camera,
-             plan_playback(&camera->shot, playback, &(struct transition){0}, &camera->limits));
+void camera_resume(struct camera *camera, const struct plan *plan) {
+    set_plan(camera, plan);
+}
+
+bool camera_adopt_plan(struct camera *camera, const struct plan *plan, double time) {
+    struct moment moment = plan_at(plan, &camera->limits, time);
+    struct shot shot = moment_shot(&moment);
+    if (!shot_is_valid(&shot) || !shots_look_alike(&camera->shot, &shot)) {
+        return false;
+    }
+    camera->plan = plan_retain(plan);
+    camera->is_paused =
+        plan->type == MOTION_PATH && plan->playback.rate == 0 && time >= plan->playback.start;
+    return true;
 }
 
 void camera_start_by(struct camera *camera, double now) {
     if (runs(camera, MOTION_PATH) && camera->plan->playback.start > now) {
         struct playback playback = camera->plan->playback;
         playback.start = now;
-        camera_resume(camera, &playback);
+        set_plan(camera,
+                 plan_playback(&camera->shot, &playback, &(struct transition){0}, &camera->limits));
     }
 }
 
@@ -242,9 +254,12 @@ double camera_next_event(const struct camera *camera) {
                 camera->lock.expires != 0 ? camera->lock.expires : INFINITY);
 }
 
-void motion_advance(struct world *world, const struct camera *camera, double now) {
+static void put_step(struct world *world, const struct camera *camera, double now, bool resumes) {
     struct camera *next = camera_copy(camera);
     camera_advance(next, now);
+    /* A stored camera is at its destination, so its shot does not tell whether it has moved. */
+    next->cut |= resumes && camera_is_moving(camera) &&
+                 !(next->is_paused && shot_equal(&next->shot, &camera->shot));
     bool only_moved = next->plan == camera->plan && next->lock.expires == camera->lock.expires;
     if (only_moved && next->is_paused == camera->is_paused &&
         shot_equal(&next->shot, &camera->shot)) {
@@ -255,13 +270,25 @@ void motion_advance(struct world *world, const struct camera *camera, double now
     world_put(world, &next->document);
 }
 
-void motion_advance_all(struct world *world, double now) {
+void motion_advance(struct world *world, const struct camera *camera, double now) {
+    put_step(world, camera, now, false);
+}
+
+static void put_all_steps(struct world *world, double now, bool resumes) {
     const struct document **documents = world_list(world, DOCUMENT_CAMERA);
     for (const struct document **document = documents; *document; document++) {
         const struct camera *camera = (const struct camera *)*document;
         if (camera_is_moving(camera) || camera_next_event(camera) <= now) {
-            motion_advance(world, camera, now);
+            put_step(world, camera, now, resumes);
         }
     }
     free(documents);
+}
+
+void motion_advance_all(struct world *world, double now) {
+    put_all_steps(world, now, false);
+}
+
+void motion_resume_all(struct world *world, double now) {
+    put_all_steps(world, now, true);
 }

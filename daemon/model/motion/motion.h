@@ -35,8 +35,11 @@ bool camera_is_on_path(const struct camera *camera, const struct path *path, dou
 void camera_play(struct camera *camera, const struct path *path, double at, double rate,
                  const struct transition *transition, double now);
 
-/* Takes up a playback that was stored. The camera has yet to be advanced. */
-void camera_resume(struct camera *camera, const struct playback *playback);
+/* Takes up a plan that was recorded, and the reference to it. The camera has yet to be advanced. */
+void camera_resume(struct camera *camera, const struct plan *plan);
+
+/* Gives the plan to a camera that shows a step made elsewhere at `time`, if that is the plan's. */
+bool camera_adopt_plan(struct camera *camera, const struct plan *plan, double time);
 
 /* A resumed path whose start is still to come starts now. It was recorded by a clock that was
  * ahead, and would stand still until then. */
@@ -60,3 +63,6 @@ double camera_next_event(const struct camera *camera);
 /* Both need an open transaction whose time is `now`, and put only what has changed. */
 void motion_advance(struct world *world, const struct camera *camera, double now);
 void motion_advance_all(struct world *world, double now);
+
+/* Likewise, after a time in which nobody ran the motion. So each jump is a cut. */
+void motion_resume_all(struct world *world, double now);
