@@ -81,6 +81,10 @@ static void emit_column(struct buffer *out, const char *key, const struct table 
             least = MIN(least, fabs(value));
         }
     }
+    /* From a whole second, microseconds add up to the very number that a tick's time is. */
+    if (column == COLUMN_TIME) {
+        base = floor(base);
+    }
     double range = highest - lowest;
     unit = fmax(unit > 0 ? unit : least * lens_share, range * smallest_share_of_range);
     unit = pow(10, floor(log10(fmax(unit, 1e-300))));

@@ -21,30 +21,29 @@ function endOf({ path, body, future }) {
   return timeline.sample(Infinity);
 }
 
-/** Plays both lists of messages, and compares them at each plain update and halfway to the next tick. */
+/** Plays both lists of messages, and compares them at each plain update and halfway between ticks. Counts the foretold. */
 function compare(path, plain, ahead) {
   const [ours, theirs] = [new Timeline(path, DELAY), new Timeline(path, DELAY)];
-  const result = { foretold: 0, cuts: 0 };
+  let foretold = 0;
   const waiting = [...ahead];
   let previous;
   for (const { body } of plain) {
     theirs.add(body);
     while (waiting[0]?.body.rev <= body.rev) ours.add(waiting[0].body, waiting.shift().future);
-    const followsTick = previous && body.time - previous.time < 0.017;
-    for (const moment of [body.time + 2e-6, ...(followsTick ? [(body.time + previous.time) / 2] : [])]) {
-      // Past its newest update a plain subscriber holds, so that update is compared with the step.
-      const [a, b] = [moment > body.time ? ours.foretold(moment) ?? ours.sample(body.time + DELAY + 2e-7) : ours.sample(moment + DELAY), theirs.sample(moment + DELAY)];
+    const step = ours.foretold(body.time);
+    const pairs = step ? [[step, body]] : [];
+    if (Math.abs(body.time - previous?.time - 1 / 60) < 2e-6) {
+      pairs.push([ours, theirs].map((timeline) => timeline.sample(body.time - 1 / 120 + DELAY)));
+    }
+    for (const [a, b] of pairs) {
       const apart = pixelsApart(b, a);
-      assert.ok(apart < 0.1, `${apart} pixels apart, ${moment - plain[1].body.time} s after the start`);
+      assert.ok(apart < 0.1, `${apart} pixels apart, ${body.time - plain[1].body.time} s after the start`);
       assert.equal(a.cut, b.cut);
     }
-    if (ours.foretold(body.time + 2e-6)) {
-      result.foretold++;
-      result.cuts += body.cut;
-    }
+    foretold += step !== undefined;
     previous = body;
   }
-  return result;
+  return foretold;
 }
 
 const play = (path, options) => async (daemon) => {
@@ -94,8 +93,8 @@ describe('what is foretold is what a plain subscriber draws', { concurrency: tru
       const messages = await socket.drain();
       const plain = messages.filter((message) => message.path === path);
       const ahead = messages.filter((message) => message.path !== path);
-      const result = compare(path, plain, ahead);
-      assert.ok(result.foretold > ahead.length, `${result.foretold} ticks were foretold, in ${ahead.length} messages`);
+      const foretold = compare(path, plain, ahead);
+      assert.ok(foretold > ahead.length, `${foretold} ticks were foretold, in ${ahead.length} messages`);
       if (cuts) assert.ok(ahead.some(({ future }) => Array.isArray(future?.cut)));
     });
   }

@@ -30,7 +30,7 @@ const knowsFuture = (library, id, start) =>
 
 testBoth('a transition plays on while the daemon is away, and joins up with no cut', async (t, open) => {
   const daemon = await startRig(t);
-  const library = await open(t, daemon.url);
+  const library = await open(daemon.url);
   const [silent, hearing] = [await library.subscribe(VIEW, { silent: true }), await library.subscribe(VIEW)];
   await library.update(hearing);
   assert.deepEqual(await subscribed(daemon), [`${VIEW}?ahead=4`, `${VIEW}?ahead=4&ticks=true`]);
@@ -53,7 +53,7 @@ testBoth('a transition plays on while the daemon is away, and joins up with no c
 testBoth('a change that was missed while the link was down is a cut', async (t, open) => {
   const daemon = await startRig(t);
   const proxy = await startProxy(t, { port: daemon.port });
-  const library = await open(t, proxy.url);
+  const library = await open(proxy.url);
   const id = await library.subscribe(VIEW);
   await knowsFuture(library, id, await startSlide(daemon));
   proxy.freeze();
@@ -65,7 +65,7 @@ testBoth('a change that was missed while the link was down is a cut', async (t, 
 
 testBoth('a callback hears each update once', async (t, open) => {
   const daemon = await startRig(t);
-  const library = await open(t, daemon.url);
+  const library = await open(daemon.url);
   const id = await library.subscribe(VIEW);
   const socket = await daemon.connect(VIEW);
   await until(() => library.all('update').length > 0);
@@ -77,7 +77,7 @@ testBoth('a callback hears each update once', async (t, open) => {
 
 testBoth('what draws the newest update asks for no future', async (t, open) => {
   const daemon = await startRig(t);
-  const library = await open(t, daemon.url);
+  const library = await open(daemon.url);
   const paths = [CAMERA, `${VIEW}?ahead=0`, `${VIEW}?max_rate=5`];
   for (const path of paths) await library.update(await library.subscribe(path));
   await library.update(await library.subscribe(`${CAMERA}?clip=vulkan`, { delay: 0.1 }));

@@ -7,13 +7,18 @@
 /* How long a drive goes on after it was last renewed. */
 static const double drive_seconds = 0.5;
 
+/* A motion ends at a time that the clock can show, and that a future can carry exactly. */
+static double whole_microseconds(double time) {
+    return round(time * 1e6) / 1e6;
+}
+
 static struct plan *plan_create(enum motion_type type, double start, double seconds,
                                 const struct shot *target) {
     struct plan *plan = must_alloc(sizeof *plan);
     plan->references = 1;
     plan->type = type;
     plan->start = start;
-    plan->end = start + seconds;
+    plan->end = whole_microseconds(start + seconds);
     plan->target = *target;
     return plan;
 }
@@ -45,7 +50,7 @@ struct plan *plan_playback(const struct shot *from, const struct playback *playb
     struct plan *plan =
         plan_create(MOTION_PATH, playback->start - transition->duration, INFINITY, &target);
     if (ends) {
-        plan->end = playback->start + (last - playback->at) / playback->rate;
+        plan->end = whole_microseconds(playback->start + (last - playback->at) / playback->rate);
     }
     plan->playback = *playback;
     document_retain(&path->document);
