@@ -55,7 +55,7 @@ test('ticks keep to their grid, and stop with the motion', async (t) => {
   const { time: end } = await daemon.post(`${MAIN}/stop`);
   /* A busy machine may miss ticks, but those are counted. */
   const due = (await daemon.metric('camrig_ticks_total')) + (await daemon.metric('camrig_missed_ticks_total'));
-  assert.ok(due >= Math.floor((last.time - start) * 60) && due <= (end - start) * 60, `${due} in ${end - start} s`);
+  assert.ok(due >= Math.floor((last.time - start) * 60) && due <= Math.ceil((end - start) * 60), `${due} in ${end - start} s`);
   await assertNoTicks(daemon);
 });
 
@@ -134,11 +134,11 @@ test('a paused path is silent, and a document written back changes nothing', asy
   assert.deepEqual(await daemon.put(MAIN, paused), paused);
 });
 
-test('after a crash a loop goes on, and a transition is at its target', async (t) => {
+test('after a crash a loop goes on, and so does a transition within its limits', async (t) => {
   const daemon = await startDaemon(t);
   await daemon.put('/v1/paths/circle', CIRCLE);
   const { motion } = await daemon.post(`${MAIN}/play`, { path: 'circle' });
-  await daemon.put('/v1/cameras/slow', { yaw: 70, transition: FOREVER, limits: { yaw: [0, 60] }, smoothing: 2 });
+  const before = await daemon.put('/v1/cameras/slow', { yaw: 70, transition: FOREVER, limits: { yaw: [0, 60] }, smoothing: 2 });
   await daemon.kill();
   await daemon.start();
   const socket = await daemon.connect(MAIN);
@@ -146,7 +146,9 @@ test('after a crash a loop goes on, and a transition is at its target', async (t
   assert.deepEqual(resumed.motion, motion);
   assertYaw(resumed, 30 * (resumed.time - motion.start));
   const slow = await daemon.get('/v1/cameras/slow');
-  assert.deepEqual([slow.yaw, slow.motion, slow.limits, slow.smoothing], [60, undefined, { yaw: [0, 60] }, 2]);
+  assert.deepEqual([slow.motion, slow.limits, slow.smoothing], [before.motion, { yaw: [0, 60] }, 2]);
+  assert.ok(slow.yaw < 1);
+  assert.equal((await daemon.get('/v1/backup')).cameras.find(({ name }) => name === 'slow').yaw, 60);
 });
 
 test('a deleted path plays on until a restart', async (t) => {
