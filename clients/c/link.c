@@ -9,9 +9,7 @@
 #include "protocol/json/emit.h"
 
 enum {
-    BURST_CALLS = 32,
-    /* While a future may still be playing, the first rounds of attempts are quick. */
-    HASTY_ROUNDS = 3,
+    BURST_CALLS = 32
 };
 
 /* In seconds. A dead link shows after a beat and the patience: under 3 s. */
@@ -21,9 +19,12 @@ static const double BEAT = 1;
 static const double PATIENCE = 1.75;
 static const double OPENING_PATIENCE = 2.5;
 static const double CLOSING_PATIENCE = 0.5;
-static const double HASTY_PATIENCE = 0.75;
-static const double BACKOFF_STEP = 0.05;
+static const double FIRST_BACKOFF = 0.1;
 static const double LONGEST_BACKOFF = 2;
+/* For as long after losing a link as a future may last, attempts follow each other quickly. */
+static const double HASTE = 5;
+static const double HASTY_PATIENCE = 0.75;
+static const double HASTY_BACKOFF = 0.25;
 
 /* The `time` calls keep the clock, and are the heartbeat too. */
 struct beat {
@@ -172,10 +173,14 @@ static double pause_before_attempt(const struct link *link) {
     size_t rounds = link->failures / link->endpoints.count;
     uint8_t chance = 0;
     gnutls_rnd(GNUTLS_RND_NONCE, &chance, sizeof chance);
-    return fmin(LONGEST_BACKOFF, BACKOFF_STEP * (double)rounds) * (0.5 + chance / 512.0);
+    double longest = local_now() < link->hasty_until ? HASTY_BACKOFF : LONGEST_BACKOFF;
+    return fmin(longest, FIRST_BACKOFF * exp2((double)rounds - 1)) * (0.5 + chance / 512.0);
 }
 
 static void fail(struct link *link, struct camrig_error why) {
+    if (link->up && link->failures == 0) {
+        link->hasty_until = local_now() + HASTE;
+    }
     drop_channel(link, why.detail);
     link->attempts++;
     link->failures++;
@@ -188,7 +193,7 @@ static void open_channel(struct link *link) {
     link->channel = channel_create(link->multi, &link->endpoints, link_endpoint(link), events);
     link->faulty = false;
     link->next_step = INFINITY;
-    bool is_hasty = link->beats > 0 && link->failures <= HASTY_ROUNDS * link->endpoints.count;
+    bool is_hasty = local_now() < link->hasty_until;
     link->give_up_at = local_now() + (is_hasty ? HASTY_PATIENCE : OPENING_PATIENCE);
 }
 

@@ -47,6 +47,7 @@ struct link {
     size_t beats;
     double next_step;  /* the next beat or, with no channel, the next attempt */
     double give_up_at; /* INFINITY while nothing is awaited */
+    double hasty_until;
     uint64_t last_id;
     struct list pendings;
 };

@@ -55,7 +55,7 @@ const key = (time, more) => ({ time, eye: [time, 1, 10], yaw: 0, ...more });
 const MOTIONS = {
   'a loop across its end, on a wall': { start: play(TOUR, { at: 7, rate: 2 }) },
   'a lead-in and a path backward, for one eye': { path: `${VIEW}?stereo=left&aspect=1`, start: play(TOUR, { at: 1, rate: -1, transition: 0.5 }) },
-  'a turned display': { rig: { displays: { r1c1: { type: 'angles', yaw: 50, left: 30, right: 30, down: 20, up: 20 } } }, start: play(TOUR) },
+  'a turned display': { rig: { displays: { r1c1: { type: 'angles', yaw: 50, left: -30, right: 30, down: -20, up: 20 } } }, start: play(TOUR) },
   'a narrow lens, far from the origin': {
     path: CAMERA,
     camera: { eye: [6378137, 10, 10], yaw: 0, projection: { fovy: 0.5, near: 10, far: null } },

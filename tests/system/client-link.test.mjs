@@ -113,9 +113,9 @@ testBoth('a call with no daemon fails with the reason, and attempts slow down', 
   const client = await open(proxy.url, { connectTimeout: 0.05 });
   await client.next('disconnected');
   await assert.rejects(client.call('GET', 'time'), { status: 0, code: 'unreachable', message: /127\.0\.0\.1/ });
-  await until(() => proxy.accepted >= 8);
-  // Load can only lengthen the seven pauses, of at least 25, 50, ... 175 ms.
-  assert.ok(performance.now() - start > 690);
+  await until(() => proxy.accepted >= 5);
+  // Load can only lengthen the four pauses, of at least 50, 100, 200 and 400 ms.
+  assert.ok(performance.now() - start > 700);
 });
 
 testBoth('a half-open link is dropped, and a call on it is not repeated', async (t, open) => {

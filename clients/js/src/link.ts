@@ -11,11 +11,12 @@ const BEAT = 1000;
 const PATIENCE = 1700;
 const GRACE = 50;
 const OPENING_PATIENCE = 2500;
-// While a future may still be playing, the first rounds of attempts are quick.
-const HASTY_ROUNDS = 3;
-const HASTY_PATIENCE = 750;
-const BACKOFF_STEP = 50;
+const FIRST_BACKOFF = 100;
 const LONGEST_BACKOFF = 2000;
+// For as long after losing a link as a future may last, attempts follow each other quickly.
+const HASTE = 5000;
+const HASTY_PATIENCE = 700;
+const HASTY_BACKOFF = 250;
 
 export interface Request {
   method: string;
@@ -63,6 +64,8 @@ export class Link {
   /** Attempts since a link last held for a while. */
   private failures = 0;
   private beats = 0;
+  /** When a link that had held for a while was last lost, by `performance.now()`. */
+  private lost = -Infinity;
   private lastId = 0;
   private readonly answers = new Map<number, Answer>();
   /** The next beat or, with no socket, the next attempt. */
@@ -100,6 +103,10 @@ export class Link {
     this.abandonCalls(error);
   }
 
+  private get isHasty(): boolean {
+    return performance.now() < this.lost + HASTE;
+  }
+
   private open(): void {
     const socket: Socket = this.platform.open(this.url, {
       open: () => {
@@ -122,8 +129,7 @@ export class Link {
       },
     });
     this.socket = socket;
-    const isHasty = this.beats > 0 && this.failures <= HASTY_ROUNDS * this.urls.length;
-    this.expectWithin(isHasty ? HASTY_PATIENCE : OPENING_PATIENCE);
+    this.expectWithin(this.isHasty ? HASTY_PATIENCE : OPENING_PATIENCE);
   }
 
   private release(): void {
@@ -145,11 +151,14 @@ export class Link {
 
   /** Moves to the next URL, and pauses once all have been tried. */
   private fail(error: CamrigError): void {
+    if (this.up && this.failures === 0) {
+      this.lost = performance.now();
+    }
     this.release();
     this.attempts++;
     this.failures++;
     const rounds = this.failures / this.urls.length;
-    const backoff = Math.min(LONGEST_BACKOFF, BACKOFF_STEP * rounds);
+    const backoff = Math.min(this.isHasty ? HASTY_BACKOFF : LONGEST_BACKOFF, FIRST_BACKOFF * 2 ** (rounds - 1));
     // The random part keeps a wall of nodes from coming back in one instant.
     const pause = Number.isInteger(rounds) ? backoff * (0.5 + Math.random() / 2) : 0;
     this.timer = setTimeout(() => this.open(), pause);
