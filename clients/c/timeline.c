@@ -285,6 +285,6 @@ double timeline_scene_time(const struct timeline *timeline, double time) {
         if (!find_span(timeline, time, &span)) {
             return NAN;
         }
-    } while (!ring_still_holds(&timeline->ring, span.oldest, SLOTS));
+    } while (!span_is_whole(timeline, &span));
     return scene_clock_time(&span.held.snapshot.clock, span.moment);
 }

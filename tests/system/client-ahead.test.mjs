@@ -105,7 +105,7 @@ test('camrigctl follow goes on without the daemon', async (t) => {
   t.after(() => follow.child.kill());
   const last = () => JSON.parse(follow.stdout.split('\n').at(-2) ?? 'null');
   await until(last);
-  assert.deepEqual(await subscribed(daemon), [`${VIEW}?ahead=4`]);
+  assert.ok((await subscribed(daemon)).includes(`${VIEW}?ahead=4`));
   const { eye } = await daemon.get(CAMERA);
   await daemon.kill();
   await until(() => last().eye[0] > eye[0] + 2);

@@ -15,7 +15,7 @@ const FIRST_BACKOFF = 100;
 const LONGEST_BACKOFF = 2000;
 // For as long after losing a link as a future may last, attempts follow each other quickly.
 const HASTE = 5000;
-const HASTY_PATIENCE = 700;
+const HASTY_PATIENCE = 750;
 const HASTY_BACKOFF = 250;
 
 export interface Request {
