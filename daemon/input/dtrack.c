@@ -55,7 +55,7 @@ static bool is_count(double number, int most) {
 
 static bool read_pose(const char *place, int place_count, const char *matrix,
                       struct tracker_report *report) {
-    double at[6];
+    double at[6] = {0};
     double m[9];
     if (!read_block(place, place_count, at) || !read_block(matrix, 9, m)) {
         return false;

@@ -115,18 +115,19 @@ bool osc_address_check(const char *address, struct problem *problem) {
     return true;
 }
 
-/* What follows the route in the address, or NULL if the row does not fit. */
-static const char *after_route(const struct osc_route *route, const char *rest) {
+/* How much of the address is the route, or 0 if the row does not fit. */
+static int route_length(const struct osc_route *route, const char *address) {
+    const char *rest = address;
     for (const char *part = route->pattern; *part; part += part_length(part)) {
         if (part[1] == '*' ? part_length(rest) < 2 : !parts_match(part, rest)) {
-            return NULL;
+            return 0;
         }
         rest += part_length(rest);
     }
     const char *field = route->only_for;
     bool fits = !field || (part_length(rest) == 1 + strlen(field) &&
                            strncmp(rest + 1, field, strlen(field)) == 0);
-    return fits && (*rest || !route->is_data) ? rest : NULL;
+    return fits && (*rest || !route->is_data) ? (int)(rest - address) : 0;
 }
 
 static bool is_zero(const json_t *value) {
@@ -227,8 +228,8 @@ static bool read_body(const struct osc_route *route, const char *address, const 
 bool osc_address_translate(const char *address, json_t *arguments, struct input_write *request,
                            struct problem *problem) {
     const struct osc_route *route = osc_routes;
-    const char *rest;
-    while (!(rest = after_route(route, address))) {
+    int length;
+    while (!(length = route_length(route, address))) {
         if (++route == osc_routes + ARRAY_LENGTH(osc_routes)) {
             return refuse(problem, address,
                           "is not an address like /cameras/NAME/FIELD or /rigs/NAME/FIELD");
@@ -239,7 +240,7 @@ bool osc_address_translate(const char *address, json_t *arguments, struct input_
     }
 
     char text[MAX_ADDRESS_LENGTH + 1];
-    memcpy(text, rest, strlen(rest) + 1);
+    memcpy(text, address + length, strlen(address + length) + 1);
     const char *parts[MAX_FIELDS + 2] = {route->implied};
     const char **fields = parts + 1;
     char *next = *text ? text + 1 : NULL;
@@ -261,7 +262,7 @@ bool osc_address_translate(const char *address, json_t *arguments, struct input_
     }
     if (request->body) {
         request->method = route->method;
-        request->url = must_format("/v1%.*s", (int)(rest - address), address);
+        request->url = must_format("/v1%.*s", length, address);
     }
     return true;
 }

@@ -1,3 +1,4 @@
+#include <assert.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -103,6 +104,7 @@ START_TEST(a_bundle_becomes_a_batch) {
 END_TEST
 
 static void damage_and_decode(const char *url, const void *sample, size_t whole, int rounds) {
+    assert(whole > 0);
     int accepted = 0;
     int refused = 0;
     for (int round = 0; round < rounds; round++) {
