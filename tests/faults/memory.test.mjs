@@ -54,3 +54,15 @@ test('a show of 80 MiB is restored with 512 MiB, and its backup is refused when 
   await assertRefused(daemon, await daemon.request('GET', '/v1/backup'));
   await setLimit(daemon, 'data', 512 * MIB);
 });
+
+test('a short backup that unfolds into more than fits is refused whole', async (t) => {
+  const many = (length, make) => Array.from({ length }, (_, n) => ({ name: `n${n}`, ...make?.(n) }));
+  const keys = Array.from({ length: 20000 }, (_, time) => ({ time, yaw: time % 90 }));
+  const layout = { type: 'wall', rows: 32, columns: 32, panel: [1, 1] };
+  const lists = { cameras: many(20000), presets: many(20000), paths: many(5, () => ({ keys })), rigs: many(48, () => ({ camera: 'n0', layout })) };
+  for (const mebibytes of [150, 175, 200]) {
+    const daemon = await startDaemon(t, { wrapper: ['prlimit', `--data=${mebibytes * MIB}`] });
+    await assertRefused(daemon, await daemon.request('PUT', '/v1/backup', { format: 'camrig-backup', version: 1, ...lists }));
+    assert.equal((await daemon.get('/v1/cameras')).cameras.length, 1);
+  }
+});

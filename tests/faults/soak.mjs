@@ -15,14 +15,13 @@ const ROUND_MS = 40;
 const PERIODS = 10;
 const CAMERAS = 200;
 const CLIENTS = 50;
-/**
- * From the second fifth of the run to the last. The heap shows a leak: one of 64 bytes a round exceeds
- * this in ten minutes. Resident memory also has what malloc keeps for each thread, which settles slowly.
- */
-const ALLOWED_GROWTH_KIB = { process_resident_memory_bytes: 2048, camrig_heap_bytes: 384 };
+/** From the second fifth of the run to the last. A leak of 16 bytes a round exceeds the heap's in ten minutes. */
+const ALLOWED_GROWTH_KIB = { process_resident_memory_bytes: 512, camrig_heap_bytes: 64 };
+/** glibc counts the freed blocks in each thread's cache as in use, and those caches take minutes to fill. */
+const NO_MALLOC_CACHE = { GLIBC_TUNABLES: 'glibc.malloc.tcache_count=0' };
 
 const random = seededRandom(1);
-const daemon = await new Daemon().start();
+const daemon = await new Daemon({ env: NO_MALLOC_CACHE }).start();
 const descriptors = () => readdirSync(`/proc/${daemon.pid}/fd`).length;
 const camera = (round) => `/v1/cameras/c${round}`;
 const pick = (items) => items[Math.floor(random() * items.length)];

@@ -61,6 +61,7 @@ function randomWrite(random) {
     () => ['PUT', '/v1/presets/p', pick([shot(), { from: 'main' }])],
     () => ['PUT', '/v1/paths/p', { keys: keys(), loop: random() < 0.5 }],
     () => ['PATCH', '/v1/rigs/p', { scale: between(0.1, 9), head: { position: point(0.3) } }],
+    () => ['PATCH', `${MAIN}/clock`, pick([{ follow_path: true }, { follow_path: false, time: between(0, 9), playing: random() < 0.5 }])],
     stop,
     stop,
   ])();

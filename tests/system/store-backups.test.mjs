@@ -45,6 +45,16 @@ describe('automatic backups', { concurrency: 3 }, () => {
     assert.deepEqual(labelsIn(backupsOf(daemon, 'before-restore')), [...'bcd']);
   });
 
+  it('hold no events, as no backup does', async (t) => {
+    const daemon = await startDaemon(t);
+    await daemon.patch(MAIN, { label: 'a' });
+    await daemon.post(`${MAIN}/events`, { name: 'bell' });
+    const backup = await daemon.get('/v1/backup');
+    await daemon.stop();
+    assert.deepEqual(Object.keys(backup), ['format', 'version', 'rev', 'time', 'presets', 'paths', 'cameras', 'rigs']);
+    assert.deepEqual(showOf(read(backupsOf(daemon).at(-1))), showOf(backup));
+  });
+
   it('the store keeps the old show until its backup is on disk', async (t) => {
     const daemon = await startDaemon(t);
     await daemon.patch(MAIN, { label: 'old' });

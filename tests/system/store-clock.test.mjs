@@ -78,8 +78,10 @@ describe('time never starts below what was saved', { concurrency: 3 }, () => {
 
   it('a backup from a clock that was ahead plays at once, on the right time', async (t) => {
     const ahead = (await startTour(t, 10 * YEAR)).daemon;
+    await ahead.patch(`${MAIN}/clock`, { time: 5 });
     const daemon = await startDaemon(t);
     await daemon.put('/v1/backup', await ahead.get('/v1/backup'));
+    assert.ok((await daemon.get(MAIN)).clock.start <= (await timeOf(daemon)));
     await assertTouring(daemon);
     await daemon.stop();
     assert.ok((await timeOf(await daemon.start())) < Date.now() / 1000 + 60);

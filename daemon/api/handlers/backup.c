@@ -16,6 +16,14 @@
 #include "protocol/base/map.h"
 #include "protocol/json/emit.h"
 
+/* Generous guesses at the memory that a restore takes. */
+enum {
+    RECORD_BYTES = 4 << 20,
+    SMALL_RECORDS_A_CHECK = 256,
+    KEY_BYTES = 1 << 10,
+    CHANGE_BYTES = 512, /* to announce and save it */
+};
+
 static bool has_list(const struct world *world, enum document_kind kind) {
     return document_is_backed_up(kind) &&
            (backup_requires_list(kind) || world_count(world, kind) > 0);
@@ -114,6 +122,26 @@ static bool may_replace(struct call *call, const struct document *document) {
     return !document || document->kind != DOCUMENT_CAMERA || cameras_admit(call, document);
 }
 
+static bool require_memory(struct call *call, size_t bytes) {
+    if (memory_has_room(bytes)) {
+        return true;
+    }
+    problem_set(&call->problem, PROBLEM_UNAVAILABLE, NULL,
+                "the daemon has too little memory to hold this backup beside its present show");
+    log_warning("%s", call->problem.detail);
+    return false;
+}
+
+/* A document can be far larger than its record: a short layout makes a thousand displays. */
+static bool has_memory_for(struct call *call, enum document_kind kind, const json_t *record,
+                           size_t index) {
+    bool is_small = kind == DOCUMENT_CAMERA || kind == DOCUMENT_PRESET;
+    size_t keys = json_array_size(json_object_get(record, "keys"));
+    size_t bytes = json_string_length(json_object_get(record, "data"));
+    return (is_small && index % SMALL_RECORDS_A_CHECK != 0) ||
+           require_memory(call, RECORD_BYTES + keys * KEY_BYTES + 2 * bytes);
+}
+
 static bool restore_record(struct call *call, enum document_kind kind, const json_t *record,
                            struct map *restored, size_t *parts) {
     struct document *document =
@@ -165,7 +193,9 @@ static bool restore_kind(struct call *call, enum document_kind kind) {
     struct map restored = {0};
     size_t parts = 0;
     for (size_t i = 0; done && i < json_array_size(records); i++) {
-        done = (restore_record(call, kind, json_array_get(records, i), &restored, &parts) &&
+        const json_t *record = json_array_get(records, i);
+        done = (has_memory_for(call, kind, record, i) &&
+                restore_record(call, kind, record, &restored, &parts) &&
                 capacity_admit(kind, parts, &call->problem)) ||
                problem_within(&call->problem, "%s[%zu]", plural, i);
     }
@@ -185,7 +215,9 @@ static bool restore(struct call *call) {
         }
     }
     emit_object_end(call->out);
-    return true;
+    size_t changes;
+    world_changes(call->world, &changes);
+    return require_memory(call, changes * CHANGE_BYTES);
 }
 
 bool backup_put(struct call *call) {

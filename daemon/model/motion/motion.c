@@ -217,6 +217,7 @@ bool camera_adopt_plan(struct camera *camera, const struct plan *plan, double ti
 }
 
 void camera_start_by(struct camera *camera, double now) {
+    camera->clock.start = fmin(camera->clock.start, now);
     if (runs(camera, MOTION_PATH) && camera->plan->playback.start > now) {
         struct playback playback = camera->plan->playback;
         playback.start = now;

@@ -41,8 +41,8 @@ void camera_resume(struct camera *camera, const struct plan *plan);
 /* Gives the plan to a camera that shows a step made elsewhere at `time`, if that is the plan's. */
 bool camera_adopt_plan(struct camera *camera, const struct plan *plan, double time);
 
-/* A resumed path whose start is still to come starts now. It was recorded by a clock that was
- * ahead, and would stand still until then. */
+/* A resumed path or a scene clock whose start is still to come starts now. It was recorded by a
+ * clock that was ahead, and would stand still until then. */
 void camera_start_by(struct camera *camera, double now);
 
 void camera_stop(struct camera *camera, double now);
