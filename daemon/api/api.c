@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "daemon/api/dispatch.h"
+#include "daemon/api/handlers/handlers.h"
 #include "daemon/api/hub.h"
 #include "daemon/api/pending.h"
 #include "daemon/api/task.h"
@@ -12,6 +13,7 @@
 #include "daemon/lockstep/lockstep.h"
 #include "daemon/store/collector.h"
 #include "daemon/store/saver.h"
+#include "daemon/warp/warper.h"
 #include "protocol/base/alloc.h"
 
 void api_init(struct api *api, struct runtime *runtime, struct access *access) {
@@ -22,6 +24,7 @@ void api_init(struct api *api, struct runtime *runtime, struct access *access) {
     api->services.tasks = task_queue_create(runtime->loop);
     /* First, so that an event goes out before the views of the same commit. */
     api->services.events = events_create(runtime);
+    api->services.warper = warper_create(runtime);
     api->hub = hub_create(&api->services);
     api->services.lockstep = lockstep_create(runtime);
 }
@@ -29,6 +32,7 @@ void api_init(struct api *api, struct runtime *runtime, struct access *access) {
 void api_finish(struct api *api) {
     lockstep_destroy(api->services.lockstep);
     hub_destroy(api->hub);
+    warper_destroy(api->services.warper);
     events_destroy(api->services.events);
     task_queue_destroy(api->services.tasks);
 }
@@ -150,6 +154,7 @@ static bool start_task(struct api *api, struct exchange *exchange, struct task *
     case TASK_FAILED:
         return api_refuse(api, exchange, &problem);
     case TASK_RUNNING:
+    case TASK_WAITING:
         break;
     }
     if (!task_queue_has_room(api->services.tasks, task)) {
@@ -199,6 +204,9 @@ bool api_run(struct api *api, const struct request *request, struct exchange *ex
     if (!done) {
         return api_refuse(api, exchange, &call.problem);
     }
+    if (route->flags & ROUTE_LOCKSTEP && route->handler != lockstep_ready) {
+        hub_nodes_changed(api->hub);
+    }
     response->status = call.status;
     response->rev = call.rev;
     response->raw = call.raw;
@@ -228,6 +236,7 @@ void api_remove_peer(struct api *api, struct peer *peer) {
     }
     lockstep_forget(api->services.lockstep, peer);
     hub_forget(peer);
+    hub_nodes_changed(api->hub);
     api->runtime->metrics.skipped_updates += peer->skipped;
     list_remove(&peer->link);
     free(peer->name);

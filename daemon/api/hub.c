@@ -15,6 +15,7 @@ static void destroy_subscription(void *value) {
         return;
     }
     struct topic *topic = subscription->topic;
+    hub_nodes_changed(topic->hub);
     mailbox_finish(&subscription->mailbox);
     mailbox_finish(&subscription->ticks);
     list_remove(&subscription->link);
@@ -89,6 +90,7 @@ void hub_subscribe(struct hub *hub, struct peer *peer, const char *url) {
         list_append(&topic->subscriptions, &subscription->link);
         map_put(&peer->subscriptions, url, subscription);
     }
+    hub_nodes_changed(hub);
     topic_send_state(topic, subscription);
 }
 

@@ -22,6 +22,11 @@ bool hub_admit(struct hub *hub, struct peer *peer, const char *url, struct probl
  */
 void hub_subscribe(struct hub *hub, struct peer *peer, const char *url);
 
+/* A reply that tells what nodes draw follows this key among the rigs. It is refreshed within a
+ * second of hub_nodes_changed(). */
+#define HUB_NODES_KEY "/nodes"
+void hub_nodes_changed(struct hub *hub);
+
 /* Publishes all that waits for its turn, so that each peer holds its last states. */
 void hub_flush(struct hub *hub);
 

@@ -13,6 +13,7 @@ struct peer {
     void (*send)(struct peer *peer, struct message *message);
     /* Set by the transport while earlier messages wait for the socket. */
     bool congested;
+    bool is_relayed; /* it stands for a node of another daemon, which has its subscriptions */
     enum role role;
     uint64_t id;
     char *name; /* its `client` option, or NULL */

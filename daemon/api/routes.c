@@ -10,6 +10,7 @@ enum {
     EVENTS = ROUTE_EVENTS | ROUTE_ALONE,
     MANY_VIEWS = ROUTE_VIEWS | ROUTE_OWN_FIELDS,
     LOCKSTEP = ROUTE_LOCKSTEP | ROUTE_ALONE,
+    RAYS = ROUTE_NEEDS_BODY | ROUTE_VIEWS | ROUTE_ALONE,
     PLAIN_FILE = ROUTE_FILE | ROUTE_ALONE,
 };
 
@@ -71,6 +72,9 @@ const struct route routes[] = {
     ROUTE(GET, "/v1/rigs/{name}/views", views_get_all, VIEW, MANY_VIEWS, RIG, view_fields),
     ROUTE(GET, "/v1/rigs/{name}/views/{display}", views_get_one, VIEW, ROUTE_VIEWS | ROUTE_AHEAD,
           RIG, view_fields),
+    ROUTE(GET, "/v1/rigs/{name}/views/{display}/warp", warps_get, VIEW, ROUTE_ALONE, RIG, NULL),
+    ROUTE(POST, "/v1/rigs/{name}/views/{display}/project", rays_project, VIEW, RAYS, RIG, NULL),
+    ROUTE(POST, "/v1/rigs/{name}/views/{display}/unproject", rays_unproject, VIEW, RAYS, RIG, NULL),
     ROUTE(GET, "/v1/rigs/{name}/report", rigs_report, VIEW, 0, RIG, report_fields),
     ROUTE(GET, "/v1/rigs/{name}/events", events_get, VIEW, EVENTS, RIG, NULL),
     ROUTE(POST, "/v1/rigs/{name}/join", lockstep_join, VIEW, LOCKSTEP | MANY_VIEWS, RIG,

@@ -29,6 +29,7 @@ struct services {
     struct pages *pages;
     struct lockstep *lockstep;
     struct events *events;
+    struct warper *warper;
     struct cluster_hooks *cluster; /* or NULL */
     struct saver *saver;           /* NULL unless this daemon runs the model */
     struct backups *backups;       /* NULL where there is no state folder */

@@ -9,6 +9,7 @@
 
 enum task_state {
     TASK_RUNNING,
+    TASK_WAITING, /* for task_wake() */
     TASK_DONE,
     TASK_FAILED
 };
@@ -23,14 +24,18 @@ struct task {
     size_t bytes; /* roughly what it holds while it waits */
 
     /* The rest is the queue's. */
+    struct task_queue *queue;
     struct buffer *out;
     task_callback *ended;
     void *context;
     struct list link;
 };
 
-/* Runs one slice now. Unless that gives TASK_RUNNING, the task is gone. */
+/* Runs one slice now. If that gives TASK_DONE or TASK_FAILED, the task is gone. */
 enum task_state task_run_slice(struct task *task, struct buffer *out, struct problem *problem);
+
+/* Gives a task that waits the next turn. Harmless if it is in no queue yet. */
+void task_wake(struct task *task);
 
 /* Takes NULL. The task never calls back. */
 void task_cancel(struct task *task);

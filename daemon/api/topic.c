@@ -94,6 +94,7 @@ static void emit_failure(struct buffer *out, const char *url, const struct probl
 }
 
 static void on_task_ended(void *context, const struct problem *failure);
+static void publish_within_rate(struct topic *topic);
 
 /* Leaves the message open in the hub's scratch buffer. False if a task is to finish it. */
 static bool begin_state(struct topic *topic, const char *type) {
@@ -122,6 +123,7 @@ static struct message *end_state(struct hub *hub) {
 
 /* NULL while a task is making the message. That publishes it when it ends. */
 static struct message *render(struct topic *topic) {
+    topic->is_outdated = topic->task != NULL;
     return !topic->task && begin_state(topic, "update") ? end_state(topic->hub) : NULL;
 }
 
@@ -188,6 +190,9 @@ static void on_task_ended(void *context, const struct problem *failure) {
     }
     emit_object_end(&topic->unfinished);
     broadcast(topic, message_from_buffer(&topic->unfinished));
+    if (topic->is_outdated && !(topic->target.route->flags & ROUTE_POLLED)) {
+        publish_within_rate(topic);
+    }
 }
 
 struct buffer *topic_begin_update(struct topic *topic) {
@@ -333,6 +338,13 @@ static void mark_stale(struct hub *hub, const struct change *change, const char 
     }
 }
 
+static void publish_stale(struct hub *hub) {
+    begin_round(hub);
+    for (struct list *link; (link = list_pop(&hub->stale));) {
+        publish_within_rate(CONTAINER_OF(link, struct topic, stale));
+    }
+}
+
 static void on_commit(struct world_observer *observer, const struct commit *commit) {
     struct hub *hub = CONTAINER_OF(observer, struct hub, observer);
     for (size_t i = 0; i < commit->count; i++) {
@@ -345,9 +357,25 @@ static void on_commit(struct world_observer *observer, const struct commit *comm
             mark_stale(hub, change, "");
         }
     }
-    begin_round(hub);
-    for (struct list *link; (link = list_pop(&hub->stale));) {
-        publish_within_rate(CONTAINER_OF(link, struct topic, stale));
+    publish_stale(hub);
+}
+
+static void on_nodes_timer(void *context) {
+    struct hub *hub = context;
+    struct list *follows = map_get(&hub->follows_by_name[DOCUMENT_RIG], HUB_NODES_KEY);
+    if (!follows) {
+        return;
+    }
+    list_for_each (link, follows) {
+        list_append(&hub->stale, &CONTAINER_OF(link, struct follow, link)->topic->stale);
+    }
+    publish_stale(hub);
+}
+
+void hub_nodes_changed(struct hub *hub) {
+    if (map_get(&hub->follows_by_name[DOCUMENT_RIG], HUB_NODES_KEY) &&
+        !timer_is_set(hub->nodes_timer)) {
+        timer_once(hub->nodes_timer, poll_seconds);
     }
 }
 
@@ -448,6 +476,7 @@ struct hub *hub_create(struct services *services) {
     list_init(&hub->backlog);
     hub->backlog_timer = timer_new(services->runtime->loop, on_backlog_timer, hub);
     hub->futures = future_queue_create(services->runtime);
+    hub->nodes_timer = timer_new(services->runtime->loop, on_nodes_timer, hub);
     hub->observer.committed = on_commit;
     world_observe(services->runtime->world, &hub->observer);
     return hub;
@@ -458,6 +487,7 @@ void hub_destroy(struct hub *hub) {
         list_remove(&hub->observer.link);
         timer_destroy(hub->backlog_timer);
         future_queue_destroy(hub->futures);
+        timer_destroy(hub->nodes_timer);
         buffer_finish(&hub->scratch);
         free(hub->reads.keys);
         free(hub);

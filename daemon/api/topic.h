@@ -13,6 +13,7 @@ struct hub {
     struct list backlog; /* stale topics that wait for their turn, or for a subscriber to read */
     struct timer *backlog_timer;
     struct future_queue *futures;
+    struct timer *nodes_timer;
     uint64_t round;     /* counts the commits and timers that publish */
     size_t large_bytes; /* published in this round */
     struct buffer scratch;
@@ -38,6 +39,7 @@ struct topic {
     struct list backlog;
     struct task *task; /* that is writing the next message into `unfinished` */
     struct buffer unfinished;
+    bool is_outdated;    /* by a change that came while the task ran */
     uint64_t rev;        /* of the last reply, if it has one */
     struct timer *timer; /* for polling and `max_rate` only */
     double published;

@@ -80,6 +80,7 @@ static struct peer *node_for(struct member *member, const struct wire_message *c
         node->id = wire_number(call, "node");
         node->peer.send = send_to_node;
         node->peer.role = ROLE_VIEW;
+        node->peer.is_relayed = true;
         snprintf(node->peer.address, sizeof node->peer.address, "%s", address ? address : "");
         peer_take_name(&node->peer, wire_text(call, "client"));
         api_add_peer(member->api, &node->peer);

@@ -24,6 +24,7 @@ bool blob_read(const struct reader *reader, const char *key, enum blob_type type
                const struct world *world, const struct blob **blob) {
     const char *name = NULL;
     if (read_is_null(reader, key)) {
+        blob_release(*blob);
         *blob = NULL;
     } else if (!read_string(reader, key, &name)) {
         return false;
@@ -42,6 +43,8 @@ bool blob_read(const struct reader *reader, const char *key, enum blob_type type
         return read_refuse(reader, PROBLEM_INVALID_VALUE, key, "must name a %s, not a %s",
                            blob_type_names[type], blob_type_names[found->type]);
     }
+    blob_retain(found);
+    blob_release(*blob);
     *blob = found;
     return true;
 }

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "daemon/codec/geometry.h"
+#include "daemon/codec/warp.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
 
@@ -16,6 +17,11 @@ enum {
 static const double squareness = 0.5;
 /* A tile may reach beyond the picture, as for overscan, but not so far that it is in pixels. */
 static const double tile_reach = 10;
+/* The same for the padding of a fisheye, and the least that a crop must leave of it. */
+static const double widest_padding = 4;
+static const double smallest_crop = 0.001;
+static const double farthest_offset = 0.99;
+static const double steepest_cylinder = 85;
 
 enum field_form {
     FIELD_NUMBER,
@@ -29,33 +35,56 @@ struct field {
     enum field_form form;
     size_t offset;
     bool is_required;
+    double usual; /* of a number that is not required */
 };
 
 #define AT(member) offsetof(struct display, member)
+
+#define NUMBER(name, member, usual) \
+    { name, FIELD_NUMBER, AT(channel.member), false, usual }
+#define TURN_FIELDS \
+    NUMBER("yaw", angles.yaw, 0), NUMBER("pitch", angles.pitch, 0), NUMBER("roll", angles.roll, 0)
+#define POSITION_FIELD \
+    { "position", FIELD_POINT, AT(channel.position), false, 0 }
+#define PANORAMA_FIELDS(height)                                                             \
+    NUMBER("left", field.left, -180), NUMBER("right", field.right, 180),                    \
+        NUMBER("down", field.down, -(height)), NUMBER("up", field.up, height), TURN_FIELDS, \
+        POSITION_FIELD
 
 /* Reading, writing and comparing all go by this table. */
 static const struct {
     const char *name;
     struct field fields[MAX_SHAPE_FIELDS + 1]; /* up to one with no name */
 } types[] = {
-    [DISPLAY_TILE] = {"tile", {{"rect", FIELD_RECT, AT(tile), true}}},
+    [DISPLAY_TILE] = {"tile", {{"rect", FIELD_RECT, AT(tile), true, 0}}},
     [DISPLAY_SCREEN] = {"screen",
-                        {{"lower_left", FIELD_POINT, AT(screen.lower_left), true},
-                         {"lower_right", FIELD_POINT, AT(screen.lower_right), true},
-                         {"upper_left", FIELD_POINT, AT(screen.upper_left), true}}},
+                        {{"lower_left", FIELD_POINT, AT(screen.lower_left), true, 0},
+                         {"lower_right", FIELD_POINT, AT(screen.lower_right), true, 0},
+                         {"upper_left", FIELD_POINT, AT(screen.upper_left), true, 0}}},
     [DISPLAY_ANGLES] = {"angles",
-                        {{"yaw", FIELD_NUMBER, AT(channel.angles.yaw), false},
-                         {"pitch", FIELD_NUMBER, AT(channel.angles.pitch), false},
-                         {"roll", FIELD_NUMBER, AT(channel.angles.roll), false},
-                         {"left", FIELD_NUMBER, AT(channel.field.left), true},
-                         {"right", FIELD_NUMBER, AT(channel.field.right), true},
-                         {"down", FIELD_NUMBER, AT(channel.field.down), true},
-                         {"up", FIELD_NUMBER, AT(channel.field.up), true},
-                         {"position", FIELD_POINT, AT(channel.position), false}}},
+                        {TURN_FIELDS,
+                         {"left", FIELD_NUMBER, AT(channel.field.left), true, 0},
+                         {"right", FIELD_NUMBER, AT(channel.field.right), true, 0},
+                         {"down", FIELD_NUMBER, AT(channel.field.down), true, 0},
+                         {"up", FIELD_NUMBER, AT(channel.field.up), true, 0},
+                         POSITION_FIELD}},
+    [DISPLAY_FISHEYE] = {"fisheye",
+                         {NUMBER("fov", fisheye.fov, 180),
+                          NUMBER("tilt", fisheye.tilt, 0),
+                          NUMBER("spin", fisheye.spin, 0),
+                          {"crop", FIELD_RECT, AT(channel.fisheye.crop), false, 0},
+                          {"offset", FIELD_POINT, AT(channel.fisheye.offset), false, 0},
+                          TURN_FIELDS,
+                          POSITION_FIELD}},
+    [DISPLAY_EQUIRECTANGULAR] = {"equirectangular", {PANORAMA_FIELDS(90)}},
+    [DISPLAY_CYLINDER] = {"cylinder", {PANORAMA_FIELDS(45)}},
 };
 _Static_assert(ARRAY_LENGTH(types) == DISPLAY_TYPES, "each type of display needs a row");
 
-static const char *const common_fields[] = {"type", "label", "pixels", NULL};
+static const char *const common_fields[] = {"type", "label", "pixels", "stereo", "warp", NULL};
+
+/* From EYE_LEFT on. */
+static const char *const eye_names[] = {"left", "right", NULL};
 
 const char *display_type_name(enum display_type type) {
     return types[type].name;
@@ -132,6 +161,15 @@ static bool check_screen(const struct reader *reader, const struct screen *scree
                        angle, squareness);
 }
 
+static bool check_order(const struct reader *reader, const char *low_key, double low,
+                        const char *high_key, double high) {
+    return high - low >= DISPLAY_SMALLEST_SIZE ||
+           read_refuse(reader, PROBLEM_INVALID_VALUE, low_key,
+                       "must be less than %s (%g), not %g: the angles are signed, so %s is "
+                       "usually negative",
+                       high_key, high, low, low_key);
+}
+
 static bool check_opening(const struct reader *reader, const char *low_key, double low,
                           const char *high_key, double high) {
     if (fmax(fabs(low), fabs(high)) > DISPLAY_WIDEST_ANGLE) {
@@ -140,11 +178,44 @@ static bool check_opening(const struct reader *reader, const char *low_key, doub
                            "must be less than 90 degrees from the axis, not %g",
                            low_is_wider ? low : high);
     }
-    return high - low >= DISPLAY_SMALLEST_SIZE ||
-           read_refuse(reader, PROBLEM_INVALID_VALUE, low_key,
-                       "must be less than %s (%g), not %g: the angles are signed, so %s is "
-                       "usually negative",
-                       high_key, high, low, low_key);
+    return check_order(reader, low_key, low, high_key, high);
+}
+
+static bool check_degrees(const struct reader *reader, const char *key, double degrees,
+                          double lowest, double highest) {
+    return (degrees >= lowest && degrees <= highest) ||
+           read_refuse(reader, PROBLEM_INVALID_VALUE, key, "must be from %g to %g degrees, not %g",
+                       lowest, highest, degrees);
+}
+
+static bool check_crop(const struct reader *reader, double one, double opposite) {
+    return (fmin(one, opposite) >= -widest_padding && 1 - one - opposite >= smallest_crop) ||
+           read_refuse(reader, PROBLEM_INVALID_VALUE, "crop",
+                       "is the fractions to cut off the left, right, top and bottom; each must be "
+                       "at least %g, and opposite ones must leave something, unlike %g and %g",
+                       -widest_padding, one, opposite);
+}
+
+static bool check_fisheye(const struct reader *reader, const struct fisheye *fisheye) {
+    return check_degrees(reader, "fov", fisheye->fov, 1, 360) &&
+           check_degrees(reader, "tilt", fisheye->tilt, -360, 360) &&
+           check_degrees(reader, "spin", fisheye->spin, -360, 360) &&
+           check_crop(reader, fisheye->crop.left, fisheye->crop.right) &&
+           check_crop(reader, fisheye->crop.top, fisheye->crop.bottom) &&
+           (vec3_length(fisheye->offset) <= farthest_offset ||
+            read_refuse(reader, PROBLEM_INVALID_VALUE, "offset",
+                        "is in radii of the dome, and must lie inside it: at most %g long",
+                        farthest_offset));
+}
+
+static bool check_panorama(const struct reader *reader, const struct field_of_view *field,
+                           double highest) {
+    return check_degrees(reader, "left", field->left, -360, 360) &&
+           check_order(reader, "left", field->left, "right", field->right) &&
+           check_degrees(reader, "right", field->right, field->left, field->left + 360) &&
+           check_degrees(reader, "down", field->down, -highest, highest) &&
+           check_degrees(reader, "up", field->up, -highest, highest) &&
+           check_order(reader, "down", field->down, "up", field->up);
 }
 
 bool display_check(const struct reader *reader, const struct display *display) {
@@ -157,6 +228,12 @@ bool display_check(const struct reader *reader, const struct display *display) {
     case DISPLAY_ANGLES:
         return check_opening(reader, "left", field->left, "right", field->right) &&
                check_opening(reader, "down", field->down, "up", field->up);
+    case DISPLAY_FISHEYE:
+        return check_fisheye(reader, &display->channel.fisheye);
+    case DISPLAY_EQUIRECTANGULAR:
+        return check_panorama(reader, field, 90);
+    case DISPLAY_CYLINDER:
+        return check_panorama(reader, field, steepest_cylinder);
     }
     abort();
 }
@@ -202,6 +279,9 @@ static bool read_shape(const struct reader *reader, bool is_new, struct display 
         display->type = type;
     }
     for (const struct field *field = types[type].fields; field->name; field++) {
+        if (starts_afresh && field->form == FIELD_NUMBER) {
+            memcpy((char *)display + field->offset, &field->usual, sizeof field->usual);
+        }
         if ((starts_afresh && field->is_required && !read_require(reader, field->name)) ||
             !read_field(reader, field, display)) {
             return false;
@@ -224,8 +304,42 @@ static bool borrow_label(const struct reader *reader, char **label) {
                        strlen(text), MAX_LABEL_BYTES);
 }
 
+static bool read_eye(const struct reader *reader, enum display_eye *eye) {
+    int index = (int)*eye - EYE_LEFT;
+    if (read_is_null(reader, "stereo")) {
+        *eye = EYE_MIDDLE;
+        return true;
+    }
+    bool read = read_choice(reader, "stereo", eye_names, &index);
+    *eye = index + EYE_LEFT;
+    return read;
+}
+
+static bool check_mesh(const struct reader *reader, const struct named_display *named) {
+    enum display_type type = named->display.type;
+    return !named->warp || !named->warp->mesh || type == DISPLAY_SCREEN || type == DISPLAY_ANGLES ||
+           blob_mesh_space(named->warp->mesh) == MESH_PICTURE ||
+           read_refuse(reader, PROBLEM_CONTRADICTION, "warp.mesh",
+                       "holds points in the room, so the type must be screen or angles, not %s",
+                       display_type_name(type));
+}
+
+static bool check_room(const struct reader *displays, const struct display_set *set) {
+    if (set->warp_points > MAX_RIG_WARP_POINTS) {
+        return read_refuse(displays, PROBLEM_LIMIT, NULL,
+                           "would have more than the limit of %d points in grids and masks",
+                           MAX_RIG_WARP_POINTS);
+    }
+    return set->triangles <= MAX_RIG_TRIANGLES ||
+           read_refuse(displays, PROBLEM_LIMIT, NULL,
+                       "would need more than the limit of %d triangles for meshes, grids and "
+                       "curved pictures",
+                       MAX_RIG_TRIANGLES);
+}
+
 static bool add_display(const struct reader *displays, const char *name,
-                        const struct display_set *base, struct display_set *set) {
+                        const struct display_set *base, const struct world *world,
+                        struct display_set *set) {
     if (!name_check(name, NULL, displays->problem)) {
         return problem_within(displays->problem, "displays");
     }
@@ -237,15 +351,21 @@ static bool add_display(const struct reader *displays, const char *name,
     struct named_display named = before ? *before : (struct named_display){0};
     name_copy(named.name, name);
     struct reader reader;
-    if (!read_object(displays, name, &reader) || !read_shape(&reader, !before, &named.display) ||
-        !read_pixels(&reader, named.pixels) || !borrow_label(&reader, &named.label)) {
-        return false;
+    warp_retain(named.warp);
+    bool read = read_object(displays, name, &reader) &&
+                read_shape(&reader, !before, &named.display) &&
+                read_pixels(&reader, named.pixels) && borrow_label(&reader, &named.label) &&
+                read_eye(&reader, &named.eye) && warp_read(&reader, world, &named.warp) &&
+                check_mesh(&reader, &named);
+    if (read) {
+        display_set_add(set, &named);
     }
-    display_set_add(set, &named);
-    return true;
+    warp_release(named.warp);
+    return read && check_room(displays, set);
 }
 
-struct display_set *displays_read(const struct reader *displays, const struct display_set *base) {
+struct display_set *displays_read(const struct reader *displays, const struct display_set *base,
+                                  const struct world *world) {
     struct display_set *set = display_set_create();
     for (size_t i = 0; i < base->count; i++) {
         if (!read_member(displays, base->items[i].name)) {
@@ -255,7 +375,7 @@ struct display_set *displays_read(const struct reader *displays, const struct di
     const char *name;
     json_t *member;
     json_object_foreach ((json_t *)displays->object, name, member) {
-        if (!json_is_null(member) && !add_display(displays, name, base, set)) {
+        if (!json_is_null(member) && !add_display(displays, name, base, world, set)) {
             display_set_release(set);
             return NULL;
         }
@@ -297,6 +417,12 @@ void displays_emit(struct buffer *out, const char *key, const struct display_set
         }
         emit_shape(out, &named->display);
         emit_pixels(out, named->pixels);
+        if (named->eye != EYE_MIDDLE) {
+            emit_string(out, "stereo", eye_names[named->eye - EYE_LEFT]);
+        }
+        if (named->warp) {
+            warp_emit(out, "warp", named->warp);
+        }
         emit_object_end(out);
     }
     emit_object_end(out);

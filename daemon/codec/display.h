@@ -2,14 +2,16 @@
 #pragma once
 
 #include "daemon/model/rig/display_set.h"
+#include "daemon/model/world.h"
 #include "protocol/base/buffer.h"
 #include "protocol/json/read.h"
 
 const char *display_type_name(enum display_type type);
 
 /* A new set: `base` with the members of `displays` merged in by name, and each of those field by
- * field. null removes one. Returns NULL on a problem. */
-struct display_set *displays_read(const struct reader *displays, const struct display_set *base);
+ * field. null removes one. `world` has the meshes and maps. Returns NULL on a problem. */
+struct display_set *displays_read(const struct reader *displays, const struct display_set *base,
+                                  const struct world *world);
 
 void displays_emit(struct buffer *out, const char *key, const struct display_set *set);
 

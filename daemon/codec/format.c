@@ -40,6 +40,20 @@ static bool has_scene_clock(const struct document *document) {
     return ((const struct camera *)document)->clock.is_set;
 }
 
+static bool has_warp(const struct document *document) {
+    const struct rig *rig = (const struct rig *)document;
+    return rig_has_warps(rig) || rig->show.gamma_pattern || *rig->show.marked;
+}
+
+static bool has_display_for_one_eye(const struct document *document) {
+    const struct display_set *set = ((const struct rig *)document)->displays;
+    bool found = false;
+    for (size_t i = 0; !found && i < set->count; i++) {
+        found = set->items[i].eye != EYE_MIDDLE;
+    }
+    return found;
+}
+
 /* Each kind has a row, and so has each member or value that came after its kind.
  * tests/system/formats.test.mjs fails for one that is missing. */
 static const struct feature features[] = {
@@ -56,6 +70,8 @@ static const struct feature features[] = {
     {2, DOCUMENT_CUE, "an event", NULL},
     {2, DOCUMENT_EVENT, "an event", NULL},
     {1, DOCUMENT_RIG, "a rig", NULL},
+    {2, DOCUMENT_RIG, "a warp, a blend or a curved display", has_warp},
+    {2, DOCUMENT_RIG, "a display for one eye", has_display_for_one_eye},
     {2, DOCUMENT_RIG, "a tracked thing", has_tracked_things},
     {2, DOCUMENT_CALIBRATION, "a tracker's calibration", NULL},
 };

@@ -3,6 +3,11 @@
 #include "daemon/model/rig/display_set.h"
 #include "protocol/json/read.h"
 
-/* The displays that a `layout` stands for, as a new set; or NULL on a problem. `aspect` becomes the
- * rig's: that of a wall, else 0. */
-struct display_set *layout_read(const struct reader *layout, double *aspect);
+/* What a layout makes of the rig's members of these names. */
+struct layout_settings {
+    double aspect; /* 0 unless it has tiles or is a wall */
+    bool blend;
+};
+
+/* The displays that a `layout` stands for, as a new set; or NULL on a problem. */
+struct display_set *layout_read(const struct reader *layout, struct layout_settings *settings);

@@ -14,8 +14,8 @@ static const double longest_timeout = 60;
 static const char *const mode_names[] = {"latest", "timed", "lockstep", NULL};
 
 static const char *const own_fields[] = {
-    "camera", "scale",    "aspect", "head",     "eye_separation", "sync", "show",
-    "cut",    "displays", "layout", "warnings", "tracked",        NULL};
+    "camera", "scale",    "aspect", "head",     "eye_separation", "sync",  "show",
+    "cut",    "displays", "layout", "warnings", "tracked",        "blend", NULL};
 
 static bool read_head(const struct reader *body, struct rig *rig) {
     struct reader head;
@@ -38,12 +38,31 @@ static bool read_sync(const struct reader *body, struct rig *rig) {
     return read;
 }
 
+static bool read_mark(const struct reader *show, struct rig *rig) {
+    if (read_is_null(show, "mark")) {
+        rig->show.marked[0] = '\0';
+        rig->show.mark = (struct vec2){0, 0};
+        return true;
+    }
+    struct reader mark;
+    double point[2] = {rig->show.mark.x, rig->show.mark.y};
+    bool read =
+        read_object(show, "mark", &mark) &&
+        read_only(&mark, (const char *const[]){"display", "point", NULL}) &&
+        (!mark.object || (read_require(&mark, "display") && read_require(&mark, "point"))) &&
+        read_name(&mark, "display", rig->show.marked) && read_numbers(&mark, "point", 2, point);
+    rig->show.mark = (struct vec2){point[0], point[1]};
+    return read;
+}
+
 static bool read_show(const struct reader *body, struct rig *rig) {
     struct reader show;
     return read_object(body, "show", &show) &&
-           read_only(&show, (const char *const[]){"pattern", "overlay", NULL}) &&
+           read_only(&show,
+                     (const char *const[]){"pattern", "overlay", "gamma_pattern", "mark", NULL}) &&
            read_bool(&show, "pattern", &rig->show.pattern) &&
-           read_bool(&show, "overlay", &rig->show.overlay);
+           read_bool(&show, "overlay", &rig->show.overlay) &&
+           read_bool(&show, "gamma_pattern", &rig->show.gamma_pattern) && read_mark(&show, rig);
 }
 
 static bool read_factor(const struct reader *body, const char *key, double *factor) {
@@ -70,7 +89,8 @@ static void take_displays(struct rig *rig, const struct rig *current, struct dis
     }
 }
 
-static bool read_displays(const struct reader *body, const struct rig *current, struct rig *rig) {
+static bool read_displays(const struct reader *body, const struct world *world,
+                          const struct rig *current, struct rig *rig) {
     struct reader displays;
     if (!read_object(body, "displays", &displays)) {
         return false;
@@ -78,15 +98,15 @@ static bool read_displays(const struct reader *body, const struct rig *current, 
     if (!displays.object && rig->displays->count > 0) {
         return true;
     }
-    struct display_set *set = displays_read(&displays, rig->displays);
+    struct display_set *set = displays_read(&displays, rig->displays, world);
     if (set) {
         take_displays(rig, current, set);
     }
     return set != NULL;
 }
 
-/* A rig that was read, given a `layout` and written back still has its old displays and aspect.
- * Those give way; any others that were given were meant. */
+/* A rig that was read, given a `layout` and written back still has its old displays, aspect and
+ * blend. Those give way; any others that were given were meant. */
 static bool read_layout(const struct reader *body, const struct rig *current, struct rig *rig) {
     struct reader layout;
     if (!read_object(body, "layout", &layout)) {
@@ -100,14 +120,17 @@ static bool read_layout(const struct reader *body, const struct rig *current, st
         return read_refuse(body, PROBLEM_CONTRADICTION, "layout",
                            "replaces all displays, so it cannot be given together with displays");
     }
-    double aspect = 0;
-    struct display_set *set = layout_read(&layout, &aspect);
+    struct layout_settings settings;
+    struct display_set *set = layout_read(&layout, &settings);
     if (!set) {
         return false;
     }
     take_displays(rig, current, set);
     if (!read_member(body, "aspect") || (has_displays && rig->aspect == current->aspect)) {
-        rig->aspect = aspect;
+        rig->aspect = settings.aspect;
+    }
+    if (!read_member(body, "blend") || (has_displays && rig->blend == current->blend)) {
+        rig->blend = settings.blend;
     }
     return true;
 }
@@ -123,14 +146,16 @@ static bool read_cut(const struct reader *body, const struct rig *current, struc
     return true;
 }
 
-bool rig_read(const struct reader *body, const struct rig *current, struct rig *rig) {
+bool rig_read(const struct reader *body, const struct world *world, const struct rig *current,
+              struct rig *rig) {
     const char *const *const known[] = {own_fields, document_header_fields, NULL};
     return read_only_any(body, known) && read_name(body, "camera", rig->camera) &&
            read_factor(body, "scale", &rig->scale) && read_aspect(body, rig) &&
            read_head(body, rig) && tracked_read(body, &rig->tracked) &&
            read_between(body, "eye_separation", 0, DISPLAY_LARGEST_LENGTH, &rig->eye_separation) &&
-           read_sync(body, rig) && read_show(body, rig) && read_displays(body, current, rig) &&
-           read_layout(body, current, rig) && read_cut(body, current, rig);
+           read_sync(body, rig) && read_show(body, rig) && read_bool(body, "blend", &rig->blend) &&
+           read_displays(body, world, current, rig) && read_layout(body, current, rig) &&
+           read_cut(body, current, rig);
 }
 
 bool rig_check_camera(const struct rig *rig, const struct world *world, struct problem *problem) {
@@ -162,7 +187,19 @@ void rig_emit_settings(struct buffer *out, const struct rig *rig) {
     emit_object_begin(out, "show");
     emit_bool(out, "pattern", rig->show.pattern);
     emit_bool(out, "overlay", rig->show.overlay);
+    if (rig->show.gamma_pattern) {
+        emit_bool(out, "gamma_pattern", true);
+    }
+    if (*rig->show.marked) {
+        emit_object_begin(out, "mark");
+        emit_string(out, "display", rig->show.marked);
+        emit_numbers(out, "point", (double[]){rig->show.mark.x, rig->show.mark.y}, 2);
+        emit_object_end(out);
+    }
     emit_object_end(out);
+    if (rig->blend) {
+        emit_bool(out, "blend", true);
+    }
 }
 
 static void emit_record(struct buffer *out, const struct document *document,
@@ -179,7 +216,7 @@ static struct document *read_record(const struct reader *record, const char *nam
                                     enum record_form form, const struct world *world) {
     struct rig *rig = rig_create(name);
     /* A stored rig is kept even if its camera could not be read; its views wait for that. */
-    if (!rig_read(record, NULL, rig) ||
+    if (!rig_read(record, world, NULL, rig) ||
         (form == RECORD_BACKUP && !rig_check_camera(rig, world, record->problem))) {
         document_release(&rig->document);
         return NULL;

@@ -6,7 +6,8 @@
 
 /* Applies a write, but for its label, to `rig`: a copy for a PATCH, a new one for a PUT. `current`
  * is the version in the world, or NULL. After a problem `rig` is only good for releasing. */
-bool rig_read(const struct reader *body, const struct rig *current, struct rig *rig);
+bool rig_read(const struct reader *body, const struct world *world, const struct rig *current,
+              struct rig *rig);
 
 /* Refuses a rig whose camera is not in the world. */
 bool rig_check_camera(const struct rig *rig, const struct world *world, struct problem *problem);

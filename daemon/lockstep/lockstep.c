@@ -276,6 +276,13 @@ bool lockstep_leave(struct call *call) {
     return reply_with_frame(call, newest);
 }
 
+const struct options *lockstep_options(const struct lockstep *lockstep, const struct peer *peer,
+                                       const char *rig) {
+    const struct map *nodes = nodes_of(lockstep, peer);
+    const struct node *node = nodes ? map_get(nodes, rig) : NULL;
+    return node ? &node->options : NULL;
+}
+
 struct tally {
     struct buffer *out;
     bool late;

@@ -3,6 +3,7 @@
 
 #include "daemon/api/peer.h"
 
+struct options;
 struct runtime;
 struct lockstep;
 
@@ -12,6 +13,10 @@ void lockstep_destroy(struct lockstep *lockstep);
 
 /* The peer is about to be freed. */
 void lockstep_forget(struct lockstep *lockstep, struct peer *peer);
+
+/* The options with which the peer has joined the rig, or NULL. */
+const struct options *lockstep_options(const struct lockstep *lockstep, const struct peer *peer,
+                                       const char *rig);
 
 /* Adds what lockstep knows of it to the peer's open object in `nodes`. */
 void lockstep_emit_node(const struct lockstep *lockstep, const struct peer *peer,

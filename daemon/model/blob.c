@@ -48,3 +48,28 @@ bool blob_open_map(const struct blob *blob, struct image *image, struct problem 
     buffer_finish(&bytes);
     return done;
 }
+
+enum mesh_space blob_mesh_space(const struct blob *blob) {
+    enum {
+        HEAD_CHARACTERS = 8,
+        SPACE_AT = 4
+    };
+    struct buffer head = {0};
+    bool is_screen = blob->base64_length > HEAD_CHARACTERS &&
+                     blob_decode(blob, 0, HEAD_CHARACTERS, &head) &&
+                     head.data[SPACE_AT] == MESH_SCREEN;
+    buffer_finish(&head);
+    return is_screen ? MESH_SCREEN : MESH_PICTURE;
+}
+
+void blob_retain(const struct blob *blob) {
+    if (blob) {
+        document_retain(&blob->document);
+    }
+}
+
+void blob_release(const struct blob *blob) {
+    if (blob) {
+        document_release(&blob->document);
+    }
+}

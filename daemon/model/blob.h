@@ -30,4 +30,10 @@ bool blob_decode(const struct blob *blob, size_t start, size_t length, struct bu
 bool blob_open_mesh(const struct blob *blob, struct mesh *mesh, struct problem *problem);
 bool blob_open_map(const struct blob *blob, struct image *image, struct problem *problem);
 
+enum mesh_space blob_mesh_space(const struct blob *blob);
+
+/* Both take NULL. */
+void blob_retain(const struct blob *blob);
+void blob_release(const struct blob *blob);
+
 typedef void blob_visitor(const struct blob *blob, void *context);

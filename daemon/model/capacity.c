@@ -8,6 +8,11 @@
 #include "daemon/model/preset.h"
 #include "daemon/model/rig/rig.h"
 
+/* So many points of warps take as much room in a backup as one display. */
+enum {
+    POINTS_AS_A_DISPLAY = 8
+};
+
 static const struct {
     const char *noun;
     size_t limit;
@@ -43,8 +48,10 @@ size_t document_parts(const struct document *document) {
     case DOCUMENT_CUE:
     case DOCUMENT_EVENT:
         return data_bytes(((const struct event *)document)->data);
-    case DOCUMENT_RIG:
-        return ((const struct rig *)document)->displays->count;
+    case DOCUMENT_RIG: {
+        const struct display_set *set = ((const struct rig *)document)->displays;
+        return set->count + set->warp_points / POINTS_AS_A_DISPLAY;
+    }
     default:
         return 0;
     }

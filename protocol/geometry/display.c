@@ -27,8 +27,7 @@ static void prepare_tile(struct display *display) {
         (struct window){tile->x, tile->x + tile->width, 1 - (tile->y + tile->height), 1 - tile->y};
 }
 
-static void prepare_channel(struct display *display) {
-    const struct field_of_view *field = &display->channel.field;
+static void prepare_channel(struct display *display, const struct field_of_view *field) {
     display->space = SPACE_SPHERE;
     display->basis = basis_from_angles(display->channel.angles);
     display->window = (struct window){tan_degrees(field->left), tan_degrees(field->right),
@@ -44,9 +43,45 @@ void display_prepare(struct display *display) {
         prepare_screen(display);
         break;
     case DISPLAY_ANGLES:
-        prepare_channel(display);
+        prepare_channel(display, &display->channel.field);
+        break;
+    case DISPLAY_FISHEYE:
+    case DISPLAY_EQUIRECTANGULAR:
+    case DISPLAY_CYLINDER:
+        prepare_channel(display, &(struct field_of_view){-45, 45, -45, 45});
         break;
     }
+}
+
+bool display_is_curved(const struct display *display) {
+    return display->type >= DISPLAY_FISHEYE;
+}
+
+struct vec3 curved_direction(const struct display *display, struct vec2 point) {
+    if (display->type == DISPLAY_FISHEYE) {
+        return fisheye_direction(&display->channel.fisheye, point);
+    }
+    return panorama_direction(&display->channel.field, display->type == DISPLAY_CYLINDER, point);
+}
+
+struct vec2 curved_point(const struct display *display, struct vec3 direction) {
+    if (display->type == DISPLAY_FISHEYE) {
+        return fisheye_point(&display->channel.fisheye, direction);
+    }
+    return panorama_point(&display->channel.field, display->type == DISPLAY_CYLINDER, direction);
+}
+
+double curved_aspect(const struct display *display) {
+    const struct fisheye *fisheye = &display->channel.fisheye;
+    const struct field_of_view *field = &display->channel.field;
+    if (display->type == DISPLAY_FISHEYE) {
+        return (1 - fisheye->crop.left - fisheye->crop.right) /
+               (1 - fisheye->crop.top - fisheye->crop.bottom);
+    }
+    double height = display->type == DISPLAY_CYLINDER
+                        ? to_degrees(tan_degrees(field->up) - tan_degrees(field->down))
+                        : field->up - field->down;
+    return (field->right - field->left) / height;
 }
 
 double screen_corner_angle(const struct screen *screen) {
@@ -173,6 +208,9 @@ enum view_outcome display_view(const struct display *display, const struct mount
     case DISPLAY_SCREEN:
         return screen_view(display, mount, eye_offset, view);
     case DISPLAY_ANGLES:
+    case DISPLAY_FISHEYE:
+    case DISPLAY_EQUIRECTANGULAR:
+    case DISPLAY_CYLINDER:
         return channel_view(display, mount, eye_offset, view);
     }
     abort();

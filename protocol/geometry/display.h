@@ -2,6 +2,7 @@
  * space of the camera that the rig rides on. */
 #pragma once
 
+#include "protocol/geometry/curved.h"
 #include "protocol/geometry/view.h"
 
 /* Within these bounds every display has a regular frustum, wherever the head is. */
@@ -15,12 +16,15 @@
 enum display_type {
     DISPLAY_TILE,
     DISPLAY_SCREEN,
-    DISPLAY_ANGLES
+    DISPLAY_ANGLES,
+    DISPLAY_FISHEYE,
+    DISPLAY_EQUIRECTANGULAR,
+    DISPLAY_CYLINDER
 };
 
 /* Outside the enum, so that a switch must name every type and nothing else. */
 enum {
-    DISPLAY_TYPES = DISPLAY_ANGLES + 1
+    DISPLAY_TYPES = DISPLAY_CYLINDER + 1
 };
 
 /* Where a display's picture lies. Only displays of one space have seams with each other. */
@@ -40,16 +44,14 @@ struct screen {
     struct vec3 lower_left, lower_right, upper_left;
 };
 
-/* Signed degrees from the axis of view, so that `left` and `down` are usually negative. */
-struct field_of_view {
-    double left, right, down, up;
-};
-
-/* A fixed view from a fixed place: a projector, a channel of a dome or the face of a cube. */
+/* A fixed view from a fixed place: a projector, the face of a cube, or a curved picture. */
 struct channel {
     struct vec3 position;
     struct angles angles;
-    struct field_of_view field;
+    union {
+        struct field_of_view field;
+        struct fisheye fisheye;
+    };
 };
 
 /* A rectangle at right angles to the axis of view. */
@@ -69,7 +71,8 @@ struct display {
     enum display_space space;
     struct basis basis;
     /* A tile's lies in the picture, which runs from 0 to 1 from the bottom left; a screen's in its
-     * own plane, from its lower left corner; a channel's at depth 1. */
+     * own plane, from its lower left corner; a channel's at depth 1. That of a curved picture
+     * spans 90 degrees, and stands in for it. */
     struct window window;
 };
 
@@ -96,6 +99,16 @@ enum view_outcome {
 
 /* Call it once the given members are set and within bounds, before any function below. */
 void display_prepare(struct display *display);
+
+/* Whether no single flat view can hold its picture. The next three are only for those. */
+bool display_is_curved(const struct display *display);
+
+/* Between a point of the picture and a direction in the display's eye space. */
+struct vec3 curved_direction(const struct display *display, struct vec2 point);
+struct vec2 curved_point(const struct display *display, struct vec3 direction);
+
+/* The width over the height at which its middle is not stretched. */
+double curved_aspect(const struct display *display);
 
 /* The angle at the lower left corner, in degrees: 90 for a rectangle. */
 double screen_corner_angle(const struct screen *screen);

@@ -156,15 +156,22 @@ async function visitRigs(tour) {
     { type: 'ring', count: 3, span: 180, fovy: 40 },
     { type: 'cave', size: [3, 3, 3], faces: ['front', 'floor'] },
     { type: 'cube' },
+    { type: 'projectors', columns: 2, overlap: 0.2, pixels: [64, 36] },
+    { type: 'dome', fov: 180, tilt: 27 },
   ];
   for (const layout of layouts) {
     const url = await tour.document('rigs', layout.type, { layout, head: { position: [0, 0, -9] }, tracked: { wand: { buttons: [true] } } });
     const { views } = await tour.http(200, 'GET', `${url}/views`);
     await tour.http(200, 'GET', `${url}/views?stereo=both`);
-    await tour.http(200, 'GET', `${url}/views/${Object.keys(views)[0]}?stereo=left`);
+    const view = `${url}/views/${Object.keys(views)[0]}`;
+    await tour.http(200, 'GET', `${view}?stereo=left`);
+    await tour.http(200, 'GET', `${view}/warp`);
+    await tour.http(200, 'POST', `${view}/project`, { points: [[0, 0, 0], [0, 0, 99]], viewport: [4, 4] });
+    await tour.http(200, 'POST', `${view}/unproject`, { pixels: [[0, 0], [2, 2]], viewport: [4, 4] });
     await tour.http(200, 'GET', `${url}/report`);
   }
-  await tour.http(200, 'PATCH', '/v1/rigs/cube', { displays: { up: null, front: { label: 'Ahead' } } });
+  const warp = { corners: [[0, 0], [1, 0.1], [1, 1], [0, 1]], grid: { columns: 2, rows: 3 }, rotate: 90, gamma: null };
+  await tour.http(200, 'PATCH', '/v1/rigs/cube', { displays: { up: null, front: { label: 'Ahead', stereo: 'left', warp } } });
 }
 
 async function visitWebSocket(tour) {

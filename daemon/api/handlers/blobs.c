@@ -2,9 +2,11 @@
 #include <stdlib.h>
 
 #include "daemon/api/handlers/handlers.h"
+#include "daemon/api/services.h"
 #include "daemon/api/task.h"
 #include "daemon/codec/blob.h"
 #include "daemon/store/collector.h"
+#include "daemon/warp/warper.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
 
@@ -66,6 +68,12 @@ static void destroy_download(struct task *task) {
 }
 
 bool blobs_get(struct call *call) {
+    call->task = products_download(warper_products(call->services->warper), call->name);
+    if (call->task) {
+        call->raw =
+            (struct raw_body){.content_type = "application/octet-stream", .headers = immutable};
+        return true;
+    }
     const struct blob *blob = call_subject(call);
     if (!blob) {
         return false;

@@ -1,15 +1,11 @@
 /* What follows from a camera's shot: its geometry, project and unproject. */
 #include "daemon/codec/geometry.h"
 #include "daemon/api/handlers/handlers.h"
+#include "daemon/codec/question.h"
 #include "daemon/model/camera.h"
 #include "protocol/geometry/analysis.h"
 #include "protocol/geometry/scalar.h"
 #include "protocol/json/emit.h"
-
-enum {
-    /* Bounds how long one question can hold up the loop. */
-    MAX_POINTS = 10000
-};
 
 const char *const geometry_fields[] = {"rev",
                                        "time",
@@ -124,99 +120,36 @@ bool geometry_get(struct call *call) {
     return true;
 }
 
-/* A list of points or pixels, with the viewport that they belong to. */
-struct question {
-    const char *key;
-    const json_t *items;
-    double viewport[2];
-};
-
-static bool read_question(const struct reader *body, struct question *question) {
-    double *viewport = question->viewport;
-    return read_only(body, (const char *const[]){question->key, "viewport", NULL}) &&
-           read_require(body, question->key) &&
-           read_array(body, question->key, MAX_POINTS, &question->items) &&
-           read_require(body, "viewport") && read_numbers(body, "viewport", 2, viewport) &&
-           ((is_usable_size(viewport[0]) && is_usable_size(viewport[1])) ||
-            read_refuse(body, PROBLEM_INVALID_VALUE, "viewport",
-                        "must be a width and a height above 0, and at most %g", GEOMETRY_LARGEST));
-}
-
-static bool read_item(const struct reader *body, const struct question *question, size_t index,
-                      size_t count, double *numbers) {
-    const json_t *item = json_array_get(question->items, index);
-    bool fits = json_array_size(item) == count;
-    bool in_bounds = true;
-    for (size_t i = 0; fits && i < count; i++) {
-        const json_t *number = json_array_get(item, i);
-        fits = json_is_number(number);
-        numbers[i] = json_number_value(number);
-        in_bounds = in_bounds && fabs(numbers[i]) <= GEOMETRY_LARGEST;
-    }
-    if (fits && in_bounds) {
-        return true;
-    }
-    char key[32];
-    snprintf(key, sizeof key, "%s[%zu]", question->key, index);
-    return fits ? read_refuse(body, PROBLEM_INVALID_VALUE, key, "is too large; the limit is %g",
-                              GEOMETRY_LARGEST)
-                : read_refuse(body, PROBLEM_WRONG_TYPE, key, "must be an array of %zu numbers",
-                              count);
-}
-
-static void emit_projected(struct buffer *out, const struct projected *point,
-                           const double viewport[2]) {
-    double pixel[2] = {point->x * viewport[0], point->y * viewport[1]};
-    emit_object_begin(out, NULL);
-    /* Behind the eye the division by w would give a mirrored place that looks real. */
-    if (point->in_front && vec3_is_finite(point->ndc) && isfinite(pixel[0] + pixel[1])) {
-        emit_vec3(out, "ndc", point->ndc, AXES_Y_UP);
-        emit_numbers(out, "pixel", pixel, 2);
-    } else {
-        emit_null(out, "ndc");
-        emit_null(out, "pixel");
-    }
-    emit_bool(out, "visible", point->visible);
-    emit_object_end(out);
-}
-
 bool geometry_project(struct call *call) {
     struct view view;
-    struct question question = {.key = "points"};
-    if (!begin_answer(call, &view) || !read_question(&call->body, &question)) {
+    struct question question;
+    if (!begin_answer(call, &view) || !question_read(&call->body, QUESTION_POINTS, &question)) {
         return false;
     }
     const struct conventions *conventions = &call->options->conventions;
     emit_array_begin(call->out, "points");
-    for (size_t i = 0; i < json_array_size(question.items); i++) {
-        double given[3] = {0};
-        if (!read_item(&call->body, &question, i, 3, given)) {
-            return false;
-        }
-        struct vec3 point = vec3_from_axes(vec3(given[0], given[1], given[2]), conventions->axes);
+    for (size_t i = 0; i < question.count; i++) {
+        struct vec3 point = vec3_from_axes(question.items[i], conventions->axes);
         struct projected projected = view_project(&view, conventions, point);
-        emit_projected(call->out, &projected, question.viewport);
+        question_emit_projected(call->out, &question, &projected);
     }
     emit_array_end(call->out);
     emit_object_end(call->out);
+    question_finish(&question);
     return true;
 }
 
 bool geometry_unproject(struct call *call) {
     struct view view;
-    struct question question = {.key = "pixels"};
-    if (!begin_answer(call, &view) || !read_question(&call->body, &question)) {
+    struct question question;
+    if (!begin_answer(call, &view) || !question_read(&call->body, QUESTION_PIXELS, &question)) {
         return false;
     }
     enum world_axes axes = call->options->conventions.axes;
     emit_array_begin(call->out, "rays");
-    for (size_t i = 0; i < json_array_size(question.items); i++) {
-        double pixel[2] = {0};
-        if (!read_item(&call->body, &question, i, 2, pixel)) {
-            return false;
-        }
-        struct ray ray =
-            view_ray(&view, pixel[0] / question.viewport[0], pixel[1] / question.viewport[1]);
+    for (size_t i = 0; i < question.count; i++) {
+        struct vec2 place = question_place(&question, i);
+        struct ray ray = view_ray(&view, place.x, place.y);
         emit_object_begin(call->out, NULL);
         emit_vec3(call->out, "origin", ray.origin, axes);
         emit_vec3(call->out, "direction", ray.direction, axes);
@@ -224,5 +157,6 @@ bool geometry_unproject(struct call *call) {
     }
     emit_array_end(call->out);
     emit_object_end(call->out);
+    question_finish(&question);
     return true;
 }

@@ -52,6 +52,9 @@ extern const char *const view_fields[];
 /* calibrations.c */
 call_handler calibrations_get, calibrations_put;
 
+/* warp/output.c and warp/rays.c */
+call_handler warps_get, rays_project, rays_unproject;
+
 /* lockstep.c */
 call_handler lockstep_join, lockstep_ready, lockstep_leave;
 

@@ -4,9 +4,12 @@
 #include <stdio.h>
 
 #include "daemon/api/handlers/handlers.h"
+#include "daemon/api/hub.h"
 #include "daemon/codec/display.h"
 #include "daemon/codec/geometry.h"
 #include "daemon/model/rig/seams.h"
+#include "daemon/warp/unwarped.h"
+#include "protocol/base/alloc.h"
 #include "protocol/geometry/scalar.h"
 #include "protocol/json/emit.h"
 
@@ -69,16 +72,7 @@ static double angle_to(const struct frustum *frustum, double side) {
     return frustum->orthographic ? 0 : tidy(atan2_degrees(side, frustum->near));
 }
 
-static void emit_display(struct buffer *out, const struct named_display *named,
-                         const struct view *view, enum world_axes axes) {
-    const struct frustum *frustum = &view->frustum;
-    emit_object_begin(out, named->name);
-    emit_string(out, "type", display_type_name(named->display.type));
-    emit_vec3(out, "eye", view->eye, axes);
-    struct angles angles = angles_from_basis(&view->basis);
-    emit_number(out, "yaw", angles.yaw);
-    emit_number(out, "pitch", angles.pitch);
-    emit_number(out, "roll", angles.roll);
+static void emit_flat_field(struct buffer *out, const struct frustum *frustum) {
     emit_number(out, "left", angle_to(frustum, frustum->left));
     emit_number(out, "right", angle_to(frustum, frustum->right));
     emit_number(out, "down", angle_to(frustum, frustum->bottom));
@@ -86,11 +80,50 @@ static void emit_display(struct buffer *out, const struct named_display *named,
     emit_number(out, "fovx", frustum_fovx(frustum));
     emit_number(out, "fovy", frustum_fovy(frustum));
     emit_number(out, "aspect", tidy(frustum_aspect(frustum)));
+}
+
+/* A fisheye's angles are from its apex, and up is toward the top of its picture. */
+static void emit_curved_field(struct buffer *out, const struct display *display) {
+    struct field_of_view field = display->channel.field;
+    if (display->type == DISPLAY_FISHEYE) {
+        const struct fisheye *fisheye = &display->channel.fisheye;
+        struct vec2 first = fisheye_from_middle(fisheye, (struct vec2){0, 0});
+        struct vec2 last = fisheye_from_middle(fisheye, (struct vec2){1, 1});
+        double half = fisheye->fov / 2;
+        field = (struct field_of_view){half * clamp(first.x, -1, 1), half * clamp(last.x, -1, 1),
+                                       -half * clamp(last.y, -1, 1), -half * clamp(first.y, -1, 1)};
+    }
+    emit_number(out, "left", tidy(field.left));
+    emit_number(out, "right", tidy(field.right));
+    emit_number(out, "down", tidy(field.down));
+    emit_number(out, "up", tidy(field.up));
+    emit_number(out, "fovx", tidy(field.right - field.left));
+    emit_number(out, "fovy", tidy(field.up - field.down));
+    emit_number(out, "aspect", tidy(curved_aspect(display)));
+}
+
+static void emit_display(struct buffer *out, const struct named_display *named,
+                         const struct view *view, bool blend, enum world_axes axes) {
+    emit_object_begin(out, named->name);
+    emit_string(out, "type", display_type_name(named->display.type));
+    emit_vec3(out, "eye", view->eye, axes);
+    struct angles angles = angles_from_basis(&view->basis);
+    emit_number(out, "yaw", angles.yaw);
+    emit_number(out, "pitch", angles.pitch);
+    emit_number(out, "roll", angles.roll);
+    if (display_is_curved(&named->display)) {
+        emit_curved_field(out, &named->display);
+    } else {
+        emit_flat_field(out, &view->frustum);
+    }
     if (named->display.type == DISPLAY_SCREEN) {
         const struct window *window = &named->display.window;
         emit_numbers(out, "size", (double[]){tidy(window->right), tidy(window->top)}, 2);
     }
     emit_pixels(out, named->pixels);
+    if (display_is_warped(named, blend)) {
+        emit_bool(out, "warped", true);
+    }
     emit_object_end(out);
 }
 
@@ -120,9 +153,13 @@ static void warn_of_display(struct buffer *out, const struct named_display *name
                             const struct mount *mount) {
     struct view view;
     report_emit_outcome(out, named->name, display_view(&named->display, mount, 0, &view));
-    if (named->pixels[0] > 0) {
+    const struct warp *warp = display_warp(named);
+    /* Corners, a grid or a mesh give the picture a shape of their own. */
+    if (named->pixels[0] > 0 && !warp->has_corners && !warp->grid.points && !warp->mesh) {
         double pixel_aspect = (double)named->pixels[0] / named->pixels[1];
-        double shape = frustum_aspect(&view.frustum);
+        double shape = display_is_curved(&named->display) ? curved_aspect(&named->display)
+                                                          : frustum_aspect(&view.frustum);
+        shape = warp->quarter_turns % 2 ? 1 / shape : shape;
         if (fabs(pixel_aspect / shape - 1) > tolerated_stretch) {
             warn(out,
                  "%s has %dx%d pixels, an aspect of %.4g, but its view has an aspect of %.4g: "
@@ -135,11 +172,34 @@ static void warn_of_display(struct buffer *out, const struct named_display *name
     }
 }
 
-static void emit_warnings(struct buffer *out, const struct rig *rig, const struct mount *mount) {
+/* Nodes come and go with no change of revision, so a reply that names one has no ETag. */
+static void warn_of_nodes(struct call *call, const struct rig *rig) {
+    call_follow(call, DOCUMENT_RIG, HUB_NODES_KEY);
+    list_for_each (link, &call->services->peers) {
+        const struct peer *peer = CONTAINER_OF(link, struct peer, link);
+        const char *displays[MAX_DISPLAYS];
+        size_t count = unwarped_find(call->services, peer, rig, displays);
+        if (count > 0) {
+            warn(call->out,
+                 "the node %s%s%s draws %s%s without its warp: update its client, or have it "
+                 "follow the warp",
+                 peer->name ? peer->name : "", peer->name ? " at " : "at ", peer->address,
+                 displays[0], count > 1 ? " and others" : "");
+            call->rev = 0;
+        }
+    }
+}
+
+static void emit_warnings(struct call *call, const struct rig *rig, const struct mount *mount) {
+    struct buffer *out = call->out;
     bool only_tiles = true;
     emit_array_begin(out, "warnings");
     for (size_t i = 0; i < rig->displays->count; i++) {
         warn_of_display(out, &rig->displays->items[i], mount);
+        if (rig->blend && display_warp(&rig->displays->items[i])->alpha_map) {
+            warn(out, "%s has an alpha map, which dims it on top of the rig's blend",
+                 rig->displays->items[i].name);
+        }
         only_tiles = only_tiles && rig->displays->items[i].display.type == DISPLAY_TILE;
     }
     if (!only_tiles && mount->camera.frustum.orthographic) {
@@ -148,6 +208,9 @@ static void emit_warnings(struct buffer *out, const struct rig *rig, const struc
     }
     if (rig->displays->count == 0) {
         warn(out, "the rig has no displays");
+    }
+    if (rig_has_warps(rig)) {
+        warn_of_nodes(call, rig);
     }
     emit_array_end(out);
 }
@@ -171,11 +234,11 @@ bool rigs_report(struct call *call) {
         const struct named_display *named = &rig->displays->items[i];
         struct view view;
         display_view(&named->display, &mount, 0, &view);
-        emit_display(out, named, &view, call->options->conventions.axes);
+        emit_display(out, named, &view, rig->blend, call->options->conventions.axes);
     }
     emit_object_end(out);
     emit_seams(out, rig->displays);
-    emit_warnings(out, rig, &mount);
+    emit_warnings(call, rig, &mount);
     emit_object_end(out);
     return true;
 }

@@ -5,8 +5,8 @@
 #include "protocol/json/emit.h"
 
 const char *const rig_fields[] = {
-    "name", "label",          "rev",  "time", "cut",      "camera",   "scale",   "aspect",
-    "head", "eye_separation", "sync", "show", "displays", "warnings", "tracked", NULL};
+    "name",           "label", "rev",  "time",     "cut",      "camera",  "scale", "aspect", "head",
+    "eye_separation", "sync",  "show", "displays", "warnings", "tracked", "blend", NULL};
 
 static bool reply_with(struct call *call, const struct rig *rig) {
     call->rev = rig->document.rev;
@@ -34,7 +34,8 @@ bool rigs_get(struct call *call) {
 
 /* Takes over the reference to `rig`. */
 static bool write_rig(struct call *call, const struct rig *current, struct rig *rig) {
-    if (!rig_read(&call->body, current, rig) || !document_read_label(&call->body, &rig->document) ||
+    if (!rig_read(&call->body, call->world, current, rig) ||
+        !document_read_label(&call->body, &rig->document) ||
         !rig_check_camera(rig, call->world, &call->problem)) {
         document_release(&rig->document);
         return false;

@@ -6,6 +6,7 @@
 #include "daemon/api/services.h"
 #include "daemon/base/warning.h"
 #include "daemon/lockstep/lockstep.h"
+#include "daemon/warp/unwarped.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
 
@@ -64,7 +65,7 @@ static void emit_subscription(const char *url, void *subscription, void *out) {
 }
 
 static void emit_node(const struct services *services, const struct peer *peer,
-                      struct buffer *out) {
+                      const struct rig **warped, struct buffer *out) {
     emit_object_begin(out, NULL);
     emit_integer(out, "id", peer->id);
     emit_string(out, "name", peer->name);
@@ -80,6 +81,7 @@ static void emit_node(const struct services *services, const struct peer *peer,
     }
     emit_integer(out, "skipped", peer->skipped);
     lockstep_emit_node(services->lockstep, peer, out);
+    unwarped_emit_node(services, peer, warped, out);
     emit_object_end(out);
 }
 
@@ -95,14 +97,16 @@ static void emit_devices(struct call *call, const char *key, struct list *device
 }
 
 bool status_nodes(struct call *call) {
+    const struct rig **warped = unwarped_rigs_to_check(call->world);
     emit_object_begin(call->out, NULL);
     emit_array_begin(call->out, "nodes");
     list_for_each (link, &call->services->peers) {
         const struct peer *peer = CONTAINER_OF(link, struct peer, link);
         if (peer->role != ROLE_MEMBER) {
-            emit_node(call->services, peer, call->out);
+            emit_node(call->services, peer, warped, call->out);
         }
     }
+    free(warped);
     emit_array_end(call->out);
     emit_devices(call, "inputs", &call->services->inputs);
     emit_devices(call, "outputs", &call->services->outputs);

@@ -127,10 +127,13 @@ static void emit_geometry(const struct reply *reply, const struct view *view) {
 enum view_outcome views_resolve(const struct rig *rig, const struct named_display *named,
                                 const struct mount *mount, const struct options *options,
                                 enum stereo_option eye, struct view *view) {
-    double side = eye == STEREO_LEFT ? -1 : eye == STEREO_RIGHT;
+    static const double asked_sides[] = {[STEREO_LEFT] = -1, [STEREO_RIGHT] = 1};
+    static const double own_sides[] = {[EYE_LEFT] = -1, [EYE_RIGHT] = 1};
+    double side = eye == STEREO_NONE ? own_sides[named->eye] : asked_sides[eye];
     enum view_outcome outcome =
         display_view(&named->display, mount, side * rig->eye_separation / 2, view);
-    if (options->aspect > 0) {
+    /* The passes of a curved display are cut from a square view. */
+    if (options->aspect > 0 && !display_is_curved(&named->display)) {
         struct frustum fitted = frustum_with_aspect(&view->frustum, options->aspect);
         view->frustum = frustum_is_valid(&fitted) ? fitted : view->frustum;
     }
@@ -205,8 +208,8 @@ size_t views_emit(struct buffer *out, const char *key, const struct rig *rig,
     return count;
 }
 
-static const struct named_display *find_display(const struct rig *rig, const char *name,
-                                                struct problem *problem) {
+const struct named_display *views_find_display(const struct rig *rig, const char *name,
+                                               struct problem *problem) {
     const struct display_set *set = rig->displays;
     const struct named_display *named = display_set_find(set, name);
     if (!named) {
@@ -229,7 +232,7 @@ bool views_check_displays(const struct rig *rig, const char *displays, struct pr
         if (!name_check(name, NULL, problem)) {
             return problem_within(problem, "displays");
         }
-        if (rig && !find_display(rig, name, problem)) {
+        if (rig && !views_find_display(rig, name, problem)) {
             return false;
         }
     }
@@ -256,23 +259,41 @@ bool views_get_all(struct call *call) {
     return true;
 }
 
-bool views_get_one(struct call *call) {
+static const struct named_display *begin_one(struct call *call, struct reply *reply) {
     if (call->options->stereo == STEREO_BOTH || call->options->displays) {
         const char *option = call->options->displays ? "displays" : "stereo";
-        return problem_set(&call->problem, PROBLEM_INVALID_VALUE, option,
-                           "displays and stereo=both give several views, so they belong to "
-                           "/v1/rigs/%s/views?displays=%s",
-                           call->name, call->part);
+        problem_set(&call->problem, PROBLEM_INVALID_VALUE, option,
+                    "displays and stereo=both give several views, so they belong to "
+                    "/v1/rigs/%s/views?displays=%s",
+                    call->name, call->part);
+        return NULL;
     }
     const struct rig *rig;
     const struct camera *camera = find_rig_and_camera(call, &rig);
     const struct named_display *named =
-        camera ? find_display(rig, call->part, &call->problem) : NULL;
-    if (!named) {
-        return false;
+        camera ? views_find_display(rig, call->part, &call->problem) : NULL;
+    if (named) {
+        reply_init(reply, call->out, rig, camera, call->options);
     }
+    return named;
+}
+
+bool views_get_one(struct call *call) {
     struct reply reply;
-    reply_init(&reply, call->out, rig, camera, call->options);
-    emit_view(&reply, NULL, named, call->options->stereo);
-    return true;
+    const struct named_display *named = begin_one(call, &reply);
+    if (named) {
+        emit_view(&reply, NULL, named, call->options->stereo);
+    }
+    return named != NULL;
+}
+
+bool views_choose(struct call *call, struct chosen_view *chosen) {
+    struct reply reply;
+    const struct named_display *named = begin_one(call, &reply);
+    if (named) {
+        *chosen = (struct chosen_view){.rig = reply.rig, .stamp = reply.stamp};
+        views_resolve(reply.rig, named, &reply.mount, call->options, call->options->stereo,
+                      &chosen->view);
+    }
+    return named != NULL;
 }

@@ -1,9 +1,22 @@
 /* The views of a rig, for `views` and for lockstep frames. */
 #pragma once
 
-#include "daemon/api/options.h"
+#include "daemon/api/call.h"
 #include "daemon/model/rig/rig.h"
 #include "protocol/base/buffer.h"
+
+struct chosen_view {
+    const struct rig *rig;
+    struct view_stamp stamp;
+    struct view view;
+};
+
+/* The view of the display that the call's path names, under its options. */
+bool views_choose(struct call *call, struct chosen_view *chosen);
+
+/* NULL with a 404. */
+const struct named_display *views_find_display(const struct rig *rig, const char *name,
+                                               struct problem *problem);
 
 /* Checks a comma-separated list of displays: its form, and unless `rig` is NULL that it has all. */
 bool views_check_displays(const struct rig *rig, const char *displays, struct problem *problem);

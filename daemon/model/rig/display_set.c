@@ -23,6 +23,7 @@ void display_set_release(const struct display_set *set) {
     }
     for (size_t i = 0; i < owned->count; i++) {
         free(owned->items[i].label);
+        warp_release(owned->items[i].warp);
     }
     free(owned->items);
     free(owned->seams);
@@ -44,6 +45,43 @@ static size_t place_of(const struct display_set *set, const char *name) {
     return low;
 }
 
+const struct warp *display_warp(const struct named_display *named) {
+    return named->warp ? named->warp : &no_warp;
+}
+
+bool display_is_warped(const struct named_display *named, bool blend) {
+    return blend || named->warp || display_is_curved(&named->display);
+}
+
+void display_pixels(const struct named_display *named, int pixels[2]) {
+    static const double usual_side = 2048;
+    if (named->pixels[0] > 0) {
+        memcpy(pixels, named->pixels, sizeof named->pixels);
+        return;
+    }
+    double aspect = display_is_curved(&named->display) ? curved_aspect(&named->display) : 16.0 / 9;
+    int sideways = display_warp(named)->quarter_turns % 2;
+    pixels[sideways] = (int)ceil(usual_side * fmin(1, aspect));
+    pixels[1 - sideways] = (int)ceil(usual_side / fmax(1, aspect));
+}
+
+static size_t most_triangles(const struct named_display *named) {
+    enum {
+        IMPORTED_TRIANGLE_BYTES = 24,
+        GRID_TRIANGLES = MAX_BENT_TRIANGLES / 4,
+        MASK_AS_TRIANGLES = 2048
+    };
+    const struct warp *warp = display_warp(named);
+    size_t count = warp->mesh ? blob_size(warp->mesh) / IMPORTED_TRIANGLE_BYTES : 0;
+    if (display_is_curved(&named->display) || (warp->mesh && warp->grid.points)) {
+        count = count > MAX_BENT_TRIANGLES ? count : MAX_BENT_TRIANGLES;
+    } else if (warp->grid.points) {
+        count = GRID_TRIANGLES;
+    }
+    return count + (warp->alpha_map ? MAX_BENT_TRIANGLES : 0) +
+           (warp->mask_count ? MASK_AS_TRIANGLES : 0);
+}
+
 void display_set_add(struct display_set *set, const struct named_display *display) {
     if (set->count == set->capacity) {
         set->capacity = 2 * set->capacity + 4;
@@ -55,6 +93,9 @@ void display_set_add(struct display_set *set, const struct named_display *displa
     set->count++;
     *item = *display;
     item->label = must_copy_text(display->label);
+    warp_retain(item->warp);
+    set->warp_points += item->warp ? warp_point_count(item->warp) : 0;
+    set->triangles += most_triangles(item);
     display_prepare(&item->display);
 }
 

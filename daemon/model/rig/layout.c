@@ -31,6 +31,12 @@ static void add(struct display_set *set, const char *name, struct display displa
     display_set_add(set, &named);
 }
 
+static void add_at(struct display_set *set, int row, int column, struct display display) {
+    char name[NAME_SIZE];
+    snprintf(name, sizeof name, "r%dc%d", row + 1, column + 1);
+    add(set, name, display);
+}
+
 static struct display wall_tile(const struct wall_layout *wall, int row, int column) {
     double across = wall->bezel[0] / wall->panel[0];
     double down = wall->bezel[1] / wall->panel[1];
@@ -56,10 +62,9 @@ static struct display wall_screen(const struct wall_layout *wall, int row, int c
 void layout_wall(struct display_set *set, const struct wall_layout *wall) {
     for (int row = 0; row < wall->rows; row++) {
         for (int column = 0; column < wall->columns; column++) {
-            char name[NAME_SIZE];
-            snprintf(name, sizeof name, "r%dc%d", row + 1, column + 1);
-            add(set, name,
-                wall->distance > 0 ? wall_screen(wall, row, column) : wall_tile(wall, row, column));
+            add_at(set, row, column,
+                   wall->distance > 0 ? wall_screen(wall, row, column)
+                                      : wall_tile(wall, row, column));
         }
     }
 }
@@ -68,18 +73,55 @@ double wall_aspect(const struct wall_layout *wall) {
     return tidy(wall->columns * wall->panel[0] / (wall->rows * wall->panel[1]));
 }
 
+/* The length of a row, in displays. */
+static double row_length(int count, double overlap) {
+    return count - (count - 1) * overlap;
+}
+
+void layout_projectors(struct display_set *set, const struct projector_layout *grid) {
+    double width = 1 / row_length(grid->columns, grid->overlap[0]);
+    double height = 1 / row_length(grid->rows, grid->overlap[1]);
+    for (int row = 0; row < grid->rows; row++) {
+        for (int column = 0; column < grid->columns; column++) {
+            struct tile tile = {tidy(column * width * (1 - grid->overlap[0])),
+                                tidy(row * height * (1 - grid->overlap[1])), tidy(width),
+                                tidy(height)};
+            add_at(set, row, column, (struct display){.type = DISPLAY_TILE, .tile = tile});
+        }
+    }
+}
+
+double projectors_aspect(const struct projector_layout *grid, double aspect) {
+    return tidy(aspect * row_length(grid->columns, grid->overlap[0]) /
+                row_length(grid->rows, grid->overlap[1]));
+}
+
+void layout_dome(struct display_set *set, double fov, double tilt, double aspect) {
+    double sides = tidy(fmin(0, (1 - aspect) / 2));
+    double ends = tidy(fmin(0, (1 - 1 / aspect) / 2));
+    struct fisheye fisheye = {.fov = fov, .tilt = tilt, .crop = {sides, sides, ends, ends}};
+    add(set, "dome", (struct display){.type = DISPLAY_FISHEYE, .channel.fisheye = fisheye});
+}
+
 static struct display centred_channel(struct angles angles, double fovx, double fovy) {
     struct channel channel = {.angles = angles,
                               .field = {-fovx / 2, fovx / 2, -fovy / 2, fovy / 2}};
     return (struct display){.type = DISPLAY_ANGLES, .channel = channel};
 }
 
+/* In a closed ring the last display also overlaps the first. */
+double ring_fovx(const struct ring_layout *ring) {
+    return ring->span / (ring->span == 360 ? ring->count * (1 - ring->overlap)
+                                           : row_length(ring->count, ring->overlap));
+}
+
 void layout_ring(struct display_set *set, const struct ring_layout *ring) {
-    double fovx = ring->span / ring->count;
+    double fovx = ring_fovx(ring);
     for (int i = 0; i < ring->count; i++) {
         char name[NAME_SIZE];
         snprintf(name, sizeof name, "d%d", i + 1);
-        struct angles angles = {.yaw = tidy(((ring->count - 1) / 2.0 - i) * fovx)};
+        struct angles angles = {
+            .yaw = tidy(((ring->count - 1) / 2.0 - i) * fovx * (1 - ring->overlap))};
         add(set, name, centred_channel(angles, fovx, ring->fovy));
     }
 }

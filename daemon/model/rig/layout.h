@@ -15,6 +15,12 @@ struct ring_layout {
     int count;
     double span; /* degrees, centred on the camera's direction */
     double fovy;
+    double overlap; /* the share of a display's angle that its neighbour has too */
+};
+
+struct projector_layout {
+    int rows, columns;
+    double overlap[2]; /* the shares of a display's width and height that a neighbour has too */
 };
 
 enum cave_face {
@@ -40,6 +46,16 @@ void layout_wall(struct display_set *set, const struct wall_layout *wall);
 /* Of the picture that spans the outer edges of the panels. */
 double wall_aspect(const struct wall_layout *wall);
 
+/* Tiles, named as those of a wall. */
+void layout_projectors(struct display_set *set, const struct projector_layout *grid);
+/* Of the whole picture, if each projector has `aspect`. */
+double projectors_aspect(const struct projector_layout *grid, double aspect);
+
+/* One fisheye named dome, padded so that it is round on an output of that aspect. */
+void layout_dome(struct display_set *set, double fov, double tilt, double aspect);
+
+/* The angle of each display. */
+double ring_fovx(const struct ring_layout *ring);
 /* d1 and so on, from left to right. */
 void layout_ring(struct display_set *set, const struct ring_layout *ring);
 

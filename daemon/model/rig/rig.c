@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "protocol/base/alloc.h"
+
 static void finish_rig(struct document *document) {
     display_set_release(((struct rig *)document)->displays);
 }
@@ -42,9 +44,12 @@ static bool heads_equal(const struct rig *a, const struct rig *b) {
 static bool settings_equal(const struct rig *a, const struct rig *b) {
     bool sync_alike = a->sync.mode == b->sync.mode && a->sync.delay == b->sync.delay &&
                       a->sync.timeout == b->sync.timeout;
-    bool show_alike = a->show.pattern == b->show.pattern && a->show.overlay == b->show.overlay;
+    bool show_alike = a->show.pattern == b->show.pattern && a->show.overlay == b->show.overlay &&
+                      a->show.gamma_pattern == b->show.gamma_pattern &&
+                      strcmp(a->show.marked, b->show.marked) == 0 &&
+                      a->show.mark.x == b->show.mark.x && a->show.mark.y == b->show.mark.y;
     return sync_alike && show_alike && a->scale == b->scale && a->aspect == b->aspect &&
-           strcmp(a->camera, b->camera) == 0;
+           a->blend == b->blend && strcmp(a->camera, b->camera) == 0;
 }
 
 bool rig_is_unchanged(const struct rig *edited, const struct rig *current) {
@@ -54,8 +59,27 @@ bool rig_is_unchanged(const struct rig *edited, const struct rig *current) {
            edited->displays == current->displays;
 }
 
+bool rig_has_warps(const struct rig *rig) {
+    bool found = rig->blend;
+    for (size_t i = 0; !found && i < rig->displays->count; i++) {
+        found = display_is_warped(&rig->displays->items[i], false);
+    }
+    return found;
+}
+
 void rig_visit_blobs(const struct rig *rig, blob_visitor *visit, void *context) {
-    (void)rig, (void)visit, (void)context;
+    for (size_t i = 0; i < rig->displays->count; i++) {
+        const struct warp *warp = rig->displays->items[i].warp;
+        if (!warp) {
+            continue;
+        }
+        const struct blob *blobs[] = {warp->mesh, warp->alpha_map, warp->black_map};
+        for (size_t j = 0; j < ARRAY_LENGTH(blobs); j++) {
+            if (blobs[j]) {
+                visit(blobs[j], context);
+            }
+        }
+    }
 }
 
 const struct rig *rig_using_camera(const struct world *world, const char *name) {

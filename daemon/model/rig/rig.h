@@ -34,7 +34,11 @@ struct rig {
     struct {
         bool pattern;
         bool overlay;
+        bool gamma_pattern;
+        char marked[NAME_SIZE]; /* the display that shows `mark`; empty for none */
+        struct vec2 mark;
     } show;
+    bool blend;
     const struct display_set *displays;
 };
 
@@ -57,6 +61,9 @@ void rig_set_displays(struct rig *rig, const struct display_set *displays);
 /* Whether a write that gave `edited` changed nothing. `cut` does not count. Displays are
  * the same if the two share their set, which rig_read() sees to. */
 bool rig_is_unchanged(const struct rig *edited, const struct rig *current);
+
+/* Whether any of its displays needs more than its view drawn as it is. */
+bool rig_has_warps(const struct rig *rig);
 
 /* Visits each stored mesh and map that the rig uses. */
 void rig_visit_blobs(const struct rig *rig, blob_visitor *visit, void *context);

@@ -192,7 +192,9 @@ static struct surveyed *survey(const struct display_set *set) {
             displays[i].nearest[edge].gap = INFINITY;
         }
         for (size_t earlier = 0; earlier < i; earlier++) {
-            if (outlines_may_meet(&displays[earlier].outline, &displays[i].outline)) {
+            if (!display_is_curved(&set->items[i].display) &&
+                !display_is_curved(&set->items[earlier].display) &&
+                outlines_may_meet(&displays[earlier].outline, &displays[i].outline)) {
                 compare_edges(displays, earlier, i);
             }
         }
