@@ -68,8 +68,8 @@ enum option_type {
       "How long the lock lasts unless renewed (30)") \
     X(TAKE_OVER, "--force", NULL, SWITCH, "force", "Even if another holds the lock") \
     X(RESET, "--reset", NULL, ACTION, NULL, "Go back to the heading and offset of its URL") \
-    X(ROWS, "--rows", "N", NUMBERS, "layout.rows", "Panels from top to bottom") \
-    X(COLUMNS, "--columns", "N", NUMBERS, "layout.columns", "Panels from left to right") \
+    X(ROWS, "--rows", "N", NUMBERS, "layout.rows", "Displays from top to bottom") \
+    X(COLUMNS, "--columns", "N", NUMBERS, "layout.columns", "Displays from left to right") \
     X(PANEL, "--panel", "WxH", NUMBERS, "layout.panel", "A panel's outer size in metres") \
     X(BEZEL, "--bezel", "B[xB]", NUMBERS, "layout.bezel", \
       "The frame on each side in metres, or sideways and upright") \
@@ -79,6 +79,10 @@ enum option_type {
     X(SPAN, "--span", "DEGREES", NUMBERS, "layout.span", \
       "The angle that they cover together (360)") \
     X(FOVY, "--fovy", "DEGREES", NUMBERS, "layout.fovy", "Their vertical field of view") \
+    X(OVERLAP, "--overlap", "SHARE", NUMBERS, "layout.overlap", \
+      "How much of a display its neighbour has too, such as 0.15") \
+    X(DOME_FOV, "--fov", "DEGREES", NUMBERS, "layout.fov", "The angle across the dome (180)") \
+    X(DOME_TILT, "--tilt", "DEGREES", NUMBERS, "layout.tilt", "How far the dome leans forward (0)") \
     X(SIZE, "--size", "WxHxD", NUMBERS, "layout.size", "The room in metres") \
     X(FACES, "--faces", "A,B", WORDS, "layout.faces", \
       "Of front, back, left, right, floor and ceiling") \

@@ -140,6 +140,10 @@ describe('camrigctl', { concurrency: 3 }, () => {
     assert.equal(await ctl.text('list rigs/lobby'), 'd1  angles  800x600\nd2  angles  800x600\n');
     const cave = await ctl.json('rig cave lab --size 3x2x4 --faces front,ceiling');
     assert.deepEqual(Object.keys(cave.displays).sort(), ['ceiling', 'front']);
+    const hall = await ctl.json('rig projectors lobby --rows 2 --columns 3 --overlap 0.25x0.5');
+    assertNear(hall, { blend: true, displays: { r2c2: { rect: [0.3, 1 / 3, 0.4, 2 / 3] } } });
+    const sky = await ctl.json('rig dome lobby --fov 200 --tilt 27 --pixels 2000x1000');
+    assertNear(sky, { blend: undefined, displays: { dome: { fov: 200, tilt: 27, crop: [-0.5, -0.5, 0, 0] } } });
     await ctl.fails('rig cube dome --camera nobody', 1, /nobody/);
     assert.equal(await ctl.text('list rigs'), 'lab\nlobby\nsame\n');
   });

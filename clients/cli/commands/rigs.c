@@ -1,4 +1,4 @@
-/* rig wall, ring, cave and cube, and report. */
+/* rig, for each layout, and report. */
 #include <stdlib.h>
 
 #include "clients/cli/body.h"
