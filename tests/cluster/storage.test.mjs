@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { after, before, describe, test } from 'node:test';
 import { BUILD, assertProblem, run, startDaemon, tempFolder } from '../system/support/daemon.mjs';
+import { backupsOf } from '../system/support/store.mjs';
 import { until } from '../system/support/wait.mjs';
 import { Etcd, freePorts, health, memberDaemon, settled, startCluster } from './support.mjs';
 
@@ -30,6 +32,17 @@ describe('the store in etcd', () => {
     await settled([daemon]);
     return daemon;
   }
+
+  test('a member takes automatic backups too', async (t) => {
+    const daemon = await startAlone(t);
+    const backup = await daemon.get('/v1/backup');
+    await daemon.patch(MAIN, { label: 'replaced' });
+    await daemon.put('/v1/backup', backup);
+    const [replaced] = backupsOf(daemon, 'before-restore');
+    assert.equal(JSON.parse(readFileSync(replaced)).cameras[0].label, 'replaced');
+    await daemon.stop();
+    assert.equal(withoutStamps(JSON.parse(readFileSync(backupsOf(daemon).at(-1)))), withoutStamps(backup));
+  });
 
   test("a single daemon's backup, far past one transaction, goes into a cluster and back", async (t) => {
     const single = await startDaemon(t);
