@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { startDaemon } from '../system/support/daemon.mjs';
-import { button, enter, tab, untilDocument, untilValue, useBrowser, withoutWebGl } from './support/browser.mjs';
+import { button, enter, PHONE, tab, untilDocument, untilValue, useBrowser, withoutWebGl } from './support/browser.mjs';
 
 const open = useBrowser();
 const MAIN = '/v1/cameras/main';
@@ -11,7 +11,7 @@ test('the Cues panel sets the clock, sends events and merges data, past a lock',
   const daemon = await startDaemon(t);
   await daemon.patch(MAIN, { data: { kept: 1, gone: 2 } });
   await daemon.post(`${MAIN}/lock`);
-  const page = await open(t, daemon.url, { prepare: withoutWebGl });
+  const page = await open(t, daemon.url, { size: PHONE, prepare: withoutWebGl });
   await tab(page, 'Cues');
   await button(page, 'Pause').click();
   await enter(page, 'Time', '12');

@@ -80,9 +80,9 @@ function Events({ camera }: { camera: Camera }) {
     <Section title="Events">
       <NameForm label="Event’s name" actions={{ Send: (name) => send({ name }) }} />
       {recent.length === 0 && <p class="hint">Every node gets each event once, at the same moment.</p>}
-      <ul class="cards" aria-label="Recent events">
+      <ul class="stack" aria-label="Recent events">
         {[...recent].reverse().map(({ id, name, time, data }) => (
-          <li key={id} class="buttons">
+          <li key={id} class="buttons event">
             <WriteButton aria-label={`Send ${name} again`} onClick={() => action.run(() => send({ name, data }))}>
               {name}
             </WriteButton>
