@@ -1,5 +1,5 @@
 # Unit and system tests run on a second build, under ASan and UBSan. T=name picks some by file name.
-APT_TEST += check libglm-dev curl sqlite3
+APT_TEST += check geographiclib-tools libglm-dev curl sqlite3
 NPM_TEST += tests
 TESTS += unit system
 

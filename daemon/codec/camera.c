@@ -81,7 +81,8 @@ static bool echoes_shot(const struct camera_write *write) {
     struct shot seen =
         find_origin(write) == current ? shot_as_read(write->body, current) : current->shot;
     struct shot shot = seen;
-    return shot_read(write->body, write->axes, &seen, &shot) && shot_equal(&shot, &seen);
+    return shot_read(write->body, write->axes, &current->limits.globe, &seen, &shot) &&
+           shot_equal(&shot, &seen);
 }
 
 /* A document's `cut` is an edit only if the camera is known not to have shown one. */
@@ -173,7 +174,8 @@ static bool read_destination(const struct camera_write *write, struct approach *
                        : origin && was_read_back(body) ? shot_as_read(body, origin)
                                                        : present;
     struct shot shot = base;
-    if (gives_shot && !shot_read(body, write->axes, preset || origin ? &seen : NULL, &shot)) {
+    if (gives_shot && !shot_read(body, write->axes, &camera->limits.globe,
+                                 preset || origin ? &seen : NULL, &shot)) {
         return false;
     }
     struct shot target =
@@ -233,7 +235,7 @@ void camera_emit(struct buffer *out, const struct camera *camera,
                  const struct conventions *conventions, double aspect) {
     document_emit_header(out, &camera->document);
     emit_origin(out, camera);
-    shot_emit(out, &camera->shot, conventions->axes);
+    shot_emit(out, &camera->shot, conventions->axes, &camera->limits.globe);
     struct view view = shot_view(&camera->shot, aspect);
     emit_view_matrices(out, &view, conventions);
     emit_settings(out, camera, conventions->axes);

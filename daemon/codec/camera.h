@@ -5,13 +5,15 @@
 #include "daemon/model/camera.h"
 
 /* The members that shot_emit() gives. */
-#define SHOT_EMITTED_NAMES \
-    "eye", "center", "up", "distance", "yaw", "pitch", "roll", "quaternion", "projection"
+#define SHOT_EMITTED_NAMES                                                                 \
+    "eye", "center", "up", "distance", "yaw", "pitch", "roll", "quaternion", "projection", \
+        "latitude", "longitude", "height"
 
 /* The members that a camera's document can have besides those of every document and of a shot. */
 #define CAMERA_FIELD_NAMES                                                                 \
     "source", "cut", "view_matrix", "projection_matrix", "view_projection_matrix", "data", \
-        "clock", "limits", "smoothing", "motion", "preset", "lock", "warnings", "cancelled"
+        "clock", "globe", "limits", "smoothing", "motion", "preset", "lock", "warnings",   \
+        "cancelled"
 
 /* A PUT or a PATCH. */
 struct camera_write {

@@ -54,6 +54,16 @@ static bool has_display_for_one_eye(const struct document *document) {
     return found;
 }
 
+static bool has_globe(const struct document *document) {
+    if (document->kind == DOCUMENT_PRESET) {
+        return globe_is_set(&((const struct preset *)document)->globe);
+    }
+    if (document->kind == DOCUMENT_PATH) {
+        return globe_is_set(&((const struct path *)document)->globe);
+    }
+    return globe_is_set(&((const struct camera *)document)->limits.globe);
+}
+
 /* Each kind has a row, and so has each member or value that came after its kind.
  * tests/system/formats.test.mjs fails for one that is missing. */
 static const struct feature features[] = {
@@ -61,12 +71,15 @@ static const struct feature features[] = {
     {1, DOCUMENT_PRESET, "a preset", NULL},
     {2, DOCUMENT_PRESET, "a preset's order", has_order},
     {2, DOCUMENT_PRESET, "a preset's data", has_preset_data},
+    {2, DOCUMENT_PRESET, "a globe", has_globe},
     {1, DOCUMENT_PATH, "a path", NULL},
     {2, DOCUMENT_PATH, "a key's label or pause", has_key_notes},
     {2, DOCUMENT_PATH, "a key's events", has_key_events},
+    {2, DOCUMENT_PATH, "a globe", has_globe},
     {1, DOCUMENT_CAMERA, "a camera", NULL},
     {APPROACH_FORMAT, DOCUMENT_CAMERA, "a transition under way", plan_has_approach},
     {2, DOCUMENT_CAMERA, "a scene clock", has_scene_clock},
+    {2, DOCUMENT_CAMERA, "a globe", has_globe},
     {2, DOCUMENT_CUE, "an event", NULL},
     {2, DOCUMENT_EVENT, "an event", NULL},
     {1, DOCUMENT_RIG, "a rig", NULL},

@@ -1,10 +1,11 @@
 #include "daemon/codec/limits.h"
 
+#include "daemon/codec/globe.h"
 #include "protocol/geometry/scalar.h"
 #include "protocol/json/emit.h"
 
 /* In the order of enum limit_kind, and then the box. */
-static const char *const names[] = {"pitch", "yaw", "distance", "fovy", "box", NULL};
+static const char *const names[] = {"pitch", "yaw", "distance", "fovy", "height", "box", NULL};
 
 /* What a camera can be at, and what a limit can be. A range may reach past the first. */
 static const struct {
@@ -14,6 +15,7 @@ static const struct {
     [LIMIT_YAW] = {-360, 360, -360, 360},
     [LIMIT_DISTANCE] = {GEOMETRY_SMALLEST, GEOMETRY_LARGEST, 0, GEOMETRY_LARGEST},
     [LIMIT_FOVY] = {1e-6, 180 - 1e-6, 0, 180},
+    [LIMIT_HEIGHT] = {-GEOMETRY_LARGEST, GEOMETRY_LARGEST, -GEOMETRY_LARGEST, GEOMETRY_LARGEST},
 };
 
 /* A change of axes may turn a coordinate round. */
@@ -68,9 +70,9 @@ static bool read_range(const struct reader *limits, enum limit_kind kind, struct
     return true;
 }
 
-bool limits_read(const struct reader *body, enum world_axes axes, struct limits *limits) {
+static bool read_bounds(const struct reader *body, enum world_axes axes, struct limits *limits) {
     if (read_is_null(body, "limits")) {
-        *limits = (struct limits){0};
+        *limits = (struct limits){.globe = limits->globe};
         return true;
     }
     struct reader given;
@@ -89,7 +91,22 @@ bool limits_read(const struct reader *body, enum world_axes axes, struct limits 
     return !limits->has_box || read_box(&given, "box", axes, &limits->box);
 }
 
+bool limits_read(const struct reader *body, enum world_axes axes, struct limits *limits) {
+    if (!globe_read(body, &limits->globe) || !read_bounds(body, axes, limits)) {
+        return false;
+    }
+    const struct range *height = &limits->ranges[LIMIT_HEIGHT];
+    if (height->is_set && !globe_is_set(&limits->globe)) {
+        return problem_set(body->problem, PROBLEM_CONTRADICTION, "limits.height",
+                           "limits.height needs a globe; in a flat world use limits.box");
+    }
+    return !height->is_set || height->high > -limits->globe.radius / 2 ||
+           problem_set(body->problem, PROBLEM_INVALID_VALUE, "limits.height",
+                       "limits.height leaves only the inside of the globe");
+}
+
 void limits_emit(struct buffer *out, const struct limits *limits, enum world_axes axes) {
+    globe_emit(out, &limits->globe);
     if (!limits_are_set(limits)) {
         return;
     }

@@ -4,6 +4,7 @@
 
 #include "daemon/codec/camera.h"
 #include "daemon/codec/event.h"
+#include "daemon/codec/globe.h"
 #include "daemon/codec/motion.h"
 #include "daemon/codec/pose.h"
 #include "daemon/codec/preset.h"
@@ -11,7 +12,7 @@
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
 
-static const char *const own_fields[] = {"keys", "loop", "even_speed", "duration", NULL};
+static const char *const own_fields[] = {"keys", "loop", "even_speed", "globe", "duration", NULL};
 static const char *const key_fields[] = {"time", "preset", "label", "pause", "events", NULL};
 
 /* Keys closer than the clock can tell apart would only give absurd velocities. */
@@ -22,6 +23,7 @@ struct source {
     struct path_write write;
     bool is_record;
     enum record_form form;
+    struct globe globe;
 };
 
 /* Whether the key is one that GET gave, edited or not. Its projection then lacks only the members
@@ -54,8 +56,9 @@ static const struct shot *find_seen(const struct path_write *write, const struct
 }
 
 /* The key has its time, and the shot of the key before. */
-static bool read_written_shot(const struct path_write *write, const struct reader *key,
-                              size_t index, struct path_key *written) {
+static bool read_written_shot(const struct source *source, const struct reader *key, size_t index,
+                              struct path_key *written) {
+    const struct path_write *write = &source->write;
     struct shot *shot = &written->shot;
     const struct preset *preset = NULL;
     bool preset_came_along = read_member(key, "rev") && was_read_back(key);
@@ -70,7 +73,7 @@ static bool read_written_shot(const struct path_write *write, const struct reade
         seen = find_seen(write, written, index);
         *shot = (struct shot){seen ? seen->pose : shot->pose, projection_default()};
     }
-    return shot_read(key, write->axes, seen, shot);
+    return shot_read(key, write->axes, &source->globe, seen, shot);
 }
 
 static bool read_recorded_shot(const struct reader *key, enum record_form form, struct shot *shot) {
@@ -146,7 +149,7 @@ static bool read_key(const struct source *source, const json_t *value, struct pa
     key->shot = index > 0 ? key[-1].shot : shot_default();
     return source->is_record && !(source->form == RECORD_BACKUP && read_member(&reader, "preset"))
                ? read_recorded_shot(&reader, source->form, &key->shot)
-               : read_written_shot(&source->write, &reader, index, key);
+               : read_written_shot(source, &reader, index, key);
 }
 
 /* An array for the caller to free, or NULL. */
@@ -172,14 +175,35 @@ static struct path_key *read_keys(const struct source *source, size_t *count) {
     return keys;
 }
 
-static struct path *read_path(const struct source *source, const char *name) {
+/* Unless the path says, it is that of the first key that has one, by itself or from its preset. */
+static bool find_globe(struct source *source) {
+    const struct reader *body = source->write.body;
+    const json_t *keys = read_member(body, "keys");
+    for (size_t i = 0; i < json_array_size(keys) && !globe_is_set(&source->globe); i++) {
+        struct reader key = {.object = json_array_get(keys, i), .problem = body->problem};
+        const char *name = json_string_value(json_object_get(key.object, "preset"));
+        const struct document *preset =
+            name ? world_find(source->write.world, DOCUMENT_PRESET, name) : NULL;
+        if (preset) {
+            source->globe = ((const struct preset *)preset)->globe;
+        }
+        if (json_is_object(key.object) && !globe_read_or_assume(&key, &source->globe)) {
+            return problem_within(body->problem, "keys[%zu]", i);
+        }
+    }
+    return globe_read(body, &source->globe);
+}
+
+static struct path *read_path(struct source *source, const char *name) {
     const struct reader *body = source->write.body;
     const struct path *base = source->write.replaces ? NULL : source->write.current;
     bool loop = base && base->loop;
     bool even_speed = base && base->even_speed;
+    source->globe = base ? base->globe : (struct globe){0};
     if (!read_only_any(body,
                        (const char *const *const[]){own_fields, document_header_fields, NULL}) ||
-        !read_bool(body, "loop", &loop) || !read_bool(body, "even_speed", &even_speed)) {
+        !read_bool(body, "loop", &loop) || !read_bool(body, "even_speed", &even_speed) ||
+        !find_globe(source)) {
         return NULL;
     }
     size_t count = base ? base->key_count : 0;
@@ -189,7 +213,7 @@ static struct path *read_path(const struct source *source, const char *name) {
     if (!keys) {
         return NULL;
     }
-    struct path *path = path_create(name, keys, count, loop, even_speed);
+    struct path *path = path_create(name, keys, count, loop, even_speed, &source->globe);
     path->document.label = base ? must_copy_text(base->document.label) : NULL;
     if (!read_member(body, "keys")) {
         for (size_t i = 0; base && i < base->event_count; i++) {
@@ -216,6 +240,7 @@ static void emit_members(struct buffer *out, const struct path *path, enum world
                          bool is_record) {
     emit_bool(out, "loop", path->loop);
     emit_bool(out, "even_speed", path->even_speed);
+    globe_emit(out, &path->globe);
     emit_array_begin(out, "keys");
     size_t next_event = 0;
     for (const struct path_key *key = path->keys; key < path->keys + path->key_count; key++) {
@@ -229,7 +254,7 @@ static void emit_members(struct buffer *out, const struct path *path, enum world
         }
         path_events_emit(out, path, (size_t)(key - path->keys), &next_event);
         if (!is_record) {
-            shot_emit(out, &key->shot, axes);
+            shot_emit(out, &key->shot, axes, &path->globe);
         } else if (key > path->keys &&
                    projection_equal(&key->shot.projection, &key[-1].shot.projection)) {
             pose_emit_record(out, &key->shot.pose);
@@ -255,7 +280,9 @@ static void emit_record(struct buffer *out, const struct document *document,
 
 static struct document *read_record(const struct reader *record, const char *name,
                                     enum record_form form, const struct world *world) {
-    struct source source = {{.body = record, .world = world, .replaces = true}, true, form};
+    struct source source = {.write = {.body = record, .world = world, .replaces = true},
+                            .is_record = true,
+                            .form = form};
     struct path *path = read_path(&source, name);
     return path ? &path->document : NULL;
 }

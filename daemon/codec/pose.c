@@ -1,6 +1,6 @@
 #include "daemon/codec/pose.h"
 
-#include "protocol/geometry/pose_edit.h"
+#include "protocol/geometry/globe_edit.h"
 #include "protocol/geometry/scalar.h"
 #include "protocol/json/emit.h"
 
@@ -48,6 +48,12 @@ static bool read_field(const struct reader *body, unsigned field, enum world_axe
         return read_number(body, key, &edit->twist);
     case POSE_QUATERNION:
         return read_quat(body, key, axes, &edit->quaternion);
+    case POSE_LATITUDE:
+        return read_between(body, key, -90, 90, &edit->place.latitude);
+    case POSE_LONGITUDE:
+        return read_between(body, key, -360, 360, &edit->place.longitude);
+    case POSE_HEIGHT:
+        return read_number(body, key, &edit->place.height);
     default:
         return read_choice(body, key, named_views, &edit->view);
     }
@@ -97,8 +103,8 @@ static bool refuse_pose(const struct reader *body, const struct pose_edit *edit,
                        "makes eye and center the same point, which leaves no direction to look in");
 }
 
-bool pose_read(const struct reader *body, enum world_axes axes, const struct pose *current,
-               struct pose *pose) {
+bool pose_read(const struct reader *body, enum world_axes axes, const struct globe *globe,
+               const struct pose *current, struct pose *pose) {
     struct pose_edit edit = {0};
     if (!read_edit(body, axes, &edit)) {
         return false;
@@ -107,7 +113,18 @@ bool pose_read(const struct reader *body, enum world_axes axes, const struct pos
         return true;
     }
     struct pose result = *pose;
-    unsigned conflict = pose_apply(&result, &edit, current);
+    if (edit.given & POSE_PLACE && !globe_is_set(globe)) {
+        return read_refuse(body, PROBLEM_INVALID_VALUE, first_name(edit.given & POSE_PLACE),
+                           "needs a globe; give \"globe\":\"wgs84\" too");
+    }
+    if (edit.given & POSE_HEIGHT && !(edit.given & POSE_EYE) &&
+        edit.place.height <= -globe->radius / 2) {
+        return read_refuse(body, PROBLEM_INVALID_VALUE, "height",
+                           "is %g, which is more than half way to the middle of the globe",
+                           edit.place.height);
+    }
+    unsigned conflict = globe_is_set(globe) ? globe_apply(globe, &result, &edit, current)
+                                            : pose_apply(&result, &edit, current);
     if (conflict) {
         return refuse_conflict(body, conflict);
     }
@@ -146,9 +163,18 @@ static void emit_state(struct buffer *out, const struct pose *pose, enum world_a
     emit_number(out, "roll", pose->angles.roll);
 }
 
-void pose_emit(struct buffer *out, const struct pose *pose, enum world_axes axes) {
-    emit_state(out, pose, axes, true);
+void pose_emit(struct buffer *out, const struct pose *pose, enum world_axes axes,
+               const struct globe *globe) {
+    struct pose shown = *pose;
+    shown.angles = globe_shown_angles(globe, pose);
+    emit_state(out, &shown, axes, true);
     emit_quat(out, "quaternion", pose_quaternion(pose), axes);
+    if (globe_is_set(globe)) {
+        struct place place = globe_shown_place(globe, pose);
+        emit_number(out, "latitude", place.latitude);
+        emit_number(out, "longitude", place.longitude);
+        emit_number(out, "height", place.height);
+    }
 }
 
 void pose_emit_record(struct buffer *out, const struct pose *pose) {

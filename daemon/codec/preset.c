@@ -1,6 +1,7 @@
 #include "daemon/codec/preset.h"
 
 #include "daemon/codec/camera.h"
+#include "daemon/codec/globe.h"
 #include "daemon/codec/shot.h"
 #include "daemon/model/motion/motion.h"
 #include "protocol/json/emit.h"
@@ -9,7 +10,7 @@ enum {
     MAX_ORDER = 1000000
 };
 
-static const char *const own_fields[] = {"order", "data", NULL};
+static const char *const own_fields[] = {"order", "data", "globe", NULL};
 
 /* A camera's whole document can be saved as it is; what a preset does not hold is passed over. */
 static const char *const other_fields[] = {"from", CAMERA_FIELD_NAMES, NULL};
@@ -35,7 +36,7 @@ bool preset_find(const struct reader *body, const struct world *world,
 }
 
 static bool read_from(const struct reader *body, const struct world *world, double now,
-                      struct shot *shot) {
+                      struct preset *preset) {
     const struct camera *camera = find_named(body, "from", world, DOCUMENT_CAMERA);
     if (!camera) {
         return false;
@@ -43,7 +44,8 @@ static bool read_from(const struct reader *body, const struct world *world, doub
     struct camera *stopped = camera_copy(camera);
     camera_advance(stopped, now);
     camera_stop(stopped, now);
-    *shot = stopped->shot;
+    preset->shot = stopped->shot;
+    preset->globe = camera->limits.globe;
     document_release(&stopped->document);
     return true;
 }
@@ -84,8 +86,10 @@ bool preset_read(const struct reader *body, enum world_axes axes, const struct w
     const struct shot *seen = copies ? &preset->shot : find_seen(body, world, current);
     return read_only_any(body, (const char *const *const[]){shot_fields, document_header_fields,
                                                             own_fields, others, NULL}) &&
-           (!copies || read_from(body, world, now, &preset->shot)) &&
-           shot_read(body, axes, seen, &preset->shot) && read_order(body, &preset->order) &&
+           (!copies || read_from(body, world, now, preset)) &&
+           globe_read_or_assume(body, &preset->globe) &&
+           shot_read(body, axes, &preset->globe, seen, &preset->shot) &&
+           read_order(body, &preset->order) &&
            (is_camera || document_read_data(body, &preset->data)) &&
            document_read_label(body, &preset->document);
 }
@@ -95,6 +99,7 @@ static void emit_record(struct buffer *out, const struct document *document,
     (void)form;
     shot_emit_record(out, &((const struct preset *)document)->shot);
     preset_emit_order(out, document);
+    globe_emit(out, &((const struct preset *)document)->globe);
     emit_data(out, ((const struct preset *)document)->data);
 }
 
@@ -110,7 +115,7 @@ static struct document *read_record(const struct reader *record, const char *nam
     }
     struct preset *preset = preset_create(name, &shot);
     preset->order = order;
-    if (!document_read_data(record, &preset->data)) {
+    if (!globe_read(record, &preset->globe) || !document_read_data(record, &preset->data)) {
         document_release(&preset->document);
         return NULL;
     }

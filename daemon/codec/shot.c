@@ -19,10 +19,10 @@ bool shot_is_given(const struct reader *body) {
     return false;
 }
 
-bool shot_read(const struct reader *body, enum world_axes axes, const struct shot *current,
-               struct shot *shot) {
+bool shot_read(const struct reader *body, enum world_axes axes, const struct globe *globe,
+               const struct shot *current, struct shot *shot) {
     struct shot result = *shot;
-    if (!pose_read(body, axes, current ? &current->pose : NULL, &result.pose) ||
+    if (!pose_read(body, axes, globe, current ? &current->pose : NULL, &result.pose) ||
         !projection_read(body, current ? &current->projection : NULL, result.pose.distance,
                          &result.projection)) {
         return false;
@@ -36,8 +36,9 @@ bool shot_read(const struct reader *body, enum world_axes axes, const struct sho
     return true;
 }
 
-void shot_emit(struct buffer *out, const struct shot *shot, enum world_axes axes) {
-    pose_emit(out, &shot->pose, axes);
+void shot_emit(struct buffer *out, const struct shot *shot, enum world_axes axes,
+               const struct globe *globe) {
+    pose_emit(out, &shot->pose, axes, globe);
     projection_emit(out, &shot->projection);
 }
 
@@ -77,7 +78,7 @@ void shot_emit_record(struct buffer *out, const struct shot *shot) {
 bool shot_read_record(const struct reader *record, enum record_form form, struct shot *shot) {
     *shot = shot_default();
     if (form == RECORD_BACKUP) {
-        return shot_read(record, AXES_Y_UP, NULL, shot);
+        return shot_read(record, AXES_Y_UP, &(struct globe){0}, NULL, shot);
     }
     return pose_read_trusted(record, &shot->pose) &&
            projection_read(record, NULL, shot->pose.distance, &shot->projection);

@@ -41,7 +41,7 @@ static double yaw_within(const struct limits *limits, const struct arc *arc, dou
 }
 
 bool limits_are_set(const struct limits *limits) {
-    return !limits_equal(limits, &(struct limits){0});
+    return !limits_equal(limits, &(struct limits){.globe = limits->globe});
 }
 
 bool limits_equal(const struct limits *a, const struct limits *b) {
@@ -53,8 +53,9 @@ bool limits_equal(const struct limits *a, const struct limits *b) {
             return false;
         }
     }
-    return a->has_box == b->has_box && (!a->has_box || (vec3_equal(a->box.min, b->box.min) &&
-                                                        vec3_equal(a->box.max, b->box.max)));
+    return globe_equal(&a->globe, &b->globe) && a->has_box == b->has_box &&
+           (!a->has_box ||
+            (vec3_equal(a->box.min, b->box.min) && vec3_equal(a->box.max, b->box.max)));
 }
 
 static struct angles clamp_angles(const struct limits *limits, struct angles angles) {
@@ -92,6 +93,40 @@ static struct pose clamp_bearing(const struct limits *limits, const struct pose 
     return clamped;
 }
 
+/* Turning about the center moves the eye, and so tilts the vertical that the angles go by. Each
+ * round leaves less of that, and the last is about the eye, which leaves none. */
+static struct pose clamp_bearing_on_globe(const struct limits *limits, struct pose pose,
+                                          enum anchor anchor) {
+    for (int rounds = anchor == ANCHOR_CENTER ? 6 : 1; rounds > 0; rounds--) {
+        struct local_frame frame = globe_frame(&limits->globe, pose.eye);
+        struct pose local = frame_pose_to_local(&frame, &pose);
+        struct pose clamped =
+            clamp_bearing(limits, &local, local.angles, rounds > 1 ? ANCHOR_CENTER : ANCHOR_EYE);
+        if (pose_equal(&clamped, &local)) {
+            break;
+        }
+        pose = frame_pose_to_world(&frame, &clamped);
+    }
+    return pose;
+}
+
+bool limits_allow_height(const struct limits *limits, const struct pose *pose) {
+    const struct range *range = &limits->ranges[LIMIT_HEIGHT];
+    if (!range->is_set) {
+        return true;
+    }
+    double height = globe_place(&limits->globe, pose->eye).height;
+    return fabs(clamp_to(range, height) - height) <= 1e-14 * (limits->globe.radius + fabs(height));
+}
+
+static struct pose clamp_height(const struct limits *limits, const struct pose *pose) {
+    struct place place = globe_place(&limits->globe, pose->eye);
+    place.height = clamp_to(&limits->ranges[LIMIT_HEIGHT], place.height);
+    struct angles angles = globe_angles(&limits->globe, pose);
+    return globe_pose_at_eye(&limits->globe, globe_point(&limits->globe, place), angles,
+                             pose->distance);
+}
+
 static struct pose clamp_center(const struct box *box, const struct pose *pose) {
     struct vec3 center = vec3(clamp(pose->center.x, box->min.x, box->max.x),
                               clamp(pose->center.y, box->min.y, box->max.y),
@@ -121,9 +156,17 @@ static struct projection clamp_fovy(const struct range *range, const struct proj
 
 struct shot limits_clamp(const struct limits *limits, const struct shot *shot,
                          struct angles previous, enum anchor anchor) {
-    struct shot clamped = {clamp_bearing(limits, &shot->pose, previous, anchor), shot->projection};
+    struct shot clamped = *shot;
+    if (!globe_is_set(&limits->globe)) {
+        clamped.pose = clamp_bearing(limits, &shot->pose, previous, anchor);
+    } else if (limits_are_set(limits)) {
+        clamped.pose = clamp_bearing_on_globe(limits, shot->pose, anchor);
+    }
     if (limits->has_box) {
         clamped.pose = clamp_center(&limits->box, &clamped.pose);
+    }
+    if (!limits_allow_height(limits, &clamped.pose)) {
+        clamped.pose = clamp_height(limits, &clamped.pose);
     }
     if (limits->ranges[LIMIT_FOVY].is_set && !projection_is_parallel(&shot->projection)) {
         clamped.projection = clamp_fovy(&limits->ranges[LIMIT_FOVY], &shot->projection);

@@ -2,12 +2,14 @@
 #pragma once
 
 #include "daemon/model/shot.h"
+#include "protocol/geometry/globe.h"
 
 enum limit_kind {
     LIMIT_PITCH,
     LIMIT_YAW, /* turning left from `low` to `high`, so [170,-170] is 20 degrees wide */
     LIMIT_DISTANCE,
-    LIMIT_FOVY, /* means nothing to a parallel projection */
+    LIMIT_FOVY,   /* means nothing to a parallel projection */
+    LIMIT_HEIGHT, /* of the eye; only on a globe */
     LIMIT_KINDS
 };
 
@@ -21,6 +23,7 @@ struct box {
 };
 
 struct limits {
+    struct globe globe; /* whose local vertical the limits and all motion go by */
     struct range ranges[LIMIT_KINDS];
     bool has_box; /* which holds the center */
     struct box box;
@@ -32,6 +35,7 @@ enum anchor {
     ANCHOR_EYE
 };
 
+/* The globe alone does not count. */
 bool limits_are_set(const struct limits *limits);
 bool limits_equal(const struct limits *a, const struct limits *b);
 
@@ -39,6 +43,8 @@ bool limits_equal(const struct limits *a, const struct limits *b);
  * comes from, which tells a tilt past the pole from a camera that was hung upside down. */
 struct shot limits_clamp(const struct limits *limits, const struct shot *shot,
                          struct angles previous, enum anchor anchor);
+
+bool limits_allow_height(const struct limits *limits, const struct pose *pose);
 
 /* `angles` plus `turn`, which ends at the first limit that it meets however far it would go. */
 struct angles limits_turn(const struct limits *limits, struct angles angles, struct angles turn);

@@ -3,12 +3,14 @@
 
 #include "daemon/model/document.h"
 #include "daemon/model/shot.h"
+#include "protocol/geometry/globe.h"
 
 struct preset {
     struct document document;
     struct shot shot;
-    int order;  /* its place among the presets, from 1; 0 for none */
-    char *data; /* encoded JSON that a recall merges into the camera's, or NULL */
+    struct globe globe; /* by which its pose is read and written */
+    int order;          /* its place among the presets, from 1; 0 for none */
+    char *data;         /* encoded JSON that a recall merges into the camera's, or NULL */
 };
 
 /* 0 also for a document of another kind. */

@@ -4,6 +4,7 @@
 #include "daemon/model/rig/rig.h"
 #include "daemon/output/feedback.h"
 #include "protocol/base/alloc.h"
+#include "protocol/geometry/globe_edit.h"
 
 struct surface {
     struct feedback *feedback;
@@ -38,7 +39,10 @@ static void show_name(const struct surface *surface, const char *field, const ch
 }
 
 static void show_camera(const struct surface *surface, const struct camera *camera) {
-    const struct pose *pose = &camera->shot.pose;
+    const struct globe *globe = &camera->limits.globe;
+    struct pose shown = camera->shot.pose;
+    shown.angles = globe_shown_angles(globe, &shown);
+    const struct pose *pose = &shown;
     bool is_playing = camera->motion.type == MOTION_PATH;
     show_point(surface, "eye", pose->eye);
     show_point(surface, "center", pose->center);
@@ -53,6 +57,12 @@ static void show_camera(const struct surface *surface, const struct camera *came
         const struct projection *lens = &camera->shot.projection;
         double height = projection_height_at(lens, 1);
         show_number(surface, "projection/fovy", atan(height / 2) * 360 / M_PI);
+    }
+    if (globe_is_set(globe)) {
+        struct place place = globe_shown_place(globe, &camera->shot.pose);
+        show_number(surface, "latitude", place.latitude);
+        show_number(surface, "longitude", place.longitude);
+        show_number(surface, "height", place.height);
     }
     show_number(surface, "smoothing", camera->smoothing);
     show_name(surface, "preset", camera->preset);

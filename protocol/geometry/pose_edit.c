@@ -102,7 +102,7 @@ static struct angles solve_angles(const struct pose *base, const struct pose_edi
     return angles;
 }
 
-static bool keeps_eye(unsigned given) {
+bool pose_keeps_eye(unsigned given) {
     if (given & (SETS_EYE | POSE_CENTER)) {
         return given & SETS_EYE;
     }
@@ -118,8 +118,8 @@ static struct pose solve_mixed(const struct pose *base, const struct pose_edit *
     distance = given & POSE_DISTANCE ? edit->distance : distance;
 
     struct angles angles = solve_angles(base, edit, given);
-    struct pose pose = keeps_eye(given) ? pose_at_eye(eye, angles, distance)
-                                        : pose_around_center(center, angles, distance);
+    struct pose pose = pose_keeps_eye(given) ? pose_at_eye(eye, angles, distance)
+                                             : pose_around_center(center, angles, distance);
     bool stays_put = pose.angles.yaw == base->angles.yaw &&
                      pose.angles.pitch == base->angles.pitch && distance == base->distance &&
                      vec3_equal(eye, base->eye) && vec3_equal(center, base->center);
@@ -249,6 +249,10 @@ static unsigned changed_fields(const struct pose_edit *edit, const struct pose *
         }
     }
     return changed;
+}
+
+unsigned pose_changed_fields(const struct pose_edit *edit, const struct pose *current) {
+    return changed_fields(edit, current, 0) & ~POSE_PLACE;
 }
 
 static unsigned fewest_in_conflict(const struct pose *base, const struct pose_edit *edit,

@@ -143,6 +143,9 @@ async function visitScene(tour) {
   await tour.http(200, 'PATCH', `${MAIN}/clock`, { follow_path: true });
   await tour.http(201, 'POST', `${MAIN}/events`, { name: 'doors', data: [1] });
   await tour.http(202, 'POST', `${MAIN}/events`, { name: 'doors', in: 900 });
+  await tour.document('cameras', 'earth', { globe: 'wgs84', latitude: 48, longitude: 2, height: 900, limits: { height: [9, 1e8] } });
+  await tour.document('presets', 'paris', { from: 'earth' });
+  await tour.document('paths', 'flight', { keys: [{ time: 0, preset: 'paris' }, { time: 1, longitude: -74 }] });
   await tour.document('presets', 'night', { data: { sun: 0 } });
   await tour.document('paths', 'cued', { keys: [{ time: 0, events: [{ name: 'begin', data: 1 }] }, { time: 1 }] });
   for (const part of ['', '/data', '/clock', '/events?after=0']) await tour.http(200, 'GET', MAIN + part);

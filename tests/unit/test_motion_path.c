@@ -80,7 +80,8 @@ START_TEST(any_keys_give_a_smooth_and_valid_path) {
             keys[i].time = i > 0 ? keys[i - 1].time + dice_between(&dice, 0.5, 4) : round % 2;
             keys[i].shot = dice_shot(&dice);
         }
-        struct path *path = path_create("tour", keys, count, true, round % 3 == 0);
+        struct path *path =
+            path_create("tour", keys, count, true, round % 3 == 0, &(struct globe){0});
         for (size_t i = 0; i < count && !path->even_speed; i++) {
             check_smooth_at(path, keys[i].time);
         }
@@ -182,7 +183,7 @@ START_TEST(even_speed_holds_for_random_keys) {
             struct pose pose = pose_look_at(dice_point(&dice, 10), center, WORLD_UP, 0);
             keys[i] = (struct path_key){.time = i * i, .shot = {pose, projection_default()}};
         }
-        struct path *path = path_create("tour", keys, 6, true, true);
+        struct path *path = path_create("tour", keys, 6, true, true, &(struct globe){0});
         double slowest = INFINITY;
         double fastest = 0;
         for (int step = 0; step < 500; step++) {

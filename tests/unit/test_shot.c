@@ -19,7 +19,7 @@ static json_t *parse_members(struct buffer *members) {
 static json_t *document_of(const struct shot *shot, enum world_axes axes) {
     struct buffer out = {0};
     emit_object_begin(&out, NULL);
-    shot_emit(&out, shot, axes);
+    shot_emit(&out, shot, axes, &(struct globe){0});
     return parse_members(&out);
 }
 
@@ -29,7 +29,7 @@ static struct shot written(const struct shot *current, json_t *body, enum world_
     struct problem problem;
     struct reader reader = {.object = body, .problem = &problem};
     struct shot shot = replaces ? shot_default() : *current;
-    if (!shot_read(&reader, axes, current, &shot)) {
+    if (!shot_read(&reader, axes, &(struct globe){0}, current, &shot)) {
         ck_abort_msg("%s: %s", problem.detail, json_dumps(body, 0));
     }
     json_decref(body);
@@ -243,7 +243,7 @@ START_TEST(any_write_is_refused_whole_or_leaves_a_sound_shot) {
         struct problem problem;
         json_t *body = awkward_write(&dice);
         struct reader reader = {.object = body, .problem = &problem};
-        if (shot_read(&reader, conventions.axes, &shot, &shot)) {
+        if (shot_read(&reader, conventions.axes, &(struct globe){0}, &shot, &shot)) {
             accepted++;
             ck_assert(shot_is_valid(&shot));
             assert_matrices_are_finite(&shot, conventions);
@@ -268,7 +268,7 @@ START_TEST(a_write_repeated_changes_nothing) {
         struct problem problem;
         json_t *body = awkward_write(&dice);
         struct reader reader = {.object = body, .problem = &problem};
-        if (shot_read(&reader, AXES_Z_UP, NULL, &shot)) {
+        if (shot_read(&reader, AXES_Z_UP, &(struct globe){0}, NULL, &shot)) {
             struct shot again = written(&shot, json_incref(body), AXES_Z_UP, false);
             if (!shot_equal(&again, &shot)) {
                 ck_abort_msg("round %d: %s", round, json_dumps(body, 0));

@@ -2,8 +2,8 @@
 #include "daemon/codec/path.h"
 #include "protocol/json/emit.h"
 
-const char *const path_fields[] = {"name", "label", "rev",        "time", "duration",
-                                   "loop", "keys",  "even_speed", NULL};
+const char *const path_fields[] = {"name", "label", "rev",        "time",  "duration",
+                                   "loop", "keys",  "even_speed", "globe", NULL};
 
 static bool answer(struct call *call, const struct path *path) {
     call->rev = path->document.rev;

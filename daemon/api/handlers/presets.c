@@ -4,19 +4,21 @@
 #include "daemon/api/handlers/handlers.h"
 #include "daemon/codec/camera.h"
 #include "daemon/codec/geometry.h"
+#include "daemon/codec/globe.h"
 #include "daemon/codec/preset.h"
 #include "daemon/codec/shot.h"
 #include "protocol/json/emit.h"
 
-const char *const preset_fields[] = {"name",  "label", "rev",      "time", SHOT_EMITTED_NAMES,
-                                     "order", "data",  "warnings", NULL};
+const char *const preset_fields[] = {"name",  "label", "rev",   "time",     SHOT_EMITTED_NAMES,
+                                     "order", "data",  "globe", "warnings", NULL};
 
 static bool answer(struct call *call, const struct preset *preset) {
     call->rev = preset->document.rev;
     emit_object_begin(call->out, NULL);
     document_emit_header(call->out, &preset->document);
     preset_emit_order(call->out, &preset->document);
-    shot_emit(call->out, &preset->shot, call->options->conventions.axes);
+    shot_emit(call->out, &preset->shot, call->options->conventions.axes, &preset->globe);
+    globe_emit(call->out, &preset->globe);
     emit_data(call->out, preset->data);
     if (shot_is_given(&call->body)) {
         shot_emit_warnings(call->out, &preset->shot);

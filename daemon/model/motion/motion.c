@@ -35,11 +35,12 @@ static bool runs(const struct camera *camera, enum motion_type type) {
 /* A receded eye jumps where the projection becomes parallel, though the picture hardly changes. A
  * path that crosses barred yaws is held at one limit and then at the other. */
 static bool step_jumps(const struct camera *camera, const struct shot *next) {
+    const struct globe *globe = &camera->limits.globe;
     const struct shot *shot = &camera->shot;
     return projection_is_parallel(&next->projection) != projection_is_parallel(&shot->projection) ||
            (runs(camera, MOTION_PATH) &&
-            limits_are_opposite_yaws(&camera->limits, shot->pose.angles.yaw,
-                                     next->pose.angles.yaw));
+            limits_are_opposite_yaws(&camera->limits, globe_angles(globe, &shot->pose).yaw,
+                                     globe_angles(globe, &next->pose).yaw));
 }
 
 void camera_advance(struct camera *camera, double now) {

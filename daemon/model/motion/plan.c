@@ -44,6 +44,11 @@ static struct shot shot_on_path(const struct path *path, double time, const stru
 struct plan *plan_playback(const struct shot *from, const struct playback *playback,
                            const struct transition *transition, const struct limits *limits) {
     const struct path *path = playback->path;
+    if (globe_is_set(&limits->globe) && !globe_equal(&limits->globe, &path->globe)) {
+        path = path_on_globe(path, &limits->globe);
+    } else {
+        document_retain(&path->document);
+    }
     bool ends = !path->loop && playback->rate != 0;
     double last = playback->rate > 0 ? path->duration : 0;
     struct shot target = shot_on_path(path, ends ? last : playback->at, limits);
@@ -53,7 +58,7 @@ struct plan *plan_playback(const struct shot *from, const struct playback *playb
         plan->end = whole_microseconds(playback->start + (last - playback->at) / playback->rate);
     }
     plan->playback = *playback;
-    document_retain(&path->document);
+    plan->playback.path = path;
     plan->transition = *transition;
     if (transition->duration > 0) {
         struct shot entry = shot_on_path(path, playback->at, limits);

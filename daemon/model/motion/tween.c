@@ -35,11 +35,17 @@ static struct angles angles_in_frame(const struct tween *tween, const struct pos
 }
 
 static void plan_turn(struct tween *tween, const struct limits *limits) {
-    const struct pose *from = &tween->from.pose;
-    const struct pose *to = &tween->to.pose;
+    const struct pose *from = &tween->flat_from;
+    const struct pose *to = &tween->flat_to;
     double allowed_turn = 0;
-    bool is_routed = limits_route_yaw(limits, from->angles.yaw, to->angles.yaw, &allowed_turn);
-    tween->has_own_up = !is_routed && share_own_up(from, to);
+    bool is_routed =
+        limits_route_yaw(limits, globe_angles(&limits->globe, &tween->from.pose).yaw,
+                         globe_angles(&limits->globe, &tween->to.pose).yaw, &allowed_turn);
+    if (tween->course != TWEEN_FLAT) {
+        /* The north itself turns on the way. */
+        allowed_turn += wrap_degrees(to->angles.yaw - from->angles.yaw - allowed_turn);
+    }
+    tween->has_own_up = !is_routed && tween->course == TWEEN_FLAT && share_own_up(from, to);
     if (tween->has_own_up) {
         tween->up_frame = frame_of(from->up);
     }
@@ -52,10 +58,32 @@ static void plan_turn(struct tween *tween, const struct limits *limits) {
         start = angles_rolled_at_pole(start, end.roll);
         end = angles_near(end, start);
     }
-    tween->by_angles = is_routed || angles_share_roll(start, end);
+    tween->by_angles =
+        is_routed || angles_share_roll(start, end) ||
+        (tween->course != TWEEN_FLAT && fabs(end.roll - start.roll) < GLOBE_STRAY_ROLL);
     tween->start = start;
     tween->turn =
         (struct angles){end.yaw - start.yaw, end.pitch - start.pitch, end.roll - start.roll};
+}
+
+static void plan_course(struct tween *tween, const struct globe *globe) {
+    const struct pose *from = &tween->from.pose;
+    const struct pose *to = &tween->to.pose;
+    double center_way = vec3_distance(from->center, to->center);
+    if (2 * center_way < vec3_distance(from->eye, to->eye) &&
+        4 * center_way < fmin(from->distance, to->distance)) {
+        tween->course = TWEEN_ABOUT_CENTER;
+        tween->frame = globe_frame(globe, to->center);
+        tween->flat_from = frame_pose_to_local(&tween->frame, from);
+        tween->flat_to = frame_pose_to_local(&tween->frame, to);
+        tween->pivot = 1;
+    } else {
+        tween->course = TWEEN_ALONG_LEG;
+        tween->leg = leg_between(globe, from, to, NULL);
+        tween->flat_from = tween->leg.from;
+        tween->flat_to = tween->leg.to;
+        tween->pivot = 0;
+    }
 }
 
 struct tween tween_between(const struct shot *from, const struct shot *to,
@@ -63,18 +91,25 @@ struct tween tween_between(const struct shot *from, const struct shot *to,
     struct tween tween = {
         .from = *from,
         .to = *to,
+        .flat_from = from->pose,
+        .flat_to = to->pose,
         .first_lens = lens_of(from),
         .last_lens = lens_of(to),
         .pivot = find_pivot(&from->pose, &to->pose),
     };
+    const struct globe *globe = &limits->globe;
+    if (globe_is_set(globe) && !pose_equal(&from->pose, &to->pose) &&
+        !globe_is_deep(globe, from->pose.eye) && !globe_is_deep(globe, to->pose.eye)) {
+        plan_course(&tween, globe);
+    }
     plan_turn(&tween, limits);
     return tween;
 }
 
 static struct angles angles_at(const struct tween *tween, double progress) {
     if (!tween->by_angles) {
-        return quat_to_angles(quat_slerp(pose_quaternion(&tween->from.pose),
-                                         pose_quaternion(&tween->to.pose), progress));
+        return quat_to_angles(quat_slerp(pose_quaternion(&tween->flat_from),
+                                         pose_quaternion(&tween->flat_to), progress));
     }
     struct angles angles = {tween->start.yaw + tween->turn.yaw * progress,
                             tween->start.pitch + tween->turn.pitch * progress,
@@ -86,8 +121,8 @@ static struct angles angles_at(const struct tween *tween, double progress) {
 }
 
 static struct pose pose_at(const struct tween *tween, double progress) {
-    const struct pose *from = &tween->from.pose;
-    const struct pose *to = &tween->to.pose;
+    const struct pose *from = &tween->flat_from;
+    const struct pose *to = &tween->flat_to;
     if (pose_equal(from, to)) {
         return *to;
     }
@@ -120,7 +155,18 @@ struct moment tween_at(const struct tween *tween, double progress) {
         lens.channels[channel] = first + (tween->last_lens.channels[channel] - first) * share;
     }
     struct pose pose = pose_at(tween, progress);
-    return lens_apply(&lens, &pose, &tween->from, &tween->to);
+    struct moment moment = lens_apply(&lens, &pose, &tween->from, &tween->to);
+    switch (tween->course) {
+    case TWEEN_FLAT:
+        break;
+    case TWEEN_ABOUT_CENTER:
+        moment.shot.pose = frame_pose_to_world(&tween->frame, &pose);
+        break;
+    case TWEEN_ALONG_LEG:
+        moment.shot.pose = leg_place(&tween->leg, &pose, progress);
+        break;
+    }
+    return moment;
 }
 
 enum anchor tween_anchor(const struct tween *tween) {

@@ -4,10 +4,22 @@
 #pragma once
 
 #include "daemon/model/limits.h"
+#include "daemon/model/motion/leg.h"
 #include "daemon/model/motion/lens.h"
 
 struct tween {
     struct shot from, to;
+    /* On a globe the rest is about these, which are the same poses in a flat world. That is a frame
+     * at the center if the camera swings about it, and else the leg's. */
+    struct pose flat_from, flat_to;
+    enum {
+        TWEEN_FLAT,
+        TWEEN_ABOUT_CENTER,
+        TWEEN_ALONG_LEG
+    } course;
+    struct local_frame frame;
+    struct leg leg;
+
     struct lens first_lens, last_lens;
     double pivot; /* 0 at the eye, 1 at the center */
 

@@ -7,9 +7,10 @@ import { shotOf, timeOnPath } from '../shot';
 import { alike, Overtaken, type Step } from './step';
 
 const RETURN_SECONDS = 0.5;
-const NO_LIMITS = { pitch: null, yaw: null, distance: null, fovy: null, box: null };
+const NO_LIMITS = { pitch: null, yaw: null, distance: null, fovy: null, height: null, box: null };
 
-const settingsOf = ({ label, limits, smoothing }: Camera) => ({
+const settingsOf = ({ label, globe, limits, smoothing }: Camera) => ({
+  globe: globe ?? null,
   label: label ?? null,
   limits: { ...NO_LIMITS, ...limits },
   smoothing: smoothing ?? 0,

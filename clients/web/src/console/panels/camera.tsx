@@ -4,6 +4,7 @@ import { documentPath } from '../../common/link';
 import { remoteFor } from '../remote';
 import { useLive, useSession, useSetting, type Choice } from '../session';
 import { CamerasSection } from './cameras';
+import { GlobeSection } from './globe';
 import { LimitsSection } from './limits';
 import { AXES, MatricesSection } from './matrices';
 import { PoseSection } from './pose';
@@ -23,6 +24,7 @@ export function CameraPanel({ cameras, camera }: { cameras: Choice; camera: Came
       {props && (
         <>
           <PoseSection {...props} axes={axes && axesTitle} />
+          <GlobeSection {...props} />
           <ProjectionSection {...props} />
           <LimitsSection {...props} />
         </>

@@ -8,6 +8,7 @@ import { Numbers, Vector } from '../ui/fields';
 const RANGES = [
   { name: 'pitch', label: 'Pitch', unit: '°', tags: ['low', 'high'] },
   { name: 'yaw', label: 'Yaw', unit: '°', tags: ['from', 'to'] },
+  { name: 'height', label: 'Height', unit: 'm', tags: ['low', 'high'] },
   { name: 'distance', label: 'Distance', unit: undefined, tags: ['low', 'high'] },
   { name: 'fovy', label: 'Zoom', unit: '°', tags: ['low', 'high'] },
 ] as const;
@@ -23,6 +24,7 @@ export function LimitsSection({ camera, remote }: CameraProps) {
     yaw: [Math.round(yaw) - 90, Math.round(yaw) + 90],
     distance: [distance / 10, distance * 10],
     fovy: [1, 170],
+    height: [Math.min(camera.height ?? 0, 100), Math.max(camera.height ?? 0, 1e8)],
     box: {
       min: center.map((value) => value - distance),
       max: center.map((value) => value + distance),
@@ -39,7 +41,7 @@ export function LimitsSection({ camera, remote }: CameraProps) {
   return (
     <Section title="Limits and smoothing">
       <div class="buttons">
-        {RANGES.map(({ name, label }) => (
+        {RANGES.filter(({ name }) => name !== 'height' || camera.globe).map(({ name, label }) => (
           <Fragment key={name}>{toggle(name, label)}</Fragment>
         ))}
         {toggle('box', 'Center')}

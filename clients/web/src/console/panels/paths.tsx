@@ -112,7 +112,7 @@ function NewPath({ camera, paths, created }: { camera: Camera; paths: Choice; cr
   async function create({ label, first }: Draft) {
     const name = nameFor(label, 'path', paths.list);
     const keys = [first, keyFrom(camera, SECONDS_BETWEEN_KEYS)];
-    const body = { label: label || undefined, keys };
+    const body = { label: label || undefined, globe: camera.globe, keys };
     await history.write(`creating ${label || name}`, {
       method: 'PUT',
       path: documentPath('paths', name),
