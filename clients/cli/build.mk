@@ -3,7 +3,7 @@ IMPORT_PACKAGES := libzip expat jansson libpng gnutls
 PACKAGES += $(IMPORT_PACKAGES) libcurl
 
 # The importers, apart from the rest so that unit tests and fuzzers can link them.
-IMPORT_SOURCES := $(wildcard clients/cli/import/*.c)
+IMPORT_SOURCES := $(wildcard clients/cli/import/*.c clients/cli/import/meshes/*.c)
 IMPORT_ARCHIVE := $(BUILD)/obj/import.a
 IMPORT_LIBS = $(call libs,$(IMPORT_PACKAGES))
 $(IMPORT_ARCHIVE): $(call objects,$(IMPORT_SOURCES))
@@ -11,7 +11,8 @@ UNIT_ARCHIVES += $(IMPORT_ARCHIVE)
 UNIT_LIBS += $(IMPORT_LIBS)
 
 cli_programs := clients/cli/main.c clients/cli/manual.c
-cli_sources := $(filter-out $(cli_programs),$(wildcard clients/cli/*.c clients/cli/commands/*.c))
+cli_sources := $(filter-out $(cli_programs),$(wildcard clients/cli/*.c clients/cli/commands/*.c \
+	clients/cli/export/*.c))
 cli_parts := $(call objects,$(cli_sources) clients/c/url.c) $(IMPORT_ARCHIVE) $(LIBCAMRIG_STATIC) \
 	$(PROTOCOL_ARCHIVE)
 cli_libs = $(IMPORT_LIBS) $(LIBCAMRIG_LIBS)

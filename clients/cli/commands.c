@@ -219,13 +219,25 @@ const struct command commands[] = {
      "the local Unix time that it is for. The last view is held while the daemon is away.",
      "follow rigs/lobby/views/r1c2 --rate 60 --count 3"},
     {"import",
-     "FILE",
+     "FILE [RIG/DISPLAY]",
      run_import,
-     {WITH(NAME), WITH(DRY_RUN), WITH(OVERWRITE), WITH(KEY)},
+     {WITH(NAME), WITH(DRY_RUN), WITH(OVERWRITE), WITH(PFM), WITH(BLACK), WITH(KEY)},
      {},
-     "Make a rig or cameras from SGCT, MPCDI or glTF",
-     "All or nothing. It warns of whatever it cannot carry over.",
+     "Take a room, a scene's cameras or a warp from another system",
+     "SGCT, MPCDI and nDisplay files make a rig, and glTF makes cameras. A Bourke, OBJ, PFM, "
+     "SCISS, "
+     "DomeProjection or SimCAD mesh, or a PNG blend map, goes onto the display that is named. All "
+     "or nothing. It warns of whatever it cannot carry over.",
      "import room.json --name room"},
+    {"export",
+     "RIG[/DISPLAY] FILE",
+     run_export,
+     {},
+     {},
+     "Write the warps and blends for a program with its own warper",
+     "The file's name chooses the format: .mpcdi for a whole rig, and for one display .data (a "
+     "Bourke mesh), or .pfm or .png (a UV map, with a blend image beside it).",
+     "export lobby lobby.mpcdi"},
 
     {"links",
      "[RIG]",

@@ -93,7 +93,11 @@ enum option_type {
       "Trail the daemon by this much (the rig's delay)") \
     X(LINE_COUNT, "--count", "N", NUMBERS, NULL, "Exit after this many lines") \
     X(NAME, "--name", "NAME", TEXT, NULL, "What to call it (the file's name)") \
-    X(DRY_RUN, "--dry-run", NULL, SWITCH, NULL, "Only print what would be made; needs no daemon") \
+    X(DRY_RUN, "--dry-run", NULL, SWITCH, NULL, "Check and print what would be made, and change nothing") \
+    X(PFM, "--pfm", "A,B", TEXT, NULL, \
+      "How a PFM warp is laid out: plain, or of rows-up, y-up, forward, offsets, centres, " \
+      "left-half and right-half") \
+    X(BLACK, "--black", NULL, SWITCH, NULL, "The PNG is a black level map, not a blend map") \
     X(OVERWRITE, "--force", NULL, SWITCH, NULL, "Replace what has the same name")
 /* clang-format on */
 

@@ -50,6 +50,23 @@ const char *name_of(struct cli *cli, const char *kind, const char *given) {
                                                                                        : NULL;
 }
 
+bool display_name_of(struct cli *cli, const char *given, struct display_name *name) {
+    char *copy = must_copy_text(given);
+    char *rig = copy + (strncmp(copy, "rigs/", strlen("rigs/")) == 0 ? strlen("rigs/") : 0);
+    char *display = rig + strcspn(rig, "/");
+    if (*display) {
+        *display++ = '\0';
+        display += strncmp(display, "views/", strlen("views/")) == 0 ? strlen("views/") : 0;
+    }
+    bool is_valid = name_of(cli, "rigs", rig) && (!*display || name_of(cli, "views", display));
+    if (is_valid) {
+        name_copy(name->rig, rig);
+        name_copy(name->display, display);
+    }
+    free(copy);
+    return is_valid;
+}
+
 char *path_of(struct cli *cli, const char *kind, const char *given, const char *suffix) {
     const char *name = name_of(cli, kind, given);
     return name ? must_format("%s%s/%s%s", prefix, kind, name, suffix) : NULL;

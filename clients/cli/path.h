@@ -3,6 +3,7 @@
 
 #include "clients/cli/cli.h"
 #include "protocol/base/buffer.h"
+#include "protocol/base/name.h"
 
 /* "main" is "/v1/cameras/main" and "rigs/lobby" "/v1/rigs/lobby". A word that is a route, such as
  * "rigs" or "time", is that route. A query stays. */
@@ -10,6 +11,14 @@ char *path_of_target(struct cli *cli, const char *target);
 
 /* The name in "lobby" or "rigs/lobby", where `kind` is "rigs". It points into `given`. */
 const char *name_of(struct cli *cli, const char *kind, const char *given);
+
+struct display_name {
+    char rig[NAME_SIZE];
+    char display[NAME_SIZE]; /* empty if only a rig is named */
+};
+
+/* From "RIG", "RIG/DISPLAY" or "rigs/RIG/views/DISPLAY". */
+bool display_name_of(struct cli *cli, const char *given, struct display_name *name);
 
 /* "/v1/KIND/NAME" and then `suffix`, for a name as name_of() takes it. */
 char *path_of(struct cli *cli, const char *kind, const char *given, const char *suffix);

@@ -20,6 +20,8 @@ enum {
 struct http_request {
     const char *method;
     const char *url;
+    bool is_binary;
+    size_t body_length;
     const char *body; /* these may be NULL */
     const char *token;
     const char *condition; /* a whole If-Match or If-None-Match header */
@@ -48,8 +50,9 @@ static int on_connected(void *context, char *remote, char *local, int remote_por
 }
 
 static struct curl_slist *make_headers(const struct http_request *request) {
-    struct curl_slist *headers =
-        must_exist(curl_slist_append(NULL, "Content-Type: application/json"));
+    struct curl_slist *headers = must_exist(
+        curl_slist_append(NULL, request->is_binary ? "Content-Type: application/octet-stream"
+                                                   : "Content-Type: application/json"));
     if (request->token) {
         char *line = must_format("Authorization: Bearer %s", request->token);
         headers = must_exist(curl_slist_append(headers, line));
@@ -72,6 +75,7 @@ static void http_send(const struct http_request *request, struct http_response *
     curl_easy_setopt(curl, CURLOPT_HTTPHEADER, headers);
     curl_easy_setopt(curl, CURLOPT_USERAGENT, "camrigctl/" CAMRIG_VERSION);
     if (request->body) {
+        curl_easy_setopt(curl, CURLOPT_POSTFIELDSIZE, (long)request->body_length);
         curl_easy_setopt(curl, CURLOPT_POSTFIELDS, request->body);
     }
     if (request->ca_file) {
@@ -148,7 +152,7 @@ static bool read_reply(struct http_response *response, struct reply *reply) {
 }
 
 static bool try_in_turn(struct cli *cli, const char *path, const struct http_request *request,
-                        struct reply *reply) {
+                        bool is_optional, struct reply *reply) {
     struct endpoint *endpoint = &cli->endpoint;
     bool is_write = strcmp(request->method, "GET") != 0;
     bool is_in_doubt = false;
@@ -169,16 +173,17 @@ static bool try_in_turn(struct cli *cli, const char *path, const struct http_req
         is_in_doubt = is_write && response.may_have_arrived;
         endpoint->current = (endpoint->current + 1) % endpoint->count;
     }
+    bool is_excused = is_optional && !has_connected;
     if (is_in_doubt) {
         cli_fail(cli, "connection_lost",
                  "no answer from %s; the change may or may not have been made",
                  buffer_text(&failures));
-    } else {
+    } else if (!is_excused) {
         cli_fail(cli, "unreachable", "no answer from %s%s", buffer_text(&failures),
                  has_connected ? "" : "; is camrigd running there?");
     }
     buffer_finish(&failures);
-    return false;
+    return is_excused;
 }
 
 bool request_send(struct cli *cli, const struct request *request, struct reply *reply) {
@@ -217,7 +222,13 @@ bool request_send(struct cli *cli, const struct request *request, struct reply *
         emit_json(&body, NULL, request->body);
     }
     http.body = is_write ? buffer_text(&body) : NULL;
-    bool is_answered = try_in_turn(cli, buffer_text(&path), &http, reply);
+    http.body_length = body.length;
+    if (request->upload) {
+        http.is_binary = true;
+        http.body = request->upload->data;
+        http.body_length = request->upload->length;
+    }
+    bool is_answered = try_in_turn(cli, buffer_text(&path), &http, request->is_optional, reply);
     buffer_finish(&body);
     buffer_finish(&path);
     return is_answered;

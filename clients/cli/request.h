@@ -2,11 +2,14 @@
 #pragma once
 
 #include "clients/cli/cli.h"
+#include "protocol/base/buffer.h"
 
 struct request {
     const char *method;
-    const char *path;   /* from path_of_target() and its like */
-    const json_t *body; /* or NULL */
+    const char *path;            /* from path_of_target() and its like */
+    const json_t *body;          /* or NULL */
+    const struct buffer *upload; /* bytes to send in place of a body, or NULL */
+    bool is_optional;            /* if no daemon is there, succeed with the status 0 */
     bool only_if_new;
     bool anonymous; /* without the token */
 };

@@ -95,6 +95,10 @@ static bool run_in_transaction(struct call *call, const struct request *request,
         world_rollback(call->world);
         return false;
     }
+    if (call->is_dry_run) {
+        world_rollback(call->world);
+        return true;
+    }
     return world_commit(call->world) ||
            problem_set(&call->problem, PROBLEM_UNAVAILABLE, NULL,
                        "this daemon has just lost the lead; try again");

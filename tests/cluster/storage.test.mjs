@@ -2,7 +2,10 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { after, before, describe, test } from 'node:test';
+import { hashOf, meshBytes, pngBytes } from '../system/support/blobs.mjs';
 import { BUILD, assertProblem, run, startDaemon, tempFolder } from '../system/support/daemon.mjs';
+import { raysOf } from '../system/support/meshes.mjs';
+import { assertNear } from '../system/support/numbers.mjs';
 import { backupsOf } from '../system/support/store.mjs';
 import { until } from '../system/support/wait.mjs';
 import { Etcd, freePorts, health, memberDaemon, settled, startCluster } from './support.mjs';
@@ -42,6 +45,27 @@ describe('the store in etcd', () => {
     assert.equal(JSON.parse(readFileSync(replaced)).cameras[0].label, 'replaced');
     await daemon.stop();
     assert.equal(withoutStamps(JSON.parse(readFileSync(backupsOf(daemon).at(-1)))), withoutStamps(backup));
+  });
+
+  test("a warp's mesh and map outlast the leader, and then every daemon", async (t) => {
+    const { daemons, leader, followers } = await startCluster(t, etcd);
+    const [mesh, map] = [meshBytes(257, (x, y) => [x / 2, y]), pngBytes(8, 8, () => 186)];
+    for (const bytes of [mesh, map]) await followers[0].post('/v1/blobs', bytes);
+    const warp = { mesh: hashOf(mesh), alpha_map: hashOf(map) };
+    await followers[0].put('/v1/rigs/r', { displays: { d: { type: 'fisheye', pixels: [64, 64], warp } } });
+    const rays = await raysOf(leader, 'r/d', [[0.7, 0.4]]);
+    assertNear(rays[0].gain, 0.5, 0.01);
+    async function assertKept(daemon) {
+      assert.deepEqual(Buffer.from(await (await fetch(`${daemon.url}/v1/blobs/${warp.mesh}`)).arrayBuffer()), mesh);
+      assert.deepEqual(await raysOf(daemon, 'r/d', [[0.7, 0.4]]), rays);
+    }
+    await leader.kill();
+    await settled(followers);
+    for (const daemon of followers) await assertKept(daemon);
+    for (const daemon of daemons.filter((each) => each !== leader)) await daemon.kill();
+    const heir = await memberDaemon(t, etcd.urls).start();
+    await settled([heir]);
+    await assertKept(heir);
   });
 
   test("a single daemon's backup, far past one transaction, goes into a cluster and back", async (t) => {

@@ -7,6 +7,8 @@ import { until } from './support/wait.mjs';
 
 const MESH = meshBytes(100);
 const MAP = pngBytes(64, 32, (column) => 4 * column);
+const WARP = { mesh: hashOf(MESH), corners: [[0.1, 0], [1, 0], [1, 1], [0, 1]], alpha_map: hashOf(MAP) };
+const RIG = { displays: { d: { type: 'tile', rect: [0, 0, 1, 1], warp: WARP } } };
 
 const names = async (daemon) => (await daemon.get('/v1/blobs')).blobs.map(({ name }) => name);
 const download = async (daemon, bytes) => Buffer.from(await (await fetch(`${daemon.url}/v1/blobs/${hashOf(bytes)}`)).arrayBuffer());
@@ -60,6 +62,7 @@ describe('blobs', { concurrency: 3 }, () => {
   test('survive kill -9, and a backup, whose damage is found', async (t) => {
     const [daemon, other] = await Promise.all([startDaemon(t), startDaemon(t)]);
     for (const bytes of [MESH, MAP]) await daemon.post('/v1/blobs', bytes);
+    await daemon.put('/v1/rigs/r', RIG);
     await daemon.kill();
     await daemon.start();
     const backup = await daemon.get('/v1/backup');
@@ -70,6 +73,7 @@ describe('blobs', { concurrency: 3 }, () => {
     }
     assert.equal((await other.put('/v1/backup', backup)).blobs, 2);
     for (const bytes of [MESH, MAP]) assert.deepEqual(await download(other, bytes), bytes);
+    assert.deepEqual((await other.get('/v1/rigs/r')).displays.d.warp, WARP);
   });
 
   test('go once nothing has used them for ten minutes', async (t) => {
@@ -88,5 +92,15 @@ describe('blobs', { concurrency: 3 }, () => {
     await pass(400);
     await until(async () => (await names(daemon)).length < 2);
     assert.deepEqual(await names(daemon), [hashOf(MAP)]);
+
+    await daemon.post('/v1/blobs', MESH);
+    await daemon.put('/v1/rigs/r', RIG);
+    assertProblem(await daemon.request('DELETE', `/v1/blobs/${hashOf(MESH)}`), 409);
+    for (const seconds of [2, 700, 2]) await pass(seconds);
+    assert.equal((await names(daemon)).length, 2);
+    await daemon.patch('/v1/rigs/r', { displays: { d: { warp: { alpha_map: null } } } });
+    for (const seconds of [2, 700]) await pass(seconds);
+    await until(async () => (await names(daemon)).length < 2);
+    assert.deepEqual(await names(daemon), [hashOf(MESH)]);
   });
 });

@@ -179,6 +179,15 @@ test('batch', async (t) => {
     assert.deepEqual(body.responses[2].body, { rev: body.responses[1].body.rev, time: body.time, yaw: 1 });
   });
 
+  await t.test('a dry run answers as usual, and changes nothing', async () => {
+    const before = await daemon.get('/v1/backup');
+    const requests = [{ method: 'PUT', path: '/v1/cameras/a', body: { yaw: 1 } }, { method: 'GET', path: '/v1/cameras/a' }];
+    const { responses } = await daemon.post('/v1/batch', { requests, dry_run: true });
+    assert.deepEqual(responses.map(({ status, body }) => [status, body.yaw]), [[201, 1], [200, 1]]);
+    assertProblem(await daemon.request('POST', '/v1/batch', { requests: requests.slice(1), dry_run: true }), 404);
+    assert.deepEqual(await daemon.get('/v1/backup'), before);
+  });
+
   await t.test('one refusal undoes all, and says which it was', async () => {
     const before = await daemon.get('/v1/backup');
     const start = [{ method: 'PUT', path: '/v1/cameras/b' }, { method: 'DELETE', path: MAIN }];

@@ -57,7 +57,7 @@ describe('import', { concurrency: 3 }, () => {
   test('makes a rig and its camera from SGCT', async (t) => {
     const { daemon, ctl } = await start(t);
     const { stdout, stderr } = await ctl.run(['import', fixture('corner.json')]);
-    assert.match(stdout, /^made cameras\/corner from SGCT\nmade rigs\/corner from SGCT, with 2 displays/);
+    assert.match(stdout, /^made cameras\/corner from SGCT\nmade rigs\/corner from SGCT, with 3 displays/);
     assert.match(stderr, /warning: n1w1v1: its warp mesh/);
     const { camera, head, eye_separation, displays } = await daemon.get('/v1/rigs/corner');
     assert.deepEqual([camera, head.position, eye_separation], ['corner', [0, 1.5, 0], 0.065]);
@@ -79,6 +79,40 @@ describe('import', { concurrency: 3 }, () => {
     await ctl.text(['import', fixture('strip.xml')]);
     const strip = await daemon.get('/v1/rigs/strip');
     assert.deepEqual([strip.aspect, strip.displays.b.rect], [3, [0.45, 0, 0.55, 1]]);
+  });
+
+  test('reads what real files hold as their own programs do', async (t) => {
+    const { daemon, ctl, importJson } = await start(t);
+    const planar = { type: 'PlanarProjection', fov: { hfov: 80, vfov: 50.534 } };
+    await importJson('spout', cluster({ type: 'SpoutFlatProjection', planarprojection: { fov: planar.fov } }));
+    assertNear((await daemon.get('/v1/rigs/spout/views/n1w1v1')).projection_matrix[0], 1.19175, 1e-5);
+    await importJson('turned', cluster(planar, undefined, { users: [{ pos: { x: 0, y: 0, z: 4 }, orientation: { yaw: 90 } }] }));
+    assertNear((await daemon.get('/v1/rigs/turned')).head.position, [-4, 0, 0]);
+    const loose = readFileSync(fixture('projectors.xml'), 'utf8').replace('<files>', '<files/>').replace('</files>', '');
+    await ctl.text('import - --name loose', { input: loose });
+    assertNear((await daemon.get('/v1/rigs/loose')).displays.Stage_left_c_t.position, [1, 3, -2]);
+  });
+
+  test("shows the report's warnings, in a dry run too, which also works with no daemon", async (t) => {
+    const { daemon, ctl } = await start(t);
+    const input = readFileSync(fixture('projectors.xml'), 'utf8').replace('>-25<', '>24.999<');
+    const dry = await ctl.json('import - --dry-run', { input });
+    assert.match(dry.warnings.join('\n'), /the view of centre is 0.001 by 32 degrees/);
+    assert.deepEqual((await ctl.json('import -', { input })).warnings, dry.warnings);
+    await daemon.stop();
+    const { status, stdout, stderr } = await ctl.run('import - --dry-run', { input });
+    assert.deepEqual([status, /would make rigs/.test(stdout), /only the file was checked/.test(stderr)], [0, true, true]);
+  });
+
+  test("makes screens from Unreal's nDisplay", async (t) => {
+    const { daemon, ctl } = await start(t);
+    await ctl.text(['import', fixture('corner.ndisplay')]);
+    const { displays, head, eye_separation } = await daemon.get('/v1/rigs/corner');
+    const corners = ({ lower_left, lower_right, upper_left }) => [lower_left, lower_right, upper_left];
+    assertNear(corners(displays.Front), [[-1.5, 0, -1.5], [1.5, 0, -1.5], [-1.5, 2, -1.5]]);
+    assertNear(corners(displays.Right), [[1.5, 0, -1.5], [1.5, 0, 1.5], [1.5, 2, -1.5]]);
+    assertNear(corners(displays.Floor), [[-1.5, 0, 1.5], [1.5, 0, 1.5], [-1.5, 0, -1.5]]);
+    assertNear([head.position, eye_separation, displays.Front.pixels], [[0.2, 1.6, 0.5], 0.065, [1800, 1200]]);
   });
 
   test('makes cameras from glTF', async (t) => {
@@ -122,13 +156,14 @@ describe('import', { concurrency: 3 }, () => {
     const command = ['import', fixture('corner.json')];
     await ctl.fails(command, 1, /rigs\/corner exists already.*--force/);
     assert.match(await ctl.text([...command, '--dry-run', '--force']), /would make rigs\/corner/);
-    const skewed = readFileSync(fixture('corner.json'), 'utf8').replace('"x": 2, "y": 3', '"x": 2, "y": 4');
-    await ctl.fails('import - --name skewed', 1, /rigs\/skewed: .*n1w1v1.*nothing was imported/, { input: skewed });
-    const fisheye = JSON.stringify(cluster({ type: 'FisheyeProjection' }));
-    await ctl.fails('import -', 1, /no viewport is flat.*FisheyeProjection/, { input: fisheye });
+    await ctl.fails([...command, '--dry-run'], 1, /rigs\/corner exists already/);
+    const wide = JSON.stringify(cluster({ type: 'FisheyeProjection' }, undefined, { users: [{ eyeseparation: 1e9 }] }));
+    for (const option of ['--force', '--dry-run']) {
+      await ctl.fails(`import - --name wide ${option}`, 1, /rigs\/wide: eye_separation.*nothing was imported/, { input: wide });
+    }
     await ctl.fails('import -', 1, /camrigctl restore/, { input: JSON.stringify(before) });
     assert.deepEqual(await daemon.get('/v1/backup'), before);
     await ctl.text([...command, '--force']);
-    assert.deepEqual(Object.keys((await daemon.get('/v1/rigs/corner')).displays), ['n1w1v1', 'n2w1v1']);
+    assert.deepEqual(Object.keys((await daemon.get('/v1/rigs/corner')).displays), ['n1w1v1', 'n1w1v2', 'n2w1v1']);
   });
 });

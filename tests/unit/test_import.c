@@ -3,12 +3,14 @@
 #include <zip.h>
 
 #include "clients/cli/import/import.h"
+#include "clients/cli/import/xml.h"
 #include "protocol/base/alloc.h"
 #include "protocol/base/buffer.h"
 #include "protocol/json/emit.h"
 #include "tests/unit/suite.h"
 
-static const char *const fixtures[] = {"corner.json", "projectors.xml", "strip.xml", "studio.gltf"};
+static const char *const fixtures[] = {"corner.json", "projectors.xml", "strip.xml",
+                                       "studio.gltf", "dome.xml",       "corner.ndisplay"};
 
 static struct buffer load(const char *name) {
     char *path = must_format("tests/fixtures/import/%s", name);
@@ -39,7 +41,8 @@ static char *outcome(struct buffer bytes) {
     struct buffer text = {0};
     /* A copy of just that size, so that reading past the end is caught. */
     char *exact = must_copy(buffer_text(&bytes), bytes.length + !bytes.length);
-    if (import_read(&import, exact, bytes.length, "x", &problem)) {
+    if (import_read(&import, exact, bytes.length, &(struct import_options){.name = "x"},
+                    &problem)) {
         emit_json(&text, NULL, import.documents);
         emit_json(&text, NULL, import.warnings);
     } else {
@@ -112,7 +115,19 @@ static const char *const refusals[][4] = {
     {"projectors.xml", "<roll>4</roll>", "", "line 6: frustum has no roll"},
     {"projectors.xml", "<yawz>-1", "<yawz>0", "not at right angles"},
     {"projectors.xml", "<MPCDI", "<!DOCTYPE MPCDI [<!ENTITY a \"b\">]><MPCDI", "DOCTYPE"},
-    {"strip.xml", "\"2d\"", "\"a3\"", "no region has a frustum: the profile \"a3\""},
+    {"strip.xml", "\"2d\"", "\"a3\"", "neither a frustum nor 3D points are left out: a, b"},
+    {"corner.json", "\"x\": 2, \"y\": 3", "\"x\": 2, \"y\": 4", "n1w1v1 is not square"},
+    {"dome.xml", "eye=\"left\"", "eye=\"both\"", "viewports[0].eye must be left, right or center"},
+    {"dome.xml", "<Pos x=\"1\" y=\"1\" z=\"-2\" />", "", "projection.upperright is required"},
+    {"dome.xml", "tilt=\"27\"", "tilt=\"27,5\"", "tilt must be a number"},
+    {"corner.ndisplay", "\"parentId\": \"\"", "\"parentId\": \"Hinge\"", "cycle of parents"},
+    {"corner.ndisplay", "\"parentId\": \"Hinge\"", "\"parentId\": \"Door\"",
+     "\"Door\", which is not"},
+    {"corner.ndisplay", "\"screens\"", "\"meshes\"", "has no screens"},
+    {"corner.ndisplay", "5.00", "23", "of version 23"},
+    {"strip.xml", "<?xml", "#Equalizer 1.2 ascii\n",
+     "an Equalizer configuration, which is not read"},
+    {"strip.xml", "<?xml", "// Lab\nconfig:\n{\n display:\n", "an Omegalib configuration"},
     {"strip.xml", "xsize=\"0.55\"", "xsize=\"0\"", "line 5: the region has no size"},
     {"studio.gltf", "\"camera\": 0,", "\"children\": [0],", "cycle"},
     {"studio.gltf", "\"children\": [1]", "\"children\": [0]", "cycle"},
@@ -131,13 +146,22 @@ START_TEST(names_the_cause_of_a_refusal) {
 }
 
 static const char *const acceptances[][4] = {
-    {"corner.json", "", "", "n1w1v1: its warp mesh is not carried over"},
-    {"corner.json", "", "", "left out: n1w1v2 (FisheyeProjection)"},
+    {"corner.json", "", "", "n1w1v1: its warp mesh front.obj is not carried over"},
+    {"corner.json", "FisheyeProjection", "OddProjection", "left out: n1w1v2 (OddProjection)"},
+    {"corner.json", "\"yaw\": 90, \"pitch\": 0, \"roll\": 0",
+     "\"x\": 0, \"y\": 0, \"z\": 0, \"w\": 0", "\"quaternion\":[0,0,0,1],\"projection\""},
+    {"corner.json", "\"x\": 0.5, \"y\": 1", "\"x\": 400, \"y\": 300",
+     "n1w1v1: its size, 400 by 300"},
+    {"corner.json", "\"x\": 0.5, \"y\": 1", "\"x\": 200, \"y\": 300", "\"pixels\":[800,1200]"},
+    {"corner.ndisplay", "", "", "no flat screen are left out: curve (mesh)"},
+    {"corner.ndisplay", "\"none\"", "\"Right\"", "\"stereo\":\"right\""},
+    {"projectors.xml", "<lamp>312</lamp>", "<fisheye/>",
+     "is left out: no frustum can stand for its fisheye lens"},
     {"corner.json", "", "", "no place for: masteraddress, address\""},
     {"corner.json", "\"eyeseparation\": 0.065, ", "", "\"eye_separation\":0.06,"},
     {"corner.json", "\"none\"", "\"active\"", "n2w1: its stereo mode"},
     {"corner.json", "0 } }]", "0 } }, {}]", "of 2 users only the first"},
-    {"projectors.xml", "", "", "not carried over: extensionSet, geometryWarpFile, alphaMap"},
+    {"projectors.xml", "", "", "has no place for: extensionSet\""},
     {"projectors.xml", ">mm<", ">ft<", "\"position\":[304.8,914.4"},
     {"projectors.xml", ">mm<", ">ell<", "is not known; taken as metres"},
     {"strip.xml", "id=\"b\"", "id=\"a\"", "\"a-2\":{"},
@@ -162,6 +186,15 @@ static const char *const spellings[][3] = {
     {"projectors.xml", "", "\xef\xbb\xbf"},
     {"projectors.xml", "UTF-8", "utf-16"},
     {"projectors.xml", "<yaw>-35</yaw>", "<YAW>\r\n -35\r\n</YAW>"},
+    {"projectors.xml", "<files>", "<files/><files>"},
+    {"dome.xml", "", "\r\n"},
+    {"dome.xml", "eye=\"left\"", "EYE=\"Left\""},
+    {"dome.xml", "heading=\"90\" pitch=\"0\" roll=\"0\"", "azimuth=\"90\""},
+    {"dome.xml",
+     "<Viewport>\n        <FisheyeProjection fov=\"220\" tilt=\"27\" quality=\"2k\" />\n      "
+     "</Viewport>",
+     "<Fisheye fov=\"220\" tilt=\"27\" quality=\"2k\" />"},
+    {"corner.ndisplay", "\"parentId\": \"Hinge\"", "\"ParentID\": \"hinge\""},
     {"strip.xml", "xsize", "xSize"},
     {"strip.xml", "profile=\"2d\"", "Profile=\"2D\""},
 };
@@ -184,9 +217,10 @@ START_TEST(a_declared_code_page_is_obeyed) {
 }
 
 START_TEST(containers_give_the_same) {
-    assert_same(load("projectors.xml"), zipped("show/MPCDI.xml", load("projectors.xml")));
+    assert_same(load("strip.xml"), zipped("show/MPCDI.xml", load("strip.xml")));
     assert_same(load("studio.gltf"), as_glb(load("studio.gltf")));
-    assert_says(zipped("other.xml", load("strip.xml")), true, "holds no mpcdi.xml");
+    assert_same(load("strip.xml"), zipped("other.XML", load("strip.xml")));
+    assert_says(zipped("other.txt", load("strip.xml")), true, "holds no mpcdi.xml");
 }
 
 static void assert_every_cut_is_refused(struct buffer whole) {
@@ -214,8 +248,8 @@ START_TEST(a_cut_off_file_is_refused) {
 
 START_TEST(an_archive_unpacks_no_further_than_stated) {
     struct buffer huge = load("strip.xml");
-    memset(buffer_reserve(&huge, IMPORT_MAX_XML_BYTES), ' ', IMPORT_MAX_XML_BYTES);
-    huge.length += IMPORT_MAX_XML_BYTES;
+    memset(buffer_reserve(&huge, XML_MAX_BYTES), ' ', XML_MAX_BYTES);
+    huge.length += XML_MAX_BYTES;
     assert_says(zipped("mpcdi.xml", huge), true, "more than the limit of 16 MiB");
 
     /* The unpacked size lies 24 bytes into the directory's entry. */

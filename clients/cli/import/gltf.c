@@ -98,8 +98,8 @@ static void choose_name(struct gltf *file, const char *label, char name[NAME_SIZ
     char number[24];
     snprintf(number, sizeof number, "%zu", json_object_size(file->names) + 1);
     char *own = import_name_from(label, number);
-    char *whole = must_format("%s-%s", file->importer->name, own);
-    unused_name(name, file->has_many ? whole : file->importer->name, file->names);
+    char *whole = must_format("%s-%s", file->importer->options.name, own);
+    unused_name(name, file->has_many ? whole : file->importer->options.name, file->names);
     json_object_set_new(file->names, name, json_true());
     free(whole);
     free(own);
@@ -123,7 +123,7 @@ static bool read_camera_node(struct gltf *file, const struct reader *node,
     choose_name(file, label, name);
     json_t *camera = json_object();
     importer_add(file->importer, "cameras", name, camera);
-    set_label(camera, label);
+    camera_set_label(camera, label);
     if (placed->is_animated) {
         importer_warn(file->importer, "%s: its animation is not carried over", name);
     }

@@ -2,13 +2,16 @@
 
 #include <stdlib.h>
 
-#include "clients/cli/import/xml.h"
+#include "clients/cli/import/mpcdi_files.h"
 #include "protocol/base/alloc.h"
+#include "protocol/base/map.h"
 
 struct mpcdi {
     struct importer *importer;
+    const char *profile;
     bool is_flat;         /* the 2d profile */
-    json_t *units;        /* a region's id to its geometricUnit */
+    struct map filesets;  /* by their region's id */
+    struct map lenses;    /* the same, for the elements that give a region a curved lens */
     const char *any_unit; /* for a region that has none of its own */
     json_t *displays;
     json_t *skipped;  /* ids of regions */
@@ -67,20 +70,32 @@ static void note_other_elements(struct mpcdi *file, const struct xml *parent,
     }
 }
 
-static void read_filesets(struct mpcdi *file, const struct xml *files) {
-    for (const struct xml *set = xml_child(files, "fileset"); set; set = xml_next(set)) {
-        note_other_elements(file, set, (const char *const[]){NULL});
-        const char *unit = xml_text(xml_child(set, "geometryWarpFile"), "geometricUnit");
-        if (*unit) {
-            json_object_set_new(file->units, xml_text(set, "region"), json_string(unit));
-            file->any_unit = unit;
+static void read_filesets(struct mpcdi *file, const struct xml *parent) {
+    static const char *const used[] = {"geometryWarpFile", "distortionMap", "alphaMap", "betaMap",
+                                       NULL};
+    for (const struct xml *set = xml_child(parent, "fileset"); set; set = xml_next(set)) {
+        note_other_elements(file, set, used);
+        map_put(&file->filesets, xml_text(set, "region"), (void *)set);
+        if (*mpcdi_fileset_unit(set)) {
+            file->any_unit = mpcdi_fileset_unit(set);
         }
     }
 }
 
+/* An extension may give a region a fisheye lens, and leave a placeholder as its frustum. */
+static void find_lenses(struct mpcdi *file, const struct xml *element) {
+    for (const struct xml *child = element->first_child; child; child = child->next) {
+        if (xml_is(element, "region") && !child->is_attribute &&
+            strcasestr(child->name, "fisheye")) {
+            map_put(&file->lenses, xml_text(element, "id"), (void *)child);
+        }
+        find_lenses(file, child);
+    }
+}
+
 static double metres_per_unit(struct mpcdi *file, const char *id) {
-    const char *unit = json_string_value(json_object_get(file->units, id));
-    unit = unit ? unit : file->any_unit;
+    const char *unit = mpcdi_fileset_unit(map_get(&file->filesets, id));
+    unit = *unit ? unit : file->any_unit;
     for (size_t i = 0; i < ARRAY_LENGTH(units); i++) {
         if (strcasecmp(unit, units[i].name) == 0) {
             return units[i].metres;
@@ -93,7 +108,8 @@ static double metres_per_unit(struct mpcdi *file, const char *id) {
 
 /* Yaw turns about an axis that points down, pitch about one that points right, and roll about one
  * that points forward. So the three say which way the file's own x, y and z lie. */
-static bool add_position(struct mpcdi *file, const struct xml *region, json_t *display) {
+static bool add_position(struct mpcdi *file, const struct xml *region, double unit,
+                         json_t *display) {
     static const char *const names[] = {"posx",  "posy",   "posz",   "yawx",   "yawy",
                                         "yawz",  "pitchx", "pitchy", "pitchz", "rollx",
                                         "rolly", "rollz",  NULL};
@@ -114,7 +130,7 @@ static bool add_position(struct mpcdi *file, const struct xml *region, json_t *d
                                frame->line);
     }
     struct vec3 position = basis_to_local(&axes, vec3(n[0], n[1], n[2]));
-    position = vec3_scale(position, metres_per_unit(file, xml_text(region, "id")));
+    position = vec3_scale(position, unit);
     json_object_set_new(display, "position", vec3_to_json(position));
     return true;
 }
@@ -126,9 +142,7 @@ static bool spans_a_window(double from, double to) {
 static bool add_angles(struct mpcdi *file, const struct xml *frustum, json_t *display) {
     static const char *const theirs[] = {"yaw",        "pitch",     "roll",    "leftAngle",
                                          "rightAngle", "downAngle", "upAngle", NULL};
-    static const char *const ours[] = {"yaw", "pitch", "roll", "left", "right", "down", "up"};
-    static const double signs[] = {-1, 1, -1, 1, 1, 1, 1};
-    double angles[ARRAY_LENGTH(ours)] = {0};
+    double angles[7] = {0};
     if (!required_numbers(file, frustum, theirs, angles)) {
         return false;
     }
@@ -138,10 +152,9 @@ static bool add_angles(struct mpcdi *file, const struct xml *frustum, json_t *di
                                "leftAngle must be below rightAngle, and downAngle below upAngle",
                                frustum->line);
     }
-    json_object_set_new(display, "type", json_string("angles"));
-    for (size_t i = 0; i < ARRAY_LENGTH(ours); i++) {
-        json_object_set_new(display, ours[i], json_real(signs[i] * angles[i]));
-    }
+    display_set_angles(display,
+                       &(struct channel){.angles = {-angles[0], angles[1], -angles[2]},
+                                         .field = {angles[3], angles[4], angles[5], angles[6]}});
     return true;
 }
 
@@ -167,24 +180,36 @@ static bool read_region(struct mpcdi *file, const struct xml *region) {
     static const char *const used[] = {"frustum", "coordinateFrame", NULL};
     const char *id = xml_text(region, "id");
     const struct xml *frustum = xml_child(region, "frustum");
-    if (!file->is_flat && !frustum) {
-        json_object_set_new(file->skipped, id, json_true());
+    const struct xml *lens = map_get(&file->lenses, id);
+    if (lens && !file->is_flat) {
+        importer_warn(file->importer,
+                      "the region \"%.80s\" is left out: no frustum can stand for its %.40s lens, "
+                      "so describe it by hand as a fisheye display",
+                      id, lens->name);
         return true;
     }
     note_other_elements(file, region, file->is_flat ? &used[2] : used);
     char name[NAME_SIZE];
     unused_name(name, id, file->displays);
-    json_t *display = json_object();
-    json_object_set_new(file->displays, name, display);
-    set_label(display, strcmp(name, id) != 0 ? id : "");
+    struct target_display display = {file->importer, name, json_object()};
+    json_object_set_new(file->displays, name, display.body);
+    display_set_label(display.body, strcmp(name, id) != 0 ? id : "");
+    double unit = metres_per_unit(file, id);
     double pixels[2];
-    if (!read_resolution(file, region, pixels)) {
-        return false;
+    bool done = read_resolution(file, region, pixels);
+    if (file->is_flat) {
+        done = done && add_rect(file, region, display.body);
+    } else if (frustum) {
+        done = done && add_angles(file, frustum, display.body) &&
+               add_position(file, region, unit, display.body);
     }
-    bool done = file->is_flat
-                    ? add_rect(file, region, display)
-                    : add_angles(file, frustum, display) && add_position(file, region, display);
-    display_set_pixels(display, pixels[0], pixels[1]);
+    display_set_pixels(display.body, pixels[0], pixels[1]);
+    done =
+        done && mpcdi_fileset_attach(&display, map_get(&file->filesets, id), file->profile, unit);
+    if (!json_object_get(display.body, "type")) {
+        json_object_set_new(file->skipped, id, json_true());
+        json_object_del(file->displays, name);
+    }
     return done;
 }
 
@@ -234,57 +259,44 @@ static bool add_aspect(struct mpcdi *file, const struct xml *buffer, json_t *rig
 
 static bool read_root(struct mpcdi *file, const struct xml *root) {
     struct importer *importer = file->importer;
-    if (!xml_is(root, "MPCDI")) {
-        return importer_refuse(importer, "this XML is not MPCDI: its root is <%s>%s", root->name,
-                               xml_is(root, "Cluster") ? "; of SGCT only the JSON form is read"
-                                                       : "");
+    note_other_elements(file, root, (const char *const[]){"display", "files", "fileset", NULL});
+    /* Some programs write the filesets after an empty `files`. */
+    read_filesets(file, root);
+    for (const struct xml *files = xml_child(root, "files"); files; files = xml_next(files)) {
+        read_filesets(file, files);
     }
-    const char *profile = xml_text(root, "profile");
-    file->is_flat = strcasecmp(profile, "2d") == 0;
-    note_other_elements(file, root, (const char *const[]){"display", "files", NULL});
-    read_filesets(file, xml_child(root, "files"));
+    find_lenses(file, root);
     if (!read_regions(file, root)) {
         return false;
     }
-    if (json_object_size(file->skipped) > 0 && json_object_size(file->displays) == 0) {
-        return importer_refuse(importer,
-                               "no region has a frustum: the profile \"%s\" leaves the views to "
-                               "its warp meshes, which a rig cannot hold",
-                               profile);
-    }
-    if (json_object_size(file->displays) == 0) {
-        return importer_refuse(importer, "the file has no region under display and buffer");
-    }
-    importer_warn_of(importer, "regions with no frustum are left out:", file->skipped);
     importer_warn_of(importer,
-                     "warps, blends and other data are not carried over:", file->left_out);
+                     "regions with neither a frustum nor 3D points are left out:", file->skipped);
+    if (json_object_size(file->displays) == 0) {
+        return importer_refuse_as_empty(
+            importer, "the file has no region under display and buffer that can be used");
+    }
+    importer_warn_of(importer, "data that a rig has no place for:", file->left_out);
 
     /* A flat picture says nothing of where it is seen from. */
     json_t *camera = file->is_flat ? json_object() : json_pack("{s[iii]}", "position", 0, 0, 0);
-    json_t *rig = json_pack("{ss sO}", "camera", importer->name, "displays", file->displays);
-    importer_add(importer, "cameras", importer->name, camera);
-    importer_add(importer, "rigs", importer->name, rig);
+    json_t *rig = importer_add_rig(importer, camera, file->displays);
     return !file->is_flat || add_aspect(file, xml_child(xml_child(root, "display"), "buffer"), rig);
 }
 
-bool mpcdi_read(struct importer *importer, const char *xml, size_t length) {
+bool mpcdi_read(struct importer *importer, const struct xml *root) {
     importer->result->format = "MPCDI";
-    if (length > IMPORT_MAX_XML_BYTES) {
-        return importer_refuse(importer, "the XML is over the limit of %d MiB",
-                               IMPORT_MAX_XML_BYTES >> 20);
-    }
-    struct xml *root = xml_parse(xml, length, importer->problem);
     struct mpcdi file = {.importer = importer,
-                         .units = json_object(),
+                         .profile = xml_text(root, "profile"),
+                         .is_flat = strcasecmp(xml_text(root, "profile"), "2d") == 0,
                          .any_unit = "",
                          .displays = json_object(),
                          .skipped = json_object(),
                          .left_out = json_object()};
-    bool done = root && read_root(&file, root);
-    json_decref(file.units);
+    bool done = read_root(&file, root);
+    map_finish(&file.filesets, NULL);
+    map_finish(&file.lenses, NULL);
     json_decref(file.displays);
     json_decref(file.skipped);
     json_decref(file.left_out);
-    xml_destroy(root);
     return done;
 }

@@ -40,9 +40,9 @@ bool sgct_read_orientation(const struct reader *reader, struct quat *orientation
     if (read_member(&inner, "x") || read_member(&inner, "w")) {
         double q[4] = {0};
         bool done = read_coordinates(reader, "orientation", 4, q);
+        /* All zero is no rotation, to SGCT as to quat_normalize(). */
         *orientation = quat_normalize((struct quat){q[0], q[1], q[2], q[3]});
-        return done && (q[0] || q[1] || q[2] || q[3] ||
-                        read_refuse(&inner, PROBLEM_INVALID_VALUE, NULL, "must not be zero"));
+        return done;
     }
     struct angles angles = {0};
     if (!read_only(&inner, angle_keys) || !read_number(&inner, "yaw", &angles.yaw) ||
@@ -61,7 +61,7 @@ static bool read_corner(const struct reader *projection, const char *key, struct
     return read_require(projection, key) && sgct_read_vector(projection, key, corner);
 }
 
-bool sgct_read_plane(const struct reader *projection, struct sgct_screen *screen) {
+bool sgct_read_plane(const struct reader *projection, struct screen *screen) {
     struct vec3 upper_right;
     if (!read_corner(projection, "lowerleft", &screen->lower_left) ||
         !read_corner(projection, "upperleft", &screen->upper_left) ||
@@ -105,7 +105,7 @@ static bool read_span(const struct reader *fov, const char *whole, const char *l
 
 /* The plane is built around the origin, not the user. So a user who stands elsewhere sees other
  * angles than the file states, in SGCT and here alike. */
-bool sgct_read_planar(const struct reader *projection, struct sgct_screen *screen) {
+bool sgct_read_planar(const struct reader *projection, struct screen *screen) {
     static const char *const fov_keys[] = {"hfov", "vfov", "left",     "right",
                                            "down", "up",   "distance", NULL};
     struct reader fov;

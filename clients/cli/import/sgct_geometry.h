@@ -2,12 +2,9 @@
  * leaves the target as it is. */
 #pragma once
 
+#include "protocol/geometry/display.h"
 #include "protocol/geometry/quat.h"
 #include "protocol/json/read.h"
-
-struct sgct_screen {
-    struct vec3 lower_left, lower_right, upper_left;
-};
 
 bool sgct_read_pair(const struct reader *reader, const char *key, double pair[2]);
 bool sgct_read_vector(const struct reader *reader, const char *key, struct vec3 *vector);
@@ -16,5 +13,5 @@ bool sgct_read_vector(const struct reader *reader, const char *key, struct vec3 
 bool sgct_read_orientation(const struct reader *reader, struct quat *orientation);
 
 /* A ProjectionPlane and a PlanarProjection. */
-bool sgct_read_plane(const struct reader *projection, struct sgct_screen *screen);
-bool sgct_read_planar(const struct reader *projection, struct sgct_screen *screen);
+bool sgct_read_plane(const struct reader *projection, struct screen *screen);
+bool sgct_read_planar(const struct reader *projection, struct screen *screen);

@@ -9,6 +9,7 @@
 #include <stdlib.h>
 
 #include "protocol/base/alloc.h"
+#include "protocol/base/bytes.h"
 #include "protocol/json/utf8.h"
 
 enum {
@@ -146,6 +147,20 @@ static void explain(const struct builder *builder, bool was_utf8, struct problem
 }
 
 struct xml *xml_parse(const char *text, size_t length, struct problem *problem) {
+    if (length > XML_MAX_BYTES) {
+        problem_set(problem, PROBLEM_INVALID_VALUE, NULL, "the XML is over the limit of %d MiB",
+                    XML_MAX_BYTES >> 20);
+        return NULL;
+    }
+    /* Other readers allow space before the declaration. */
+    size_t space = 0;
+    while (space < length && isspace((unsigned char)text[space])) {
+        space++;
+    }
+    if (bytes_start_with(text + space, length - space, "<?xml")) {
+        text += space;
+        length -= space;
+    }
     /* An editor that saves in another encoding leaves the declaration as it was. */
     bool was_utf8 = is_utf8(text, length);
     struct builder builder = {.parser = must_exist(XML_ParserCreate(was_utf8 ? "UTF-8" : NULL))};

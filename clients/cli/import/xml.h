@@ -5,6 +5,10 @@
 #include "protocol/base/buffer.h"
 #include "protocol/base/problem.h"
 
+enum {
+    XML_MAX_BYTES = 16 << 20
+};
+
 struct xml {
     char *name;
     struct buffer text;

@@ -160,10 +160,11 @@ static struct task *create_read_batch(const struct call *call, const json_t *req
 }
 
 bool batch_post(struct call *call) {
-    static const char *const known[] = {"requests", NULL};
+    static const char *const known[] = {"requests", "dry_run", NULL};
     const json_t *requests = NULL;
     if (!read_only(&call->body, known) || !read_require(&call->body, "requests") ||
-        !read_array(&call->body, "requests", MAX_REQUESTS, &requests)) {
+        !read_array(&call->body, "requests", MAX_REQUESTS, &requests) ||
+        !read_bool(&call->body, "dry_run", &call->is_dry_run)) {
         return false;
     }
     emit_object_begin(call->out, NULL);

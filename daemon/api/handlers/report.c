@@ -149,10 +149,29 @@ static bool leaves_the_picture(const struct window *part) {
            fmax(part->right, part->top) > 1 + GEOMETRY_TOLERANCE;
 }
 
+/* Such a view comes from a placeholder, or from numbers in the wrong unit. A tile may be as narrow
+ * as its camera's lens. */
+static void warn_of_absurd_view(struct buffer *out, const struct named_display *named,
+                                const struct frustum *frustum) {
+    double across = frustum_fovx(frustum);
+    double down = frustum_fovy(frustum);
+    if (named->display.type != DISPLAY_TILE &&
+        (fmin(across, down) < 0.1 || fmax(across, down) > 179)) {
+        warn(out,
+             "the view of %s is %.4g by %.4g degrees, which no real display has; check its numbers "
+             "and their unit",
+             named->name, across, down);
+    }
+}
+
 static void warn_of_display(struct buffer *out, const struct named_display *named,
                             const struct mount *mount) {
     struct view view;
-    report_emit_outcome(out, named->name, display_view(&named->display, mount, 0, &view));
+    enum view_outcome outcome = display_view(&named->display, mount, 0, &view);
+    report_emit_outcome(out, named->name, outcome);
+    if (outcome == VIEW_EXACT) {
+        warn_of_absurd_view(out, named, &view.frustum);
+    }
     const struct warp *warp = display_warp(named);
     /* Corners, a grid or a mesh give the picture a shape of their own. */
     if (named->pixels[0] > 0 && !warp->has_corners && !warp->grid.points && !warp->mesh) {

@@ -22,7 +22,7 @@ export function meshBytes(side, source = (x, y) => [x, y]) {
 }
 
 /** gzip ends with the same checksum, and then the length. */
-const crc32 = (bytes) => gzipSync(bytes).subarray(-8).readUInt32LE();
+export const crc32 = (bytes) => gzipSync(bytes).subarray(-8).readUInt32LE();
 
 function chunk(type, data) {
   const bytes = Buffer.concat([Buffer.alloc(4), Buffer.from(type), data, Buffer.alloc(4)]);

@@ -1,0 +1,1 @@
+<MPCDI profile="a3"><display><buffer><region id="p"/></buffer></display><files><fileset region="p"><geometryWarpFile><path>p.pfm</path><interpolation>smooth</interpolation></geometryWarpFile><alphaMap><path>a.png</path><gammaEmbedded>2</gammaEmbedded></alphaMap></fileset></files></MPCDI>
