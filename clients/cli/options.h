@@ -79,8 +79,8 @@ enum option_type {
     X(SPAN, "--span", "DEGREES", NUMBERS, "layout.span", \
       "The angle that they cover together (360)") \
     X(FOVY, "--fovy", "DEGREES", NUMBERS, "layout.fovy", "Their vertical field of view") \
-    X(OVERLAP, "--overlap", "SHARE", NUMBERS, "layout.overlap", \
-      "How much of a display its neighbour has too, such as 0.15") \
+    X(OVERLAP, "--overlap", "S[xS]", NUMBERS, "layout.overlap", \
+      "The share of a display that its neighbour has too, such as 0.15") \
     X(DOME_FOV, "--fov", "DEGREES", NUMBERS, "layout.fov", "The angle across the dome (180)") \
     X(DOME_TILT, "--tilt", "DEGREES", NUMBERS, "layout.tilt", "How far the dome leans forward (0)") \
     X(SIZE, "--size", "WxHxD", NUMBERS, "layout.size", "The room in metres") \

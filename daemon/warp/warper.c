@@ -100,9 +100,7 @@ static void conclude(struct job *job, bool succeeded) {
         succeeded = problem_set(&job->problem, PROBLEM_NOT_FOUND, NULL, "the rig has been deleted");
     }
     job->state = succeeded ? TASK_DONE : TASK_FAILED;
-    if (job->is_cancelled) {
-        free_job(job);
-    } else {
+    if (!job->is_cancelled) {
         task_wake(&job->task);
     }
 }
@@ -150,6 +148,9 @@ static void on_run(uv_work_t *work, int status) {
         timer_once(job->rig->idle_timer, idle_seconds);
     }
     conclude(job, job->rig->set && job->has_run && (!job->type->end || job->type->end(job)));
+    if (job->is_cancelled) {
+        free_job(job);
+    }
     if (warper->is_closing) {
         free(warper);
     } else {

@@ -31,7 +31,7 @@ describe('usage', { concurrency: 3 }, () => {
     for (const [command, message] of [
       [[], /a command is needed/],
       ['lst --json=0', /did you mean "list"/],
-      ['rig lobby --rows 2', /one of wall, ring, cave, cube/],
+      ['rig lobby --rows 2', /one of wall, ring, projectors, dome, cave, cube/],
       ['get', /get needs TARGET/],
       ['stop main now', /"now" is one too many/],
       ['get main --clp vulkan', /did you mean "--clip"/],

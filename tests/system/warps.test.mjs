@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
+import { join } from 'node:path';
 import { test } from 'node:test';
+import { Matrix4, Quaternion } from 'three';
 import { floats, gridTriangles, meshBytes, overGrid, pngBytes, words } from './support/blobs.mjs';
-import { assertProblem, startDaemon } from './support/daemon.mjs';
+import { BUILD, assertProblem, run, startDaemon } from './support/daemon.mjs';
 import { assertNear } from './support/numbers.mjs';
 import { seededRandom } from './support/rigs.mjs';
 import { until } from './support/wait.mjs';
@@ -129,6 +131,42 @@ test('project, unproject and what a node draws agree, for every type and warp', 
   }
 });
 
+test("a pass's quaternion and tangents say what its matrices do, in either order", async (t) => {
+  const daemon = await startDaemon(t);
+  await show(daemon, { type: 'fisheye', fov: 200, tilt: 27, crop: [0.2, 0, 0, 0.1] });
+  for (const axes of ['y-up', 'z-up-left']) {
+    const { passes } = await daemon.get(`${VIEW}/warp?axes=${axes}`);
+    const byRows = (await daemon.get(`${VIEW}/warp?axes=${axes}&order=row`)).passes;
+    for (const [i, { quaternion, turn_matrix, crop_matrix, texture_matrix, tangents }] of passes.entries()) {
+      assertNear(new Matrix4().makeRotationFromQuaternion(new Quaternion(...quaternion)).invert().elements, turn_matrix);
+      assertNear(times(crop_matrix, [tangents[0], tangents[3], 0, 1]), [-1, 1, 0, 1]);
+      const transposed = (matrix) => new Matrix4().fromArray(matrix).transpose().elements;
+      assertNear(byRows[i], { texture_matrix, turn_matrix: transposed(turn_matrix), crop_matrix: transposed(crop_matrix) });
+    }
+  }
+});
+
+test('displays at the edge of what is allowed still get sound answers', async (t) => {
+  const daemon = await startDaemon(t);
+  const warp = { black_level: 0.1, masks: [[[-10, -10], [10, 0.5], [-10, 10]]] };
+  const displays = {
+    outside: { type: 'fisheye', warp: { corners: [[2, 2], [3, 2], [3, 3], [2, 3]] } },
+    empty: { type: 'fisheye', crop: [0, 0.99, 0, 0.99] },
+    thin: { type: 'cylinder', left: 0, right: 0.001, down: -85, up: 85 },
+    wide: { type: 'angles', left: -89.9, right: 89.9, down: 0, up: 0.001, warp },
+    horizon: { ...ANGLES, warp: { corners: [[0.499, 0], [0.501, 0], [10, 1], [-10, 1]], grid: { columns: 2, rows: 2, points: overGrid(2, 2, (x, y) => [x, 9 * y - 4]) }, black_level: 0.1 } },
+    behind: { ...SCREEN, lower_left: [-1, -0.6, 0], lower_right: [1, -0.6, 0], upper_left: [-1, 0.6, 0] },
+  };
+  for (const display of Object.values(displays)) display.pixels = [40, 1];
+  await daemon.put(RIG, { blend: true, displays });
+  for (const name of Object.keys(displays)) {
+    const view = `${RIG}/views/${name}`;
+    assert.doesNotMatch(JSON.stringify(await daemon.get(`${view}/warp`)), /null/, name);
+    for (const { gain } of await raysAt(daemon, view, [[0, 0], [0.5, 0.5], [1e50, -1e50]])) assert.ok(gain >= 0 && gain <= 1 && gain !== null, name);
+    assert.equal((await placesOf(daemon, view, [[0, 0, 0], [1e50, 1e50, -1e50], [0, 1, 0]])).length, 3);
+  }
+});
+
 test('a mesh of points on a screen follows the head, with no new warp', async (t) => {
   const daemon = await startLevel(t);
   await show(daemon, { ...SCREEN, warp: { mesh: await store(daemon, curvedScreen()) } });
@@ -214,6 +252,9 @@ test('the report and nodes name a node that draws without its warp', async (t) =
   const named = async () => (await daemon.get('/v1/nodes')).nodes.filter((node) => node.unwarped).map((node) => `${node.name} ${node.unwarped}`);
   assert.deepEqual(await named(), ['old r/d', 'joined r/d']);
   assert.match((await watcher.update(({ warnings }) => warnings.length === 2)).warnings[0], /the node old at .* draws d without its warp/);
+
+  const { stdout } = await run(join(BUILD, 'camrigctl'), ['nodes'], { env: { CAMRIG_URL: daemon.url } });
+  assert.match(stdout, /^old .*draws without its warp/m);
 
   await old.call('SUBSCRIBE', `${VIEW}/warp`);
   joined.close();

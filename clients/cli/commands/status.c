@@ -104,6 +104,9 @@ static void print_nodes(const json_t *nodes, double now) {
         table_number(&table, member_number(node, "ready_time") * 1000, 1,
                      is_slow ? " ms (slow)" : " ms");
         add_interests(&table, node);
+        if (json_object_get(node, "unwarped")) {
+            table_cell(&table, "%s", "(draws without its warp)");
+        }
         table_end_row(&table);
     }
     table_print(&table);
