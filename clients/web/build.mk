@@ -1,9 +1,9 @@
-# The console and the display page. daemon/pages/files.c builds them into the daemon.
+# The pages. daemon/pages/files.c builds them into the daemon.
 WEB_OUT := $(GEN)/web
 WEB_TOOLS := clients/web/node_modules/.installed
 WEB_SCRIPTS := $(addprefix $(WEB_OUT)/,console.js display.js shared.js)
 WEB_FILES := $(WEB_SCRIPTS) $(addprefix $(WEB_OUT)/,console.html console.css display.html \
-	display.css icon.svg inter.woff2 camrig.js)
+	display.css lab.html lab.css lab.js icon.svg inter.woff2 camrig.js)
 web_esbuild := clients/web/node_modules/.bin/esbuild --bundle --minify --log-level=warning
 
 NPM_TEST += clients/web
@@ -27,6 +27,10 @@ $(WEB_SCRIPTS) &: $(shell find clients/web/src -name '*.ts*') clients/web/tsconf
 	@$(web_esbuild) --format=esm --target=es2022 --splitting --chunk-names=shared \
 		--outdir=$(WEB_OUT) console=clients/web/src/console/main.tsx \
 		display=clients/web/src/display/main.ts
+
+# By itself, since it needs no three.js.
+$(WEB_OUT)/lab.js: $(wildcard clients/web/src/lab/* clients/web/src/common/*) $(JS_CLIENT) $(WEB_TOOLS)
+	@$(web_esbuild) --format=esm --target=es2022 --outfile=$@ clients/web/src/lab/main.tsx
 
 $(WEB_OUT)/%.css: clients/web/styles/%.css $(wildcard clients/web/styles/*.css) $(WEB_TOOLS)
 	@$(web_esbuild) $< '--external:/assets/*' --outfile=$@

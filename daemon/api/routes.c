@@ -110,6 +110,7 @@ const struct route routes[] = {
     ROUTE(GET, "/metrics", metrics_get, VIEW, PLAIN_FILE, NO_KIND, NULL),
     ROUTE(GET, "/", pages_console, NOBODY, PLAIN_FILE, NO_KIND, NULL),
     ROUTE(GET, "/display/*", pages_display, NOBODY, PLAIN_FILE, NO_KIND, NULL),
+    ROUTE(GET, "/lab", pages_lab, NOBODY, PLAIN_FILE, NO_KIND, NULL),
     ROUTE(GET, "/camrig.js", pages_library, NOBODY, PLAIN_FILE, NO_KIND, NULL),
     ROUTE(GET, "/assets/*", pages_file, NOBODY, PLAIN_FILE, NO_KIND, NULL),
     ROUTE(GET, "/scene/*", pages_scene_file, VIEW, PLAIN_FILE, NO_KIND, NULL),

@@ -17,6 +17,9 @@
     X(display_html, "display.html", HTML)       \
     X(display_css, "display.css", STYLE)        \
     X(display_js, "display.js", SCRIPT)         \
+    X(lab_html, "lab.html", HTML)               \
+    X(lab_css, "lab.css", STYLE)                \
+    X(lab_js, "lab.js", SCRIPT)                 \
     X(shared_js, "shared.js", SCRIPT)           \
     X(camrig_js, "camrig.js", SCRIPT)           \
     X(inter_woff2, "inter.woff2", "font/woff2") \

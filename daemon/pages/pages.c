@@ -105,6 +105,10 @@ bool pages_display(struct call *call) {
     return serve(call, "display.html", FRAMING_ALLOWED);
 }
 
+bool pages_lab(struct call *call) {
+    return serve(call, "lab.html", FRAMING_DENIED);
+}
+
 bool pages_library(struct call *call) {
     return serve(call, "camrig.js", FRAMING_DENIED);
 }

@@ -74,4 +74,5 @@ call_handler metrics_get;
 call_handler openapi_get;
 
 /* pages.c */
-call_handler pages_console, pages_display, pages_library, pages_file, pages_scene, pages_scene_file;
+call_handler pages_console, pages_display, pages_lab, pages_library, pages_file, pages_scene,
+    pages_scene_file;

@@ -1,4 +1,4 @@
-// How both pages find their daemon and their token.
+// How the pages find their daemon and their token.
 import { CamrigError, type Health } from 'camrig';
 
 /** Stands in for storage where that is forbidden, as in some frames, until the page is left. */
@@ -36,6 +36,15 @@ export function decode(text: string): string {
 export function tokenInLink(): string | undefined {
   const token = /[#&]token=([^&]+)/.exec(location.hash)?.[1];
   return token && decode(token);
+}
+
+/** Takes it out of the address bar, where it would be seen and bookmarked. */
+export function takeTokenFromLink(): string | undefined {
+  const token = tokenInLink();
+  if (token) {
+    history.replaceState(null, '', location.pathname + location.search);
+  }
+  return token;
 }
 
 /** The page's own daemon, then the other members of its cluster. */

@@ -51,6 +51,9 @@ export function Header({ cameras, camera, askForToken }: Props) {
         <span class="connection" role="status">
           <Badge tone={tone}>{state}</Badge>
         </span>
+        <a class="lab-link" href="lab" title="See how viewing works">
+          Lab
+        </a>
         {hasToken && (
           <button class="quiet" onClick={askForToken}>
             Token

@@ -2,7 +2,7 @@
 /*! Includes Preact, by Jason Miller and contributors, under the MIT licence. */
 import { connect, type CamrigError, type State } from 'camrig';
 import { render } from 'preact';
-import { daemonUrls, explain, remembered, storedToken, tokenInLink } from '../common/link';
+import { daemonUrls, explain, remembered, storedToken, takeTokenFromLink } from '../common/link';
 import { Painter } from '../stage/painter';
 import { Scenery } from '../stage/scenery';
 import { App } from './app';
@@ -18,15 +18,6 @@ function consoleName(): string {
   const name = stored.get() ?? `console-${Math.random().toString(36).slice(2, 6)}`;
   stored.set(name);
   return new URLSearchParams(location.search).get('name') || name;
-}
-
-/** Takes it out of the address bar, where it would be seen and bookmarked. */
-function takeTokenFromLink(): string | undefined {
-  const token = tokenInLink();
-  if (token) {
-    history.replaceState(null, '', location.pathname + location.search);
-  }
-  return token;
 }
 
 const urls = await daemonUrls();
