@@ -15,6 +15,7 @@
 #include "daemon/net/server.h"
 #include "daemon/output/output.h"
 #include "daemon/pages/pages.h"
+#include "daemon/process/membership.h"
 #include "daemon/process/supervisor.h"
 #include "daemon/process/tokens.h"
 #include "daemon/store/backups/backups.h"
@@ -148,6 +149,7 @@ static bool open_store(struct daemon *daemon, struct problem *problem) {
     world_commit(daemon->runtime.world);
     sqlite_store_start(daemon->store);
     start_backups(daemon, is_new);
+    membership_end(&daemon->folder);
     return true;
 }
 

@@ -184,6 +184,26 @@ bool access_identify(const struct access *access, const struct credentials *cred
     return is_allowed;
 }
 
+uint64_t access_token_mark(const char *token) {
+    uint64_t mark = 0;
+    if (token) {
+        unsigned char digest[DIGEST_SIZE];
+        digest_token(token, digest);
+        memcpy(&mark, digest, sizeof mark);
+    }
+    return mark;
+}
+
+enum role access_role_of_mark(const struct access *access, uint64_t mark) {
+    for (size_t i = 0; i < token_count(&access->tokens); i++) {
+        const struct token *token = token_at(&access->tokens, i);
+        if (memcmp(token->digest, &mark, sizeof mark) == 0) {
+            return token->role;
+        }
+    }
+    return ROLE_NOBODY;
+}
+
 bool access_permit(enum role held, enum role needed, struct problem *problem) {
     if (held >= needed) {
         return true;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <stddef.h>
+#include <stdint.h>
 
 #include "protocol/base/problem.h"
 
@@ -46,5 +47,10 @@ const char *access_token(const struct access *access, enum role role);
 /* Fails on a Host or Origin that is not allowed. Without a right token the role is ROLE_NOBODY. */
 bool access_identify(const struct access *access, const struct credentials *credentials,
                      enum role *role, struct problem *problem);
+
+/* A number by which a connection can remember its token, which may be NULL. */
+uint64_t access_token_mark(const char *token);
+/* What the token of that mark may do by now. */
+enum role access_role_of_mark(const struct access *access, uint64_t mark);
 
 bool access_permit(enum role held, enum role needed, struct problem *problem);

@@ -14,7 +14,9 @@ struct peer {
     /* Set by the transport while earlier messages wait for the socket. */
     bool congested;
     bool is_relayed; /* it stands for a node of another daemon, which has its subscriptions */
+    bool is_listed_elsewhere; /* that daemon shows it in `nodes` */
     enum role role;
+    uint64_t token_mark; /* of the token that gave it that role */
     uint64_t id;
     char *name; /* its `client` option, or NULL */
     char address[56];

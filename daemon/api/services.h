@@ -20,6 +20,15 @@ struct cluster_hooks {
     const char *(*trouble)(const struct cluster_hooks *cluster);
     /* Adds `members` to an open object. */
     void (*emit_members)(const struct cluster_hooks *cluster, struct buffer *out);
+    /* Whether it is certain, at this moment, that no other daemon does. */
+    bool (*leads)(const struct cluster_hooks *cluster);
+    /* Adds the other daemons' items of one of the lists of `nodes` to an open array. */
+    void (*emit_others)(const struct cluster_hooks *cluster, const char *list, struct buffer *out);
+    /* As lockstep_emit_node(), from what the leader has told. False if it has told nothing. */
+    bool (*emit_lockstep)(const struct cluster_hooks *cluster, const struct peer *peer,
+                          struct buffer *out);
+    const char *url;
+    uint64_t first_node_id; /* keeps this daemon's ids in `nodes` apart from the others' */
     bool has_state;
 };
 

@@ -5,6 +5,7 @@
 
 #include "daemon/base/log.h"
 #include "daemon/base/timer.h"
+#include "daemon/cluster/census.h"
 #include "daemon/cluster/election.h"
 #include "daemon/cluster/follower.h"
 #include "daemon/cluster/joins.h"
@@ -12,11 +13,21 @@
 #include "daemon/cluster/shared_tokens.h"
 #include "daemon/cluster/term.h"
 #include "daemon/codec/format.h"
+#include "daemon/process/membership.h"
+#include "daemon/store/backups/backups.h"
+#include "daemon/store/backups/folder.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
 
 static const double settle_seconds = 5;
-static const double relink_pause = 0.05;
+static const double relink_pause = 0.1;
+/* For the first seconds without a leader, when the next is about to start. */
+static const double eager_relink_pause = 0.01;
+static const double eager_seconds = 4;
+/* A leader answers for the clock ten times a second, unless it is busy, frozen or out of reach. */
+static const double alert_silence = 1;
+static const double failing_silence = 5;
+static const uint64_t node_ids_a_daemon = 1000000000;
 static const double barred_seconds = 5;
 static const double stop_seconds = 5;
 
@@ -26,6 +37,7 @@ struct cluster {
     struct clock *clock;
     struct cluster_settings settings;
     struct election election;
+    struct replica replica;
     struct term term;
     struct follower *follower;
     struct timer *relink;
@@ -33,7 +45,9 @@ struct cluster {
     struct list joins;
     char *adopted_tokens;
     struct problem leaderless; /* why there is no leader to talk to */
+    double leader_lost;
     bool is_cut_off;
+    bool is_refused;
 
     struct timer *deadline; /* first for settling, last for stopping */
     void (*stopped)(void *context, bool saved);
@@ -55,6 +69,9 @@ static void settle(struct cluster *cluster) {
 }
 
 static void gain_leader(struct cluster *cluster) {
+    if (!cluster->hooks.has_state) {
+        membership_note(cluster->settings.folder, cluster->replica.saved.rev);
+    }
     cluster->hooks.has_state = cluster->election.has_state = true;
     problem_set(&cluster->leaderless, PROBLEM_UNAVAILABLE, NULL,
                 "the cluster is electing a leader");
@@ -77,6 +94,30 @@ static void on_term_failed(struct term *term, const struct problem *problem) {
     election_step_down(&cluster->election);
 }
 
+static void on_term_lost(struct term *term) {
+    election_step_down(term->election);
+}
+
+static void on_loss_found(void *context) {
+    struct cluster *cluster = context;
+    struct backups *backups = cluster->api->services.backups;
+    if (cluster->hooks.has_state && backups_have_room(backups)) {
+        backups_keep_replaced(backups,
+                              contents_create(cluster->replica.world, clock_now(cluster->clock)));
+        replica_warn_of_loss(
+            &cluster->replica,
+            "what this daemon had is in its state folder's backups, as before a restore");
+        return;
+    }
+    char *advice = backup_folder_describe(cluster->settings.folder->path);
+    replica_warn_of_loss(&cluster->replica, advice);
+    free(advice);
+}
+
+static void on_term_found_loss(struct term *term) {
+    on_loss_found(CONTAINER_OF(term, struct cluster, term));
+}
+
 static void on_synced(void *context) {
     struct cluster *cluster = context;
     log_info("following %s", follower_leader_url(cluster->follower));
@@ -89,17 +130,24 @@ static void stop_following(struct cluster *cluster) {
     follower_destroy(follower);
 }
 
-static void on_leader_lost(void *context, const char *reason) {
+static void on_leader_lost(void *context, const char *reason, bool may_be_dead) {
     struct cluster *cluster = context;
+    const char *elected = cluster->election.roster.leader.value;
     const char *url = follower_leader_url(cluster->follower);
     problem_set(&cluster->leaderless, PROBLEM_UNAVAILABLE, NULL,
                 "the cluster has no leader in reach; %s: %s", url, reason);
+    if (may_be_dead && elected && strcmp(elected, url) == 0) {
+        election_doubt(&cluster->election);
+    }
     if (follower_is_synced(cluster->follower)) {
         log_warning("lost the leader %s: %s", url, reason);
+        cluster->leader_lost = steady_seconds();
         election_hurry(&cluster->election);
     }
     stop_following(cluster);
-    timer_once(cluster->relink, cluster->is_cut_off ? 10 * relink_pause : relink_pause);
+    double pause =
+        steady_seconds() < cluster->leader_lost + eager_seconds ? eager_relink_pause : relink_pause;
+    timer_once(cluster->relink, cluster->is_cut_off ? 5 * relink_pause : pause);
 }
 
 struct guess {
@@ -123,12 +171,13 @@ static const char *guess_leader(struct cluster *cluster) {
 }
 
 static void follow(void *context) {
-    static const struct follower_events events = {on_synced, on_leader_lost};
+    static const struct follower_events events = {on_synced, on_leader_lost, on_loss_found};
     struct cluster *cluster = context;
     const struct roster *roster = &cluster->election.roster;
     const char *url = roster->leader.value;
     if (cluster->follower && !cluster->is_cut_off && url &&
         strcmp(url, follower_leader_url(cluster->follower)) != 0) {
+        cluster->leader_lost = steady_seconds();
         stop_following(cluster);
     }
     if (cluster->follower || cluster->term.number || cluster->is_leaving ||
@@ -137,8 +186,8 @@ static void follow(void *context) {
     }
     url = cluster->is_cut_off ? guess_leader(cluster) : url;
     if (url && roster->secret.value && strcmp(url, cluster->settings.url) != 0) {
-        cluster->follower = follower_create(cluster->api, cluster->clock, url, roster->secret.value,
-                                            &events, cluster);
+        cluster->follower = follower_create(cluster->api, cluster->clock, &cluster->replica, url,
+                                            roster->secret.value, &events, cluster);
     }
 }
 
@@ -157,12 +206,25 @@ static void note_reach(struct cluster *cluster) {
         log_info("etcd answers again");
     }
     cluster->is_cut_off = trouble != NULL;
+
+    const char *refusal = election_refusal(&cluster->election);
+    if (!refusal) {
+        refusal = journal_loader_trouble(cluster->term.loader);
+    }
+    if (refusal) {
+        problem_set(&cluster->leaderless, PROBLEM_UNAVAILABLE, NULL,
+                    "no daemon can take the lead: %s", refusal);
+    }
+    if (refusal && !cluster->is_refused) {
+        log_error("%s", cluster->leaderless.detail);
+    }
+    cluster->is_refused = refusal != NULL;
 }
 
 /* Timers may be late, as after a pause. This holds whatever wakes the loop first. */
 static void renew_deadline(struct cluster *cluster) {
     world_set_deadline(cluster->api->runtime->world,
-                       election_safe_until(&cluster->election) + cluster->clock->offset);
+                       election_sure_until(&cluster->election) + cluster->clock->offset);
 }
 
 static struct oldest_member find_oldest(const struct cluster *cluster) {
@@ -197,41 +259,72 @@ static bool admit(struct cluster_hooks *hooks, struct problem *problem) {
 static void on_election(struct election *election) {
     struct cluster *cluster = CONTAINER_OF(election, struct cluster, election);
     note_reach(cluster);
-    shared_tokens_adopt(cluster->api, &cluster->settings, &election->roster,
-                        &cluster->adopted_tokens);
+    shared_tokens_adopt(cluster->api, &cluster->settings, election, &cluster->adopted_tokens);
     if (cluster->term.number != election->term) {
         if (cluster->term.leader) {
-            log_warning("no longer leading: the lease in etcd could not be renewed");
+            log_warning("no longer leading: %s",
+                        cluster->is_cut_off
+                            ? "the lease in etcd could not be renewed"
+                            : "etcd has ended the term, or has lost part of the journal");
         }
         end_term(cluster, "the leader lost touch with etcd");
     }
     if (election->term && !cluster->term.number) {
         stop_following(cluster);
-        term_begin(&cluster->term, election->etcd, election->term);
+        term_begin(&cluster->term);
     }
     renew_deadline(cluster);
     cluster->api->runtime->format = find_oldest(cluster).format;
     follow(cluster);
+    cluster->hooks.first_node_id =
+        roster_rank(&election->roster, election->url) * node_ids_a_daemon;
+    election->has_leader = has_leader(cluster);
+    election->saved_rev = cluster->replica.saved.rev;
+    election->is_alert = cluster->follower && follower_silence(cluster->follower) > alert_silence &&
+                         follower_silence(cluster->follower) < failing_silence;
+}
+
+static bool leads(const struct cluster_hooks *hooks) {
+    const struct cluster *cluster = CONTAINER_OF(hooks, struct cluster, hooks);
+    return cluster->term.leader && steady_seconds() < election_sure_until(&cluster->election);
 }
 
 static const char *trouble(const struct cluster_hooks *hooks) {
     const struct cluster *cluster = CONTAINER_OF(hooks, struct cluster, hooks);
     const char *etcd_trouble = election_trouble(&cluster->election);
-    return etcd_trouble || has_leader(cluster) ? etcd_trouble : cluster->leaderless.detail;
+    if (etcd_trouble) {
+        return etcd_trouble;
+    }
+    if (!has_leader(cluster)) {
+        return cluster->leaderless.detail;
+    }
+    if (cluster->term.leader) {
+        return leads(hooks) ? NULL : "etcd has yet to confirm that this daemon still leads";
+    }
+    if (follower_silence(cluster->follower) > failing_silence) {
+        return "the leader is silent: it is very busy, or the network between the daemons is down";
+    }
+    return NULL;
 }
 
 static bool submit(struct cluster_hooks *hooks, const struct request *request,
                    struct exchange *exchange) {
     struct cluster *cluster = CONTAINER_OF(hooks, struct cluster, hooks);
     bool writes = exchange->target.route->flags & ROUTE_WRITES;
-    if (!has_leader(cluster) || (writes && trouble(hooks))) {
+    /* A node that comes over from a leader that has gone need not ask again. */
+    enum join_outcome join = joins_note(&cluster->joins, cluster->api, request, exchange);
+    if (join == JOIN_REFUSED || (join == JOIN_KEPT && !has_leader(cluster))) {
+        return true;
+    }
+    exchange->response.body.length = 0;
+    const char *reason = writes || !has_leader(cluster) ? trouble(hooks) : NULL;
+    if (reason) {
         struct problem problem;
-        problem_set(&problem, PROBLEM_UNAVAILABLE, NULL, "%s", trouble(hooks));
+        problem_set(&problem, PROBLEM_UNAVAILABLE, NULL, "%s", reason);
         return api_refuse(cluster->api, exchange, &problem);
     }
     renew_deadline(cluster);
     cluster->api->runtime->format = find_oldest(cluster).format;
-    joins_note(&cluster->joins, request, &exchange->target);
     return cluster->term.leader ? api_run(cluster->api, request, exchange)
                                 : follower_forward(cluster->follower, request, exchange);
 }
@@ -247,8 +340,9 @@ static void receive(struct cluster_hooks *hooks, struct peer *peer, const char *
 static void forget(struct cluster_hooks *hooks, struct peer *peer) {
     struct cluster *cluster = CONTAINER_OF(hooks, struct cluster, hooks);
     joins_forget(&cluster->joins, peer);
-    if (cluster->term.leader) {
-        leader_forget(cluster->term.leader, peer);
+    if (cluster->term.leader && leader_forget(cluster->term.leader, peer)) {
+        election_expect_doubt(&cluster->election);
+        renew_deadline(cluster);
     }
     if (cluster->follower) {
         follower_forget(cluster->follower, peer);
@@ -272,18 +366,39 @@ static void emit_member(const char *url, void *member, void *context) {
 
 static void emit_members(const struct cluster_hooks *hooks, struct buffer *out) {
     const struct cluster *cluster = CONTAINER_OF(hooks, struct cluster, hooks);
-    const char *leader = cluster->term.leader  ? cluster->settings.url
-                         : has_leader(cluster) ? follower_leader_url(cluster->follower)
-                                               : NULL;
+    const char *leader = leads(hooks) ? cluster->settings.url : NULL;
+    if (cluster->follower && follower_is_synced(cluster->follower)) {
+        leader = follower_leader_url(cluster->follower);
+    }
     emit_array_begin(out, "members");
     map_each(&cluster->election.roster.members, emit_member, &(struct listing){leader, out});
     emit_array_end(out);
+}
+
+static const json_t *census_of(const struct cluster_hooks *hooks) {
+    const struct cluster *cluster = CONTAINER_OF(hooks, struct cluster, hooks);
+    if (cluster->term.leader) {
+        return leader_census(cluster->term.leader);
+    }
+    return cluster->follower ? follower_census(cluster->follower) : NULL;
+}
+
+static void emit_others(const struct cluster_hooks *hooks, const char *list, struct buffer *out) {
+    census_emit_others(census_of(hooks), hooks->url, list, out);
+}
+
+static bool emit_lockstep(const struct cluster_hooks *hooks, const struct peer *peer,
+                          struct buffer *out) {
+    return census_emit_lockstep(census_of(hooks), hooks->url, peer, out);
 }
 
 static void on_left(void *context, const json_t *reply, const struct problem *failure) {
     (void)reply;
     (void)failure; /* the lease then runs out by itself */
     struct cluster *cluster = context;
+    if (cluster->hooks.has_state) {
+        membership_note(cluster->settings.folder, cluster->replica.saved.rev);
+    }
     cluster->stopped(cluster->stopped_context, cluster->is_saved);
 }
 
@@ -322,7 +437,8 @@ struct cluster *cluster_create(struct api *api, struct clock *clock,
     }
     struct cluster *cluster = must_alloc(sizeof *cluster);
     *cluster = (struct cluster){
-        .hooks = {submit, admit, receive, forget, trouble, emit_members, false},
+        .hooks = {submit, admit, receive, forget, trouble, emit_members, leads, emit_others,
+                  emit_lockstep, .url = settings->url},
         .api = api,
         .clock = clock,
         .settings = *settings,
@@ -333,13 +449,19 @@ struct cluster *cluster_create(struct api *api, struct clock *clock,
                      .changed = on_election},
         .term = {.api = api,
                  .clock = clock,
+                 .election = &cluster->election,
+                 .replica = &cluster->replica,
                  .fill = settings->fill,
                  .started = on_term_started,
-                 .failed = on_term_failed},
+                 .failed = on_term_failed,
+                 .lost = on_term_lost,
+                 .found_loss = on_term_found_loss},
         .relink = timer_new(api->runtime->loop, follow, cluster),
         .deadline = timer_new(api->runtime->loop, on_deadline, cluster),
     };
     list_init(&cluster->joins);
+    replica_init(&cluster->replica, api->runtime->world);
+    cluster->replica.saved.rev = membership_begin(settings->folder);
     problem_set(&cluster->leaderless, PROBLEM_UNAVAILABLE, NULL,
                 "the cluster is electing a leader");
     timer_once(cluster->deadline, settle_seconds);
@@ -358,7 +480,7 @@ void cluster_destroy(struct cluster *cluster) {
     end_term(cluster, "the leader stopped");
     stop_following(cluster);
     election_finish(&cluster->election);
-
+    replica_finish(&cluster->replica);
     timer_destroy(cluster->relink);
     timer_destroy(cluster->deadline);
     cluster->api->services.cluster = NULL;

@@ -3,103 +3,38 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "daemon/base/log.h"
 #include "daemon/base/secret.h"
 #include "daemon/base/timer.h"
-#include "daemon/codec/format.h"
-#include "daemon/store/etcd/json.h"
 #include "protocol/base/alloc.h"
 
-#define ROSTER_PREFIX "/camrig/cluster/"
-#define ROSTER_END "/camrig/cluster0"
-/* Followed by the member's URL. It is there from when the member has the state and the clock. */
-#define ROSTER_MEMBER_PREFIX ROSTER_PREFIX "members/"
-/* In a member's value, between its release and the newest format that it reads. */
-#define FORMAT_MARK " format "
-#define ROSTER_SECRET_KEY ROSTER_PREFIX "secret"
-#define ROSTER_TOKENS_KEY ROSTER_PREFIX "tokens"
-
 static const double poll_pause = 0.2;
-static const double leaderless_poll_pause = 0.05;
-static const double write_pause = 0.01;
+static const double alert_poll_pause = 0.025;
+static const double write_pause = 0.002;
 static const double call_timeout = 0.6;
 /* Longer than a call to a hung member and the next to a sound one. */
 static const double unreachable_after = 1.5;
 /* A daemon that has never had the cluster's clock lets those that have it go first. */
 static const double newcomer_delay = 1;
-
-static void destroy_member(void *value) {
-    struct roster_item *member = value;
-    free(member->value);
-    free(member);
-}
-
-static void roster_finish(struct roster *roster) {
-    free(roster->leader.value);
-    free(roster->secret.value);
-    free(roster->tokens.value);
-    map_finish(&roster->members, destroy_member);
-    *roster = (struct roster){0};
-}
-
-/* NULL for a key that a later release may have added. */
-static struct roster_item *place_for(struct roster *roster, const char *key) {
-    if (strncmp(key, ROSTER_MEMBER_PREFIX, strlen(ROSTER_MEMBER_PREFIX)) == 0) {
-        struct roster_item *member = must_alloc(sizeof *member);
-        map_put(&roster->members, key + strlen(ROSTER_MEMBER_PREFIX), member);
-        return member;
-    }
-    if (strcmp(key, ETCD_LEADER_KEY) == 0) {
-        return &roster->leader;
-    }
-    if (strcmp(key, ROSTER_SECRET_KEY) == 0) {
-        return &roster->secret;
-    }
-    return strcmp(key, ROSTER_TOKENS_KEY) == 0 ? &roster->tokens : NULL;
-}
-
-static void roster_read(struct roster *roster, const json_t *reply) {
-    roster_finish(roster);
-    const json_t *pairs = json_object_get(reply, "kvs");
-    for (size_t i = 0; i < json_array_size(pairs); i++) {
-        const json_t *pair = json_array_get(pairs, i);
-        char *key = etcd_text(pair, "key");
-        struct roster_item *item = place_for(roster, key);
-        if (item) {
-            *item =
-                (struct roster_item){etcd_text(pair, "value"), etcd_number(pair, "create_revision"),
-                                     etcd_number(pair, "lease")};
-        }
-        free(key);
-    }
-}
-
-static void note_format(const char *url, void *value, void *context) {
-    const struct roster_item *member = value;
-    struct oldest_member *oldest = context;
-    const char *mark = strstr(member->value, FORMAT_MARK);
-    /* Release 0.1.0 does not say. */
-    long format = mark ? strtol(mark + strlen(FORMAT_MARK), NULL, 10) : 1;
-    if (format < oldest->format) {
-        *oldest = (struct oldest_member){(int)format, url};
-    }
-}
-
-struct oldest_member roster_oldest_member(const struct roster *roster) {
-    struct oldest_member oldest = {.format = FORMAT_VERSION};
-    map_each(&roster->members, note_format, &oldest);
-    return oldest;
-}
+/* A leader has this long to delete a doubt. So one that finds none is safe for as long. */
+static const double doubt_seconds = 0.2;
+/* For clocks that run at different speeds, and pushes that are on their way out. */
+static const double doubt_margin = 0.01;
+/* A follower acts on a closed link for less time than the leader is wary of one. */
+static const double doubt_lifetime = 1;
 
 static void poll_soon(struct election *election) {
-    timer_once(election->timer, election->roster.leader.value ? poll_pause : leaderless_poll_pause);
+    bool is_alert = !election->roster.leader.value || election->doubt.term || election->is_alert;
+    timer_once(election->timer, is_alert ? alert_poll_pause : poll_pause);
 }
 
 static void on_written(void *context, const json_t *reply, const struct problem *failure) {
     (void)reply;
     struct election *election = context;
     timer_once(election->timer, failure ? poll_pause : write_pause);
+    election->is_refused = failure != NULL;
     if (failure) {
-        election->failure = *failure;
+        election->failure = election->refusal = *failure;
     }
 }
 
@@ -123,13 +58,18 @@ static int64_t safe_lease(const struct election *election) {
     return steady_seconds() < lease.safe_until ? lease.id : 0;
 }
 
+static void end_term(struct election *election) {
+    election->term = 0;
+    lease_guard(election->lease, 0);
+}
+
 static void check_lease(void *context) {
     struct election *election = context;
     double left = election_safe_until(election) - steady_seconds();
     if (left > 0) {
         timer_once(election->expiry, left);
     } else {
-        election->term = 0;
+        end_term(election);
     }
     election->changed(election);
 }
@@ -139,26 +79,122 @@ static void on_campaign(void *context, const json_t *reply, const struct problem
     on_written(election, reply, failure);
     if (etcd_txn_succeeded(reply) && safe_lease(election) == election->campaign_lease) {
         election->term = etcd_revision(reply);
+        election->wary_until = 0;
+        lease_guard(election->lease, election->term);
         check_lease(election);
     }
 }
 
 static bool may_campaign(const struct election *election) {
     double now = steady_seconds();
-    bool must_defer = !election->has_state && election->roster.members.count > 0 &&
-                      now < election->leader_seen + newcomer_delay;
+    /* In an etcd that has just come back, the others may not have their keys yet. */
+    bool expects_others = election->roster.members.count > 0 || election->has_missed_etcd;
+    bool must_defer =
+        !election->has_state && expects_others && now < election->leader_seen + newcomer_delay;
     return !must_defer && now >= election->barred_until;
+}
+
+static void on_doubted(void *context, const json_t *reply, const struct problem *failure) {
+    struct election *election = context;
+    on_written(election, reply, failure);
+    if (etcd_txn_succeeded(reply)) {
+        election->doubt.created = etcd_revision(reply);
+        election->doubt.since = steady_seconds();
+    }
+}
+
+static void depose(struct election *election) {
+    struct etcd_condition conditions[] = {{ETCD_LEADER_KEY, election->doubt.term},
+                                          {ROSTER_DOUBT_KEY, election->doubt.created}};
+    struct buffer body = {0};
+    etcd_txn_begin_all(&body, conditions, ARRAY_LENGTH(conditions));
+    etcd_txn_delete(&body, ETCD_LEADER_KEY, NULL);
+    etcd_txn_delete(&body, ROSTER_DOUBT_KEY, NULL);
+    etcd_txn_end(&body);
+    etcd_post(election->etcd, &election->call, "kv/txn", &body, call_timeout, on_written, election);
+}
+
+/* True if it has started a write. */
+static bool pursue_doubt(struct election *election, int64_t lease) {
+    const struct roster *roster = &election->roster;
+    struct doubt *doubt = &election->doubt;
+    double now = steady_seconds();
+    bool is_answered = doubt->created && roster->doubt.created != doubt->created;
+    if (!lease || now > doubt->until || roster->leader.created != doubt->term || is_answered) {
+        *doubt = (struct doubt){0};
+        return false;
+    }
+    if (!roster->doubt.value) {
+        replace(election, ROSTER_DOUBT_KEY, NULL, election->url, lease, on_doubted);
+        return true;
+    }
+    if (!doubt->created) {
+        doubt->created = roster->doubt.created;
+        doubt->since = now;
+    }
+    if (now < doubt->since + doubt_seconds) {
+        return false;
+    }
+    depose(election);
+    return true;
+}
+
+static void set_member(struct election *election, const char *url, const char *value,
+                       int64_t lease) {
+    char *key = must_format(ROSTER_MEMBER_PREFIX "%s", url);
+    replace(election, key, map_get(&election->roster.members, url), value, lease, on_written);
+    free(key);
+}
+
+/* `etcdctl make-mirror` copies keys without their leases, so they would stand for ever. They get as
+ * long as a lease. True if it has started a write. */
+static bool expire_unleased(struct election *election) {
+    const struct roster_item *leader = &election->roster.leader;
+    const char *member = roster_find_unleased(&election->roster);
+    bool is_leader_unleased = leader->value && !leader->lease;
+    double now = steady_seconds();
+    if (!member && !is_leader_unleased) {
+        election->unleased_since = INFINITY;
+    } else {
+        election->unleased_since = fmin(election->unleased_since, now);
+    }
+    if (now < election->unleased_since + LEASE_SECONDS) {
+        return false;
+    }
+    if (member) {
+        set_member(election, member, NULL, 0);
+    } else {
+        replace(election, ETCD_LEADER_KEY, leader, NULL, 0, on_written);
+    }
+    return true;
+}
+
+/* Its `saved_rev` is kept up only while the next leader may need it, and is never too high. */
+static bool is_member_stale(const struct election *election, int64_t lease) {
+    const struct roster_item *member = map_get(&election->roster.members, election->url);
+    if (!member || member->lease != lease) {
+        return true;
+    }
+    uint64_t told = roster_member_saved_rev(member);
+    return told > election->saved_rev || (told < election->saved_rev && !election->has_leader &&
+                                          !election->term && !election->doubt.term);
 }
 
 /* Starts the first write that the roster calls for, if there is one. */
 static bool start_write(struct election *election) {
     const struct roster *roster = &election->roster;
     int64_t lease = safe_lease(election);
-    const struct roster_item *member = map_get(&roster->members, election->url);
+    if (pursue_doubt(election, lease) || expire_unleased(election)) {
+        return true;
+    }
     if (!roster->secret.value) {
         char *secret = secret_generate();
         replace(election, ROSTER_SECRET_KEY, NULL, secret, 0, on_written);
         free(secret);
+    } else if (election->are_tokens_lost && !election->tokens_replace) {
+        log_warning("etcd has lost the cluster's tokens; writing them back");
+        replace(election, ROSTER_TOKENS_KEY, &roster->tokens, election->shared_tokens, 0,
+                on_written);
     } else if (election->tokens && (!roster->tokens.value || election->tokens_replace)) {
         replace(election, ROSTER_TOKENS_KEY, &roster->tokens, election->tokens, 0, on_written);
     } else if (lease && roster->leader.lease == lease && !election->term) {
@@ -167,16 +203,31 @@ static bool start_write(struct election *election) {
     } else if (lease && !roster->leader.value && may_campaign(election)) {
         election->campaign_lease = lease;
         replace(election, ETCD_LEADER_KEY, NULL, election->url, lease, on_campaign);
-    } else if (lease && election->has_state && (!member || member->lease != lease)) {
-        char *key = must_format(ROSTER_MEMBER_PREFIX "%s", election->url);
-        char *release = must_format(CAMRIG_VERSION FORMAT_MARK "%d", FORMAT_VERSION);
-        replace(election, key, member, release, lease, on_written);
-        free(release);
-        free(key);
+    } else if (lease && election->has_state && is_member_stale(election, lease)) {
+        char *value = roster_describe_member(election->saved_rev);
+        set_member(election, election->url, value, lease);
+        free(value);
     } else {
+        election->is_refused = !lease && lease_failure(election->lease, &election->refusal);
         return false;
     }
     return true;
+}
+
+/* An older copy of etcd must not bring back tokens that were replaced. */
+static void note_tokens(struct election *election) {
+    const struct roster_item *tokens = &election->roster.tokens;
+    bool is_same = tokens->value && election->shared_tokens &&
+                   strcmp(tokens->value, election->shared_tokens) == 0;
+    bool is_own =
+        tokens->value && election->tokens_replace && strcmp(tokens->value, election->tokens) == 0;
+    election->tokens_replace &= !is_own;
+    election->are_tokens_lost = !is_same && !is_own && tokens->modified < election->tokens_modified;
+    if (!election->are_tokens_lost) {
+        free(election->shared_tokens);
+        election->shared_tokens = must_copy_text(tokens->value);
+        election->tokens_modified = tokens->modified;
+    }
 }
 
 static void on_roster(void *context, const json_t *reply, const struct problem *failure) {
@@ -184,6 +235,7 @@ static void on_roster(void *context, const json_t *reply, const struct problem *
     struct roster *roster = &election->roster;
     if (failure) {
         election->failure = *failure;
+        election->has_missed_etcd = true;
         timer_once(election->timer, poll_pause / 2);
         election->changed(election);
         return;
@@ -195,12 +247,9 @@ static void on_roster(void *context, const json_t *reply, const struct problem *
     }
     election->heard = now;
     if (roster->leader.created != election->term) {
-        election->term = 0;
+        end_term(election);
     }
-    if (election->tokens && roster->tokens.value &&
-        strcmp(roster->tokens.value, election->tokens) == 0) {
-        election->tokens_replace = false;
-    }
+    note_tokens(election);
     election->changed(election);
     if (!start_write(election)) {
         poll_soon(election);
@@ -220,6 +269,7 @@ bool election_init(struct election *election, uv_loop_t *loop, const char *etcd_
     election->timer = timer_new(loop, read_roster, election);
     election->expiry = timer_new(loop, check_lease, election);
     problem_set(&election->failure, PROBLEM_UNAVAILABLE, NULL, "etcd has not answered");
+    election->unleased_since = INFINITY;
     timer_once(election->timer, 0);
     return (election->etcd = etcd_create(loop, etcd_urls, problem)) &&
            (election->lease = lease_create(loop, etcd_urls, check_lease, election, problem));
@@ -232,11 +282,31 @@ void election_finish(struct election *election) {
     timer_destroy(election->timer);
     timer_destroy(election->expiry);
     roster_finish(&election->roster);
+    free(election->shared_tokens);
 }
 
 double election_safe_until(const struct election *election) {
     struct lease_state lease = lease_read(election->lease);
-    return election->term && lease.id == election->campaign_lease ? lease.safe_until : 0;
+    bool holds =
+        election->term && lease.id == election->campaign_lease && lease.lost_term != election->term;
+    return holds ? lease.safe_until : 0;
+}
+
+double election_sure_until(const struct election *election) {
+    double safe_until = election_safe_until(election);
+    if (steady_seconds() > election->wary_until) {
+        return safe_until;
+    }
+    return fmin(safe_until, lease_read(election->lease).undoubted + doubt_seconds - doubt_margin);
+}
+
+void election_expect_doubt(struct election *election) {
+    election->wary_until = steady_seconds() + LEASE_SECONDS;
+}
+
+void election_doubt(struct election *election) {
+    election->doubt = (struct doubt){.term = election->roster.leader.created,
+                                     .until = steady_seconds() + doubt_lifetime};
 }
 
 void election_hurry(struct election *election) {
@@ -246,7 +316,7 @@ void election_hurry(struct election *election) {
 }
 
 void election_step_down(struct election *election) {
-    election->term = 0;
+    end_term(election);
     election_hurry(election);
 }
 
@@ -265,4 +335,8 @@ const char *election_trouble(const struct election *election) {
     double last = fmax(election->heard, lease_read(election->lease).renewed);
     bool is_in_reach = election->heard > 0 && steady_seconds() - last < unreachable_after;
     return is_in_reach ? NULL : election->failure.detail;
+}
+
+const char *election_refusal(const struct election *election) {
+    return election->is_refused && !election->roster.leader.value ? election->refusal.detail : NULL;
 }

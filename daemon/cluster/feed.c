@@ -1,51 +1,76 @@
 #include "daemon/cluster/feed.h"
 
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <sys/param.h>
+
 #include "daemon/base/timer.h"
-#include "daemon/cluster/wire.h"
-#include "daemon/store/journal.h"
+#include "protocol/base/alloc.h"
+#include "protocol/json/emit.h"
 
 static const double recheck_pause = 0.002;
 
-static struct message *end_commit(struct journal_writer *writer, const struct world *world,
-                                  bool is_whole) {
-    struct buffer out = {0};
-    wire_begin(&out, "commit");
-    wire_end(&out, NULL, 0);
-    journal_end(writer, &(struct journal_header){world_rev(world), world_time(world), is_whole},
-                &out);
-    return message_from_buffer(&out);
-}
-
-static void send_commit(struct peer *peer, struct journal_writer *writer, const struct world *world,
-                        bool is_whole) {
-    struct message *message = end_commit(writer, world, is_whole);
-    peer->send(peer, message);
-    message_release(message);
-}
-
-struct catching_up {
-    struct journal_writer writer;
+/* A commit message in the making. */
+struct draft {
     const struct world *world;
-    enum document_kind kind;
+    struct buffer head;
+    struct journal_writer live;
+    struct journal_writer stored; /* for the follower's replica */
+    enum document_kind kind;      /* for add_named() */
 };
 
-static void add_missed(const char *name, void *value, void *context) {
+static struct draft begin_draft(const struct world *world) {
+    struct draft draft = {.world = world, .live.form = RECORD_LIVE, .stored.form = RECORD_STORED};
+    wire_begin(&draft.head, "commit");
+    return draft;
+}
+
+static void add_document(struct draft *draft, enum document_kind kind, const char *name,
+                         const struct document *document) {
+    journal_add(&draft->live, kind, name, document);
+    if (document && record_forms_differ(document)) {
+        journal_add(&draft->stored, kind, name, document);
+    }
+}
+
+static void add_named(const char *name, void *value, void *context) {
     (void)value;
-    struct catching_up *catching_up = context;
-    journal_add(&catching_up->writer, catching_up->kind, name,
-                world_find(catching_up->world, catching_up->kind, name));
+    struct draft *draft = context;
+    add_document(draft, draft->kind, name, world_find(draft->world, draft->kind, name));
+}
+
+static struct message *end_draft(struct draft *draft, bool is_whole) {
+    struct journal_header header = {world_rev(draft->world), world_time(draft->world), false};
+    if (draft->stored.lines.length > 0) {
+        struct buffer entry = {0};
+        journal_end(&draft->stored, &header, &entry);
+        emit_string(&draft->head, "stored", buffer_text(&entry));
+        buffer_finish(&entry);
+    }
+    wire_end(&draft->head, NULL, 0);
+    header.is_whole = is_whole;
+    journal_end(&draft->live, &header, &draft->head);
+    return message_from_buffer(&draft->head);
+}
+
+static void send_draft(struct peer *peer, struct draft *draft, bool is_whole) {
+    struct message *message = end_draft(draft, is_whole);
+    peer->send(peer, message);
+    message_release(message);
 }
 
 void feed_catch_up(struct feed *feed) {
     if (!feed->is_behind) {
         return;
     }
-    struct catching_up catching_up = {.writer.form = RECORD_LIVE, .world = feed->world};
-    for (; catching_up.kind < DOCUMENT_KINDS; catching_up.kind++) {
-        map_each(&feed->missed[catching_up.kind], add_missed, &catching_up);
-        map_finish(&feed->missed[catching_up.kind], NULL);
+    struct draft draft = begin_draft(feed->replica->world);
+    replica_emit_saved(feed->replica, &draft.head);
+    for (; draft.kind < DOCUMENT_KINDS; draft.kind++) {
+        map_each(&feed->missed[draft.kind], add_named, &draft);
+        map_finish(&feed->missed[draft.kind], NULL);
     }
-    send_commit(feed->peer, &catching_up.writer, feed->world, false);
+    send_draft(feed->peer, &draft, false);
     feed->is_behind = false;
     timer_stop(feed->timer);
 }
@@ -57,16 +82,87 @@ static void on_timer(void *context) {
     }
 }
 
-void feed_init(struct feed *feed, struct runtime *runtime, struct peer *peer) {
-    *feed = (struct feed){
-        .world = runtime->world, .peer = peer, .timer = timer_new(runtime->loop, on_timer, feed)};
-    struct journal_writer writer = {.form = RECORD_LIVE};
-    journal_add_world(&writer, feed->world);
-    send_commit(peer, &writer, feed->world, true);
+/* With its revision, this tells one version of a document from any other. A revision alone does
+ * not, since each new leader raises them all. */
+static uint64_t microseconds_of(const struct document *document) {
+    return (uint64_t)llround(document->time * 1e6);
+}
+
+void feed_emit_inventory(const struct world *world, struct buffer *out) {
+    for (enum document_kind kind = 0; kind < DOCUMENT_KINDS; kind++) {
+        const struct document **documents = world_list(world, kind);
+        for (const struct document **document = documents; *document; document++) {
+            buffer_printf(out, "%s %s %" PRIx64 " %" PRIx64 "\n", document_plural(kind),
+                          (*document)->name, (*document)->rev,
+                          record_forms_differ(*document) ? 0 : microseconds_of(*document));
+        }
+        free(documents);
+    }
+}
+
+/* Adds the document to `held` if the follower has it as it is here, and to the draft if it is gone.
+ */
+static void read_inventory_line(struct draft *draft, char *line, uint64_t floor,
+                                struct buffer held[DOCUMENT_KINDS]) {
+    const char *plural = strsep(&line, " ");
+    const char *name = strsep(&line, " ");
+    enum document_kind kind;
+    if (!line || !document_kind_parse(plural, &kind)) {
+        return;
+    }
+    uint64_t rev = strtoull(line, &line, 16);
+    const struct document *document = world_find(draft->world, kind, name);
+    if (!document) {
+        add_document(draft, kind, name, NULL);
+    } else if (MAX(rev, floor) == document->rev && !record_forms_differ(document) &&
+               strtoull(line, NULL, 16) == microseconds_of(document)) {
+        buffer_append(&held[kind], &document, sizeof(const struct document *));
+    }
+}
+
+/* `held` is in the order of the names. */
+static void add_all_but(struct draft *draft, const struct buffer *held) {
+    const struct document **next = (const struct document **)held->data;
+    size_t left = held->length / sizeof(const struct document *);
+    const struct document **documents = world_list(draft->world, draft->kind);
+    for (const struct document **document = documents; *document; document++) {
+        if (left > 0 && *next == *document) {
+            next++;
+            left--;
+        } else {
+            add_document(draft, draft->kind, (*document)->name, *document);
+        }
+    }
+    free(documents);
+}
+
+void feed_init(struct feed *feed, uv_loop_t *loop, const struct replica *replica, struct peer *peer,
+               const struct term_origin *origin, const struct wire_message *hello) {
+    *feed =
+        (struct feed){.replica = replica, .peer = peer, .timer = timer_new(loop, on_timer, feed)};
+    struct draft draft = begin_draft(replica->world);
+    emit_integer(&draft.head, "base", origin->base_rev);
+    emit_integer(&draft.head, "claimed", origin->claimed_rev);
+    replica_emit_saved(replica, &draft.head);
+    struct buffer held[DOCUMENT_KINDS] = {0};
+    char *inventory = must_exist(strndup(hello->payload, hello->length));
+    for (char *rest = inventory; rest;) {
+        read_inventory_line(&draft, strsep(&rest, "\n"), origin->claimed_rev, held);
+    }
+    free(inventory);
+    for (; draft.kind < DOCUMENT_KINDS; draft.kind++) {
+        add_all_but(&draft, &held[draft.kind]);
+        buffer_finish(&held[draft.kind]);
+        /* Should the follower come to lead, it must save these deletions. */
+        map_each(&replica->deleted[draft.kind], add_named, &draft);
+    }
+    send_draft(peer, &draft, hello->length == 0);
 }
 
 void feed_refuse(const struct world *world, struct peer *peer, int version) {
-    send_commit(peer, &(struct journal_writer){.version = version}, world, false);
+    struct draft draft = begin_draft(world);
+    draft.live.version = version;
+    send_draft(peer, &draft, false);
 }
 
 void feed_finish(struct feed *feed) {
@@ -77,17 +173,29 @@ void feed_finish(struct feed *feed) {
 }
 
 static struct message *encode(const struct world *world, const struct commit *commit) {
-    struct journal_writer writer = {.form = RECORD_LIVE};
+    struct draft draft = begin_draft(world);
     for (size_t i = 0; i < commit->count; i++) {
+        const struct document *after = commit->changes[i].after;
         const struct document *subject = change_subject(&commit->changes[i]);
-        journal_add(&writer, subject->kind, subject->name, commit->changes[i].after);
+        if (after && after->transient) {
+            journal_add(&draft.live, after->kind, after->name, after);
+        } else {
+            add_document(&draft, subject->kind, subject->name, after);
+        }
     }
-    return end_commit(&writer, world, false);
+    return end_draft(&draft, false);
+}
+
+static void fall_behind(struct feed *feed) {
+    if (!feed->is_behind) {
+        feed->is_behind = true;
+        timer_every(feed->timer, recheck_pause);
+    }
 }
 
 void feed_offer(struct feed *feed, const struct commit *commit, struct message **encoded) {
     if (!feed->is_behind && !feed->peer->congested) {
-        *encoded = *encoded ? *encoded : encode(feed->world, commit);
+        *encoded = *encoded ? *encoded : encode(feed->replica->world, commit);
         feed->peer->send(feed->peer, *encoded);
         return;
     }
@@ -95,8 +203,17 @@ void feed_offer(struct feed *feed, const struct commit *commit, struct message *
         const struct document *subject = change_subject(&commit->changes[i]);
         map_put(&feed->missed[subject->kind], subject->name, feed);
     }
-    if (!feed->is_behind) {
-        feed->is_behind = true;
-        timer_every(feed->timer, recheck_pause);
+    fall_behind(feed);
+}
+
+void feed_report_saved(struct feed *feed) {
+    if (feed->is_behind || feed->peer->congested) {
+        fall_behind(feed);
+        return;
     }
+    struct buffer out = {0};
+    wire_begin(&out, "saved");
+    replica_emit_saved(feed->replica, &out);
+    wire_end(&out, NULL, 0);
+    peer_send_buffer(feed->peer, &out);
 }

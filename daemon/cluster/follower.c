@@ -1,15 +1,16 @@
 #include "daemon/cluster/follower.h"
 
 #include <inttypes.h>
-#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/param.h>
 
 #include "daemon/base/timer.h"
+#include "daemon/cluster/census.h"
+#include "daemon/cluster/clock_sync.h"
+#include "daemon/cluster/feed.h"
 #include "daemon/cluster/link.h"
-#include "daemon/cluster/wire.h"
 #include "daemon/codec/format.h"
-#include "daemon/store/journal.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
 
@@ -20,26 +21,19 @@ enum {
 };
 
 static const double clock_pause = 0.1;
-static const double most_drift = 100e-6;
-static const double most_step_back = 20e-6;
-
-/* Bounds on the right offset from the steady clock. Zeroed, it knows nothing. */
-struct clock_sync {
-    bool has_bounds;
-    double lowest;
-    double highest;
-    double updated;
-};
 
 struct follower {
     struct api *api;
     struct clock *clock;
+    struct replica *replica;
     char *url;
     const struct follower_events *events;
     void *context;
     struct link *link;
     struct timer *clock_timer;
     struct clock_sync clock_sync;
+    struct timer *report_timer;
+    json_t *census;
     int clock_samples;
     int leader_format;
     bool is_synced;
@@ -91,32 +85,6 @@ static void send_part(struct follower *follower, const void *payload, size_t len
     link_send(follower->link, &out);
 }
 
-/* The leader's clock read `time` between the steady times `sent` and `received`. */
-static void clock_sync_add(struct clock_sync *sync, double sent, double time, double received) {
-    /* Old bounds loosen by as much as two crystals can have drifted apart. */
-    double drift = (received - sync->updated) * most_drift;
-    double lowest = fmax(time - received, sync->lowest - drift);
-    double highest = fmin(time - sent, sync->highest + drift);
-    bool agrees = sync->has_bounds && lowest <= highest;
-    *sync = (struct clock_sync){true, agrees ? lowest : time - received,
-                                agrees ? highest : time - sent, received};
-}
-
-/* Moves the clock to the middle of the bounds. Once anyone may have read it, it goes back only by
- * less than a request takes, so that no one sees it do so. */
-static void clock_sync_steer(const struct clock_sync *sync, struct clock *clock,
-                             bool has_been_read) {
-    double middle = (sync->lowest + sync->highest) / 2;
-    if (!has_been_read) {
-        clock->offset = middle;
-        return;
-    }
-    /* Forward at once only as far as is certain, since a step too far takes long to undo. */
-    double gentle =
-        fmin(fmax(middle, clock->offset - most_step_back), clock->offset + most_step_back);
-    clock->offset = fmax(gentle, sync->lowest);
-}
-
 static void ask_time(void *context) {
     struct follower *follower = context;
     struct buffer out = {0};
@@ -126,6 +94,23 @@ static void ask_time(void *context) {
         emit_number(&out, "time", clock_now(follower->clock));
     }
     wire_end(&out, NULL, 0);
+    link_send(follower->link, &out);
+}
+
+/* Release 0.1.0 takes no inventory and no report, and answers no doubt. */
+static bool is_leader_recent(const struct follower *follower) {
+    return follower->leader_format > 1;
+}
+
+static void say_hello(struct follower *follower) {
+    struct buffer out = {0};
+    wire_begin(&out, "hello");
+    emit_integer(&out, "format", FORMAT_VERSION);
+    emit_string(&out, "url", follower->api->services.cluster->url);
+    wire_end(&out, NULL, 0);
+    if (is_leader_recent(follower)) {
+        feed_emit_inventory(follower->replica->world, &out);
+    }
     link_send(follower->link, &out);
 }
 
@@ -142,31 +127,96 @@ static void on_clock(struct follower *follower, const struct wire_message *messa
         ask_time(follower);
     } else {
         timer_every(follower->clock_timer, clock_pause);
-        struct buffer out = {0};
-        wire_begin(&out, "hello");
-        emit_integer(&out, "format", FORMAT_VERSION);
-        wire_end(&out, NULL, 0);
-        link_send(follower->link, &out);
+        say_hello(follower);
     }
 }
 
+static void send_report(void *context) {
+    struct follower *follower = context;
+    if (link_unsent(follower->link) > 0) {
+        timer_once(follower->report_timer, census_pause(0));
+        return;
+    }
+    json_t *report = census_report(&follower->api->services);
+    struct buffer out = {0};
+    wire_begin(&out, "report");
+    emit_json(&out, "report", report);
+    wire_end(&out, NULL, 0);
+    json_decref(report);
+    timer_once(follower->report_timer, census_pause(out.length));
+    link_send(follower->link, &out);
+}
+
+/* What was saved is either in what the leader took over, or from its own term. */
+static bool lacks_saved(const struct wire_message *first, uint64_t rev, uint64_t saved) {
+    uint64_t base = (uint64_t)wire_number(first, "base");
+    uint64_t claimed = (uint64_t)wire_number(first, "claimed");
+    return saved > rev || (saved > base && saved < claimed);
+}
+
+struct deletions {
+    struct replica *replica;
+    enum document_kind kind;
+};
+
+static void note_if_deleted(const char *name, void *value, void *context) {
+    const char *record = value;
+    const struct deletions *deletions = context;
+    if (!*record) {
+        replica_note_deleted(deletions->replica, deletions->kind, name);
+    }
+}
+
+static void start_replica(struct replica *replica, const struct wire_message *first,
+                          const struct journal_state *state) {
+    replica_reset(replica);
+    /* Release 0.1.0 reports no saves, but it has made one. */
+    replica->saved.rev = MAX(1, MIN(replica->saved.rev, state->header.rev));
+    replica_read_saved(replica, first);
+    for (enum document_kind kind = 0; kind < DOCUMENT_KINDS; kind++) {
+        map_each(&state->records[kind], note_if_deleted, &(struct deletions){replica, kind});
+    }
+}
+
+static bool apply_commit(struct follower *follower, const struct wire_message *message,
+                         const struct journal_state *state, struct problem *problem) {
+    struct replica *replica = follower->replica;
+    struct world *world = replica->world;
+    bool is_first = !follower->is_synced;
+    if (is_first && lacks_saved(message, state->header.rev, replica->saved.rev)) {
+        follower->events->found_loss(follower->context);
+    }
+    world_begin(world, state->header.time);
+    if (!journal_state_apply(state, world, RECORD_LIVE, 0, problem)) {
+        world_rollback(world);
+        return false;
+    }
+    if (is_first) {
+        world_raise(world, (uint64_t)wire_number(message, "claimed"));
+    }
+    world_commit_as(world, state->header.rev);
+    if (is_first) {
+        start_replica(replica, message, state);
+    } else {
+        replica_read_saved(replica, message);
+    }
+    const char *stored = wire_text(message, "stored");
+    return !stored || journal_state_read(&replica->stored, stored, strlen(stored), problem);
+}
+
 static void on_commit(struct follower *follower, const struct wire_message *message) {
-    struct world *world = follower->api->runtime->world;
     struct journal_state state = {0};
     struct problem problem;
-    bool is_valid = journal_state_read(&state, message->payload, message->length, &problem);
-    world_begin(world, state.header.time);
-    is_valid = is_valid && journal_state_apply(&state, world, RECORD_LIVE, 0, &problem);
-    if (is_valid) {
-        world_commit_as(world, state.header.rev);
-    } else {
-        world_rollback(world);
-    }
+    bool is_valid = journal_state_read(&state, message->payload, message->length, &problem) &&
+                    apply_commit(follower, message, &state, &problem);
     journal_state_finish(&state);
     if (!is_valid) {
-        follower->events->lost(follower->context, problem.detail);
+        follower->events->lost(follower->context, problem.detail, false);
     } else if (!follower->is_synced) {
         follower->is_synced = true;
+        if (is_leader_recent(follower)) {
+            send_report(follower);
+        }
         follower->events->synced(follower->context);
     }
 }
@@ -267,24 +317,32 @@ static void on_message(void *context, const char *bytes, size_t length) {
         on_push(follower, &message);
     } else if (strcmp(message.type, "clock") == 0) {
         on_clock(follower, &message);
+    } else if (strcmp(message.type, "saved") == 0) {
+        replica_read_saved(follower->replica, &message);
+    } else if (strcmp(message.type, "census") == 0) {
+        json_decref(follower->census);
+        follower->census = json_incref(json_object_get(message.head, "census"));
     } else if (strcmp(message.type, "bye") == 0) {
-        follower->events->lost(follower->context, "it does not lead");
+        follower->events->lost(follower->context, "it does not lead", false);
     }
     wire_finish(&message);
 }
 
 static void on_lost(void *context, const char *reason) {
     struct follower *follower = context;
-    follower->events->lost(follower->context, reason);
+    follower->events->lost(follower->context, reason,
+                           follower->is_synced && is_leader_recent(follower));
 }
 
-struct follower *follower_create(struct api *api, struct clock *clock, const char *url,
-                                 const char *secret, const struct follower_events *events,
-                                 void *context) {
+struct follower *follower_create(struct api *api, struct clock *clock, struct replica *replica,
+                                 const char *url, const char *secret,
+                                 const struct follower_events *events, void *context) {
     static const struct link_events link_events = {ask_time, on_message, on_lost};
     struct follower *follower = must_alloc(sizeof *follower);
     follower->api = api;
     follower->clock = clock;
+    follower->replica = replica;
+    follower->report_timer = timer_new(api->runtime->loop, send_report, follower);
     follower->url = must_copy_text(url);
     follower->events = events;
     follower->context = context;
@@ -308,7 +366,15 @@ void follower_destroy(struct follower *follower) {
         exchange->answered(exchange);
     }
     map_finish(&follower->nodes, destroy_node);
+    if (follower->is_synced && link_is_sound(follower->link)) {
+        struct buffer out = {0};
+        wire_begin(&out, "bye");
+        wire_end(&out, NULL, 0);
+        link_send(follower->link, &out);
+    }
     link_destroy(follower->link);
+    timer_destroy(follower->report_timer);
+    json_decref(follower->census);
     timer_destroy(follower->clock_timer);
     free(follower->url);
     free(follower);
@@ -320,6 +386,14 @@ const char *follower_leader_url(const struct follower *follower) {
 
 bool follower_is_synced(const struct follower *follower) {
     return follower->is_synced;
+}
+
+double follower_silence(const struct follower *follower) {
+    return link_silence(follower->link);
+}
+
+const json_t *follower_census(const struct follower *follower) {
+    return follower->census;
 }
 
 static void emit_if_given(struct buffer *out, const char *name, const char *text) {

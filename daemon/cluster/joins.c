@@ -2,7 +2,9 @@
 
 #include <stdlib.h>
 
+#include "daemon/api/dispatch.h"
 #include "daemon/api/handlers/handlers.h"
+#include "daemon/lockstep/lockstep.h"
 #include "protocol/base/alloc.h"
 
 enum {
@@ -38,20 +40,42 @@ static size_t remove_joins(struct list *joins, const struct peer *peer, const ch
     return left;
 }
 
-void joins_note(struct list *joins, const struct request *request, const struct target *target) {
-    call_handler *handler = target->route->handler;
-    if (handler != lockstep_join && handler != lockstep_leave) {
-        return;
+static bool check_join(struct api *api, const struct request *request, struct exchange *exchange) {
+    struct route route = *exchange->target.route;
+    route.handler = lockstep_check_join;
+    struct call call;
+    dispatch_prepare(&call, &api->services, request, &exchange->target, &exchange->response.body);
+    if (!dispatch_run(&call, request, &route)) {
+        api_refuse(api, exchange, &call.problem);
+        return false;
     }
-    if (remove_joins(joins, request->peer, target->name) < MOST_JOINS_A_PEER &&
-        handler == lockstep_join) {
-        struct join *join = must_alloc(sizeof *join);
-        join->peer = request->peer;
-        name_copy(join->rig, target->name);
-        join->url = must_copy_text(request->url);
-        join->body = json_incref((json_t *)request->body);
-        list_append(joins, &join->link);
+    exchange->response.status = call.status;
+    return true;
+}
+
+enum join_outcome joins_note(struct list *joins, struct api *api, const struct request *request,
+                             struct exchange *exchange) {
+    const struct target *target = &exchange->target;
+    if (target->route->handler == lockstep_leave && json_object_size(request->body) == 0) {
+        remove_joins(joins, request->peer, target->name);
     }
+    if (target->route->handler != lockstep_join) {
+        return JOIN_NONE;
+    }
+    if (!check_join(api, request, exchange)) {
+        return JOIN_REFUSED;
+    }
+    if (remove_joins(joins, request->peer, target->name) >= MOST_JOINS_A_PEER) {
+        /* The leader has the same limit, and refuses it. */
+        return JOIN_NONE;
+    }
+    struct join *join = must_alloc(sizeof *join);
+    join->peer = request->peer;
+    name_copy(join->rig, target->name);
+    join->url = must_copy_text(request->url);
+    join->body = json_incref((json_t *)request->body);
+    list_append(joins, &join->link);
+    return JOIN_KEPT;
 }
 
 void joins_forget(struct list *joins, const struct peer *peer) {

@@ -3,8 +3,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "daemon/cluster/feed.h"
-#include "daemon/cluster/wire.h"
+#include "daemon/base/timer.h"
+#include "daemon/cluster/census.h"
 #include "daemon/codec/format.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
@@ -15,14 +15,20 @@ static const double clock_tolerance = 0.005;
 struct leader {
     struct api *api;
     struct clock *clock;
+    const struct replica *replica;
+    struct term_origin origin;
     struct world_observer observer;
     struct list members;
+    json_t *census;
+    struct timer *census_timer;
 };
 
 struct member {
     struct api *api;
     struct peer *peer;
     int format;
+    char *url;      /* NULL for release 0.1.0, which neither reports nor doubts */
+    json_t *report; /* its last, or NULL */
     struct feed feed;
     struct buffer body; /* the parts so far */
     struct list calls;
@@ -81,6 +87,7 @@ static struct peer *node_for(struct member *member, const struct wire_message *c
         node->peer.send = send_to_node;
         node->peer.role = ROLE_VIEW;
         node->peer.is_relayed = true;
+        node->peer.is_listed_elsewhere = member->url != NULL;
         snprintf(node->peer.address, sizeof node->peer.address, "%s", address ? address : "");
         peer_take_name(&node->peer, wire_text(call, "client"));
         api_add_peer(member->api, &node->peer);
@@ -204,7 +211,8 @@ static struct member *find_member(struct leader *leader, const struct peer *peer
     return NULL;
 }
 
-static void add_member(struct leader *leader, struct peer *peer, int format) {
+static void add_member(struct leader *leader, struct peer *peer, const struct wire_message *hello) {
+    int format = wire_format(hello);
     const struct world *world = leader->api->runtime->world;
     int needed = format < FORMAT_VERSION ? format_of_world(world) : format;
     if (format < needed) {
@@ -213,12 +221,14 @@ static void add_member(struct leader *leader, struct peer *peer, int format) {
     }
     struct member *member = must_alloc(sizeof *member);
     member->format = format;
+    member->url = must_copy_text(wire_text(hello, "url"));
     member->api = leader->api;
     member->peer = peer;
     list_init(&member->calls);
     list_init(&member->nodes);
     list_append(&leader->members, &member->link);
-    feed_init(&member->feed, leader->api->runtime, peer);
+    feed_init(&member->feed, leader->api->runtime->loop, leader->replica, peer, &leader->origin,
+              hello);
 }
 
 static void destroy_member(struct member *member) {
@@ -231,6 +241,8 @@ static void destroy_member(struct member *member) {
     }
     feed_finish(&member->feed);
     buffer_finish(&member->body);
+    json_decref(member->report);
+    free(member->url);
     free(member);
 }
 
@@ -245,7 +257,7 @@ void leader_receive(struct leader *leader, struct peer *peer, const char *text, 
     if (strcmp(message.type, "clock") == 0) {
         on_clock(leader, peer, &message);
     } else if (!member && strcmp(message.type, "hello") == 0) {
-        add_member(leader, peer, wire_format(&message));
+        add_member(leader, peer, &message);
     } else if (!member) {
         say_bye(peer);
     } else if (strcmp(message.type, "call") == 0) {
@@ -254,15 +266,72 @@ void leader_receive(struct leader *leader, struct peer *peer, const char *text, 
         buffer_append(&member->body, message.payload, message.length);
     } else if (strcmp(message.type, "left") == 0) {
         destroy_node(find_node(member, wire_number(&message, "node")));
+    } else if (strcmp(message.type, "report") == 0) {
+        json_decref(member->report);
+        member->report = json_incref(json_object_get(message.head, "report"));
+    } else if (strcmp(message.type, "bye") == 0) {
+        destroy_member(member);
     }
     wire_finish(&message);
 }
 
-void leader_forget(struct leader *leader, struct peer *peer) {
+bool leader_forget(struct leader *leader, struct peer *peer) {
     struct member *member = find_member(leader, peer);
+    bool may_doubt = member && member->url;
     if (member) {
         destroy_member(member);
     }
+    return may_doubt;
+}
+
+void leader_report_saved(struct leader *leader) {
+    list_for_each (link, &leader->members) {
+        feed_report_saved(&CONTAINER_OF(link, struct member, link)->feed);
+    }
+}
+
+static void add_to_census(json_t *census, const struct member *member) {
+    json_t *report = must_exist(json_copy(member->report));
+    list_for_each (link, &member->nodes) {
+        const struct remote_node *node = CONTAINER_OF(link, struct remote_node, link);
+        census_add_lockstep(report, (uint64_t)node->id, member->api->services.lockstep,
+                            &node->peer);
+    }
+    json_object_set_new(census, member->url, report);
+}
+
+static void take_census(void *context) {
+    struct leader *leader = context;
+    json_object_clear(leader->census);
+    list_for_each (link, &leader->members) {
+        const struct member *member = CONTAINER_OF(link, struct member, link);
+        if (member->url && member->report) {
+            add_to_census(leader->census, member);
+        }
+    }
+    if (json_object_size(leader->census) == 0) {
+        timer_once(leader->census_timer, census_pause(0));
+        return;
+    }
+    const struct services *services = &leader->api->services;
+    json_object_set_new(leader->census, services->cluster->url, census_report(services));
+    struct buffer out = {0};
+    wire_begin(&out, "census");
+    emit_json(&out, "census", leader->census);
+    wire_end(&out, NULL, 0);
+    timer_once(leader->census_timer, census_pause(out.length));
+    struct message *message = message_from_buffer(&out);
+    list_for_each (link, &leader->members) {
+        const struct member *member = CONTAINER_OF(link, struct member, link);
+        if (member->url && !member->peer->congested) {
+            member->peer->send(member->peer, message);
+        }
+    }
+    message_release(message);
+}
+
+const json_t *leader_census(const struct leader *leader) {
+    return leader->census;
 }
 
 void leader_find_oldest(const struct leader *leader, struct oldest_member *oldest) {
@@ -283,10 +352,16 @@ static void on_commit(struct world_observer *observer, const struct commit *comm
     message_release(encoded);
 }
 
-struct leader *leader_create(struct api *api, struct clock *clock) {
+struct leader *leader_create(struct api *api, struct clock *clock, const struct replica *replica,
+                             const struct term_origin *origin) {
     struct leader *leader = must_alloc(sizeof *leader);
     leader->api = api;
     leader->clock = clock;
+    leader->replica = replica;
+    leader->origin = *origin;
+    leader->census = must_exist(json_object());
+    leader->census_timer = timer_new(api->runtime->loop, take_census, leader);
+    timer_once(leader->census_timer, census_pause(0));
     list_init(&leader->members);
     leader->observer.committed = on_commit;
     world_observe(api->runtime->world, &leader->observer);
@@ -299,9 +374,12 @@ void leader_destroy(struct leader *leader) {
     }
     list_for_each_safe (link, &leader->members) {
         struct member *member = CONTAINER_OF(link, struct member, link);
+        feed_catch_up(&member->feed);
         say_bye(member->peer);
         destroy_member(member);
     }
     list_remove(&leader->observer.link);
+    timer_destroy(leader->census_timer);
+    json_decref(leader->census);
     free(leader);
 }

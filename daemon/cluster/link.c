@@ -303,3 +303,11 @@ void link_send(struct link *link, struct buffer *message) {
 size_t link_unsent(const struct link *link) {
     return uv_stream_get_write_queue_size((const uv_stream_t *)&link->tcp);
 }
+
+bool link_is_sound(const struct link *link) {
+    return link->is_open && link->events;
+}
+
+double link_silence(const struct link *link) {
+    return steady_seconds() - link->heard;
+}

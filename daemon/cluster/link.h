@@ -26,3 +26,8 @@ void link_destroy(struct link *link);
 /* Once it has opened. Finishes the buffer. */
 void link_send(struct link *link, struct buffer *message);
 size_t link_unsent(const struct link *link);
+
+/* Whether it has opened, and is not lost. */
+bool link_is_sound(const struct link *link);
+/* Seconds since anything arrived. */
+double link_silence(const struct link *link);

@@ -4,24 +4,47 @@
 
 #include "daemon/api/hub.h"
 #include "daemon/base/log.h"
+#include "daemon/base/warning.h"
+#include "daemon/lockstep/lockstep.h"
 #include "protocol/base/alloc.h"
 
-/* They came in under rules that no longer hold. */
-static void shut_out_peers(struct api *api) {
+/* Of those whose token is gone or has another role. Their transport then closes them. */
+static size_t shut_out_peers(struct api *api) {
+    size_t count = 0;
     list_for_each (link, &api->services.peers) {
         struct peer *peer = CONTAINER_OF(link, struct peer, link);
-        if (peer->role != ROLE_MEMBER) {
-            peer->role = ROLE_NOBODY;
-            hub_forget(peer);
+        if (peer->role == ROLE_MEMBER || peer->role == ROLE_NOBODY || peer->is_relayed ||
+            peer->role == access_role_of_mark(api->access, peer->token_mark)) {
+            continue;
         }
+        peer->role = ROLE_NOBODY;
+        hub_forget(peer);
+        api->services.cluster->forget(api->services.cluster, peer);
+        lockstep_forget(api->services.lockstep, peer);
+        count++;
+    }
+    return count;
+}
+
+static void compare_own_file(const struct election *election) {
+    if (election->tokens_replace || !election->shared_tokens ||
+        strcmp(election->tokens, election->shared_tokens) == 0) {
+        warning_clear("tokens");
+    } else {
+        warning_raise("tokens",
+                      "another daemon has given the cluster other tokens, but this one still takes "
+                      "those of its own token file; give it the same file, and restart it");
     }
 }
 
 void shared_tokens_adopt(struct api *api, const struct cluster_settings *settings,
-                         const struct roster *roster, char **adopted) {
-    const char *tokens = roster->tokens.value;
-    if (roster->secret.value) {
-        access_set_member_secret(api->access, roster->secret.value);
+                         const struct election *election, char **adopted) {
+    const char *tokens = election->shared_tokens;
+    if (election->roster.secret.value) {
+        access_set_member_secret(api->access, election->roster.secret.value);
+    }
+    if (settings->tokens_are_given) {
+        compare_own_file(election);
     }
     if (!tokens || settings->tokens_are_given || settings->no_auth ||
         (*adopted && strcmp(*adopted, tokens) == 0)) {
@@ -38,6 +61,11 @@ void shared_tokens_adopt(struct api *api, const struct cluster_settings *setting
     }
     if (was_open && access_requires_token(api->access)) {
         log_info("the cluster has tokens, so this daemon requires them too");
-        shut_out_peers(api);
+    }
+    size_t count = access_requires_token(api->access) ? shut_out_peers(api) : 0;
+    if (count > 0) {
+        log_info(
+            "the cluster's tokens have changed; closing %zu WebSockets that lack one of the new",
+            count);
     }
 }

@@ -6,4 +6,4 @@
 
 /* Call it with each roster. `adopted` holds the tokens last taken over, for the caller to free. */
 void shared_tokens_adopt(struct api *api, const struct cluster_settings *settings,
-                         const struct roster *roster, char **adopted);
+                         const struct election *election, char **adopted);

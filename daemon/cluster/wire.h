@@ -3,13 +3,16 @@
  *
  *     follower                                 leader
  *     clock {sent, time?}                      clock {sent, time, format}
- *     hello {format}                           commit + journal entry, whole at first
- *     part + start of the next call's body
+ *     hello {format, url} + inventory          commit {stored?, SAVED?} + journal entry
+ *     part + start of the next call's body     saved {SAVED}
  *     call {id?, method, path, ...} + body     reply {id, status, rev, problem} + body
  *     left {node}                              push {node, kind} + a message for that node
- *                                              bye
+ *     report {report}                          census {census}
+ *     bye                                      bye
  *
- * A `node` is a WebSocket client of the follower. A `format` is the sender's FORMAT_VERSION.
+ * A `node` is a WebSocket client of the follower. A `format` is the sender's FORMAT_VERSION. The
+ * first commit has what the inventory lacks, and the term's `base` and `claimed` revisions. SAVED
+ * and `stored`, a second entry, are for the follower's replica.
  * Unknown types and members are passed over, so that neighbouring releases can share a cluster. */
 #pragma once
 

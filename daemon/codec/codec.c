@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "daemon/model/camera.h"
+#include "daemon/model/rig/rig.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
 #include "protocol/json/parse.h"
@@ -146,6 +148,14 @@ struct document *record_read(enum document_kind kind, const json_t *record, enum
     document->rev = (uint64_t)rev;
     document->time = time;
     return document;
+}
+
+bool record_forms_differ(const struct document *document) {
+    if (document->kind == DOCUMENT_CAMERA) {
+        const struct camera *camera = (const struct camera *)document;
+        return camera->motion.type != MOTION_NONE || camera->lock.expires != 0 || camera->dolly > 0;
+    }
+    return document->kind == DOCUMENT_RIG && ((const struct rig *)document)->cut;
 }
 
 bool records_match(const struct document *a, const struct document *b, enum record_form form) {

@@ -62,5 +62,8 @@ void record_emit(struct buffer *out, const struct document *document, enum recor
 struct document *record_read(enum document_kind kind, const json_t *record, enum record_form form,
                              const struct world *world, struct problem *problem);
 
+/* Whether its live and stored records differ, so that neither can be made from the other. */
+bool record_forms_differ(const struct document *document);
+
 /* Whether two documents of a kind have the same record, whatever their rev and time. */
 bool records_match(const struct document *a, const struct document *b, enum record_form form);

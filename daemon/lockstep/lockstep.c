@@ -212,10 +212,6 @@ static bool reply_with_frame(struct call *call, uint64_t frame) {
 }
 
 static bool join_with(struct call *call, const struct options *options) {
-    const struct document *rig = world_find(call->world, DOCUMENT_RIG, call->name);
-    if (!views_check_displays((const struct rig *)rig, options->displays, &call->problem)) {
-        return false;
-    }
     struct node *node = find_node(call);
     node = node ? node : add_node(call);
     if (!node) {
@@ -225,16 +221,32 @@ static bool join_with(struct call *call, const struct options *options) {
     return reply_with_frame(call, node->group->barrier.frame);
 }
 
-bool lockstep_join(struct call *call) {
+static bool join_nothing(struct call *call, const struct options *options) {
+    (void)options;
+    return reply_with_frame(call, 0);
+}
+
+static bool read_join(struct call *call,
+                      bool (*join)(struct call *call, const struct options *options)) {
+    const struct rig *rig = (const struct rig *)world_find(call->world, DOCUMENT_RIG, call->name);
     struct buffer list = {0};
     struct options options = *call->options;
     bool read = read_displays(&call->body, &list);
     if (list.length > 0) {
         options.displays = buffer_text(&list);
     }
-    bool joined = read && join_with(call, &options);
+    bool joined =
+        read && views_check_displays(rig, options.displays, &call->problem) && join(call, &options);
     buffer_finish(&list);
     return joined;
+}
+
+bool lockstep_join(struct call *call) {
+    return read_join(call, join_with);
+}
+
+bool lockstep_check_join(struct call *call) {
+    return read_join(call, join_nothing);
 }
 
 static bool refuse_stranger(struct call *call) {

@@ -3,6 +3,7 @@
 
 #include "daemon/api/peer.h"
 
+struct call;
 struct options;
 struct runtime;
 struct lockstep;
@@ -10,6 +11,9 @@ struct lockstep;
 struct lockstep *lockstep_create(struct runtime *runtime);
 /* Nodes that are still joined are dropped without a word. */
 void lockstep_destroy(struct lockstep *lockstep);
+
+/* A handler that refuses what is wrong with a join itself, and otherwise replies with frame 0. */
+bool lockstep_check_join(struct call *call);
 
 /* The peer is about to be freed. */
 void lockstep_forget(struct lockstep *lockstep, struct peer *peer);

@@ -37,7 +37,7 @@ struct document {
     enum document_kind kind;
     unsigned references;
     document_finisher *finish; /* or NULL */
-    uint64_t rev;
+    _Atomic uint64_t rev;      /* the one exception: see world_raise() */
     double time;
     char *label; /* or NULL */
     /* Set on a version whose stored record equals that of the version before, such as a step of a

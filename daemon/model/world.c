@@ -15,6 +15,7 @@ struct slot {
     const struct document *document;
     const struct document *before; /* what the open transaction found, if `touched` */
     struct list touched;
+    bool is_raised;
     char name[NAME_SIZE];
 };
 
@@ -172,16 +173,20 @@ static void fill_slot(struct world *world, struct slot *slot, const struct docum
     slot->document = document;
 }
 
-static struct slot *touch_slot(struct world *world, enum document_kind kind, const char *name) {
+static void touch(struct world *world, struct slot *slot) {
     assert(world->in_transaction);
-    struct slot *slot = map_get(&world->slots[kind], name);
-    if (!slot) {
-        slot = add_slot(world, kind, name);
-    }
     if (list_is_empty(&slot->touched)) {
         slot->before = document_retain(slot->document);
         list_append(&world->touched, &slot->touched);
     }
+}
+
+static struct slot *touch_slot(struct world *world, enum document_kind kind, const char *name) {
+    struct slot *slot = map_get(&world->slots[kind], name);
+    if (!slot) {
+        slot = add_slot(world, kind, name);
+    }
+    touch(world, slot);
     return slot;
 }
 
@@ -204,10 +209,33 @@ void world_remove(struct world *world, enum document_kind kind, const char *name
     fill_slot(world, touch_slot(world, kind, name), NULL);
 }
 
+struct raising {
+    struct world *world;
+    uint64_t floor;
+};
+
+static void raise_slot(const char *name, void *value, void *context) {
+    (void)name;
+    struct slot *slot = value;
+    const struct raising *raising = context;
+    if (slot->document && slot->document->rev < raising->floor) {
+        touch(raising->world, slot);
+        ((struct document *)slot->document)->rev = raising->floor;
+        slot->is_raised = true;
+    }
+}
+
+void world_raise(struct world *world, uint64_t floor) {
+    for (enum document_kind kind = 0; kind < DOCUMENT_KINDS; kind++) {
+        map_each(&world->slots[kind], raise_slot, &(struct raising){world, floor});
+    }
+}
+
 static void end_transaction(struct world *world) {
     for (struct list *link; (link = list_pop(&world->touched));) {
         struct slot *slot = CONTAINER_OF(link, struct slot, touched);
         document_release(slot->before);
+        slot->is_raised = false;
         if (!slot->document) {
             destroy_slot(map_remove(&world->slots[slot->kind], slot->name));
         }
@@ -219,7 +247,7 @@ const struct change *world_changes(struct world *world, size_t *count) {
     world->changes.length = 0;
     list_for_each (link, &world->touched) {
         struct slot *slot = CONTAINER_OF(link, struct slot, touched);
-        if (slot->before != slot->document) {
+        if (slot->before != slot->document || (slot->is_raised && slot->document)) {
             struct change change = {slot->before, slot->document};
             buffer_append(&world->changes, &change, sizeof change);
         }

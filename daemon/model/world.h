@@ -74,3 +74,7 @@ void world_remove(struct world *world, enum document_kind kind, const char *name
  * world_commit_as() commits, and sets the revision counter even if nothing changed. */
 void world_adopt(struct world *world, struct document *document);
 void world_commit_as(struct world *world, uint64_t rev);
+
+/* Lifts every document's revision to at least `floor`, as a new leader must. To be quick it does so
+ * in place: it cannot be rolled back, and a change may have the same `before` and `after`. */
+void world_raise(struct world *world, uint64_t floor);

@@ -42,8 +42,15 @@ void journal_end(struct journal_writer *writer, const struct journal_header *hea
     emit_number(out, "time", header->time);
     emit_bool(out, "whole", header->is_whole);
     emit_object_end(out);
-    buffer_append(out, writer->lines.data, writer->lines.length);
-    buffer_finish(&writer->lines);
+    /* The header moves in front of the lines, which may be too large to hold twice. */
+    struct buffer *lines = &writer->lines;
+    buffer_reserve(lines, out->length);
+    memmove(lines->data + out->length, lines->data, lines->length);
+    memcpy(lines->data, out->data, out->length);
+    lines->length += out->length;
+    buffer_finish(out);
+    *out = *lines;
+    *lines = (struct buffer){0};
 }
 
 void journal_state_finish(struct journal_state *state) {
@@ -52,8 +59,9 @@ void journal_state_finish(struct journal_state *state) {
     }
 }
 
-static bool read_header(const char *line, struct journal_header *header, struct problem *problem) {
-    json_t *value = parse_json(line, strlen(line), problem);
+bool journal_read_header(const char *entry, struct journal_header *header,
+                         struct problem *problem) {
+    json_t *value = parse_json(entry, strcspn(entry, "\n"), problem);
     struct reader reader;
     int version = 0;
     double rev = 0;
@@ -89,7 +97,7 @@ bool journal_state_read(struct journal_state *state, const char *entry, size_t l
     char *copy = must_exist(strndup(entry, length));
     char *rest = copy;
     struct journal_header header = {0};
-    bool is_valid = read_header(strsep(&rest, "\n"), &header, problem);
+    bool is_valid = journal_read_header(strsep(&rest, "\n"), &header, problem);
     if (header.is_whole) {
         journal_state_finish(state);
     }

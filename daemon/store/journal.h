@@ -33,6 +33,8 @@ void journal_add_world(struct journal_writer *writer, const struct world *world)
 void journal_end(struct journal_writer *writer, const struct journal_header *header,
                  struct buffer *out);
 
+bool journal_read_header(const char *entry, struct journal_header *header, struct problem *problem);
+
 /* What some entries come to when read one after another. `struct journal_state state = {0}` is
  * empty. */
 struct journal_state {

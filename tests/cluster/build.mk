@@ -1,10 +1,14 @@
 APT_CLUSTER := etcd-server
-APT_TEST += $(APT_CLUSTER) liblo-tools
+APT_TEST += $(APT_CLUSTER) etcd-client liblo-tools
 TESTS += cluster-tests
 
-.PHONY: cluster cluster-tests
+.PHONY: cluster cluster-tests recovery-tests
 cluster: all
 	@tests/cluster/run-local $(BUILD)
 
 cluster-tests: sanitized tests/node_modules/.installed
 	@$(node_test) $(wildcard tests/cluster/*$(T)*.test.mjs)
+
+# A cluster whose etcd or network fails in ways that take some seconds each.
+recovery-tests: sanitized tests/node_modules/.installed
+	@$(node_test) $(wildcard tests/cluster/recovery/*$(T)*.test.mjs)

@@ -78,7 +78,7 @@ describe('a cluster under writes', () => {
 
   test('a leader cut off from etcd gives way, and still serves its subscribers', async (t) => {
     await etcd.wipe();
-    const proxies = await Promise.all(etcd.urls.map((url) => startProxy(t, url)));
+    const proxies = await Promise.all(etcd.urls.map((url) => startProxy(url)));
     const leader = await memberDaemon(t, proxies.map(({ url }) => url)).start();
     await settled([leader]);
     const followers = await Promise.all([1, 2].map(() => memberDaemon(t, etcd.urls).start()));

@@ -19,16 +19,21 @@ const base64 = (text) => Buffer.from(text).toString('base64');
 
 /** A real etcd cluster. */
 export class Etcd {
-  static async start(size) {
+  static async start(size, flags = {}) {
     const ports = await freePorts(2 * size);
     const etcd = new Etcd();
     etcd.folder = tempFolder();
     etcd.urls = ports.slice(0, size).map(loopback);
     etcd.peerUrls = ports.slice(size).map(loopback);
     etcd.members = [];
+    etcd.flags = flags;
     etcd.urls.forEach((_, index) => etcd.startMember(index));
-    await until(() => etcd.keys('/').catch(() => false), 'etcd to answer');
+    await etcd.answers();
     return etcd;
+  }
+
+  answers() {
+    return until(() => this.keys('/none/').catch(() => false), 'etcd to answer');
   }
 
   startMember(index) {
@@ -40,6 +45,7 @@ export class Etcd {
       'advertise-client-urls': this.urls[index],
       'listen-peer-urls': this.peerUrls[index],
       'initial-advertise-peer-urls': this.peerUrls[index],
+      ...this.flags,
     };
     this.members[index] = launch('etcd', Object.entries(flags).map(([name, value]) => `--${name}=${value}`));
   }
@@ -95,25 +101,54 @@ export class Etcd {
   }
 }
 
-/** Passes TCP on to a loopback URL. While `isCut` it swallows everything, as a pulled cable does. */
-export async function startProxy(t, url) {
+/** Gives each test of a suite an etcd of its own, which outlasts that test's daemons. */
+export function etcdStarter(afterSuite) {
+  const started = [];
+  afterSuite(() => Promise.all(started.map((etcd) => etcd.close())));
+  return async (flags) => {
+    const etcd = await Etcd.start(1, flags);
+    started.push(etcd);
+    return etcd;
+  };
+}
+
+/**
+ * Passes TCP on to a loopback URL. While `isCut` it swallows everything, as a pulled cable does. After
+ * `reject(true)` it closes every connection, as a firewall may. `bytesASecond` slows each connection's
+ * way there, and `returned` counts the bytes that came back.
+ */
+export async function startProxy(url) {
   const sockets = new Set();
-  const proxy = { isCut: false };
+  let rejects = false;
+  const proxy = {
+    isCut: false,
+    bytesASecond: Infinity,
+    returned: 0,
+    reject(value) {
+      rejects = value;
+      if (rejects) sockets.forEach((socket) => socket.destroy());
+    },
+  };
   const relay = (from, to) => {
     sockets.add(from);
     from.on('data', (bytes) => proxy.isCut || to.write(bytes));
     from.on('error', () => {}).on('close', () => sockets.delete(from) && to.destroy());
   };
   const server = net.createServer({ noDelay: true }, (near) => {
+    if (rejects) return near.destroy();
     const far = net.connect({ port: new URL(url).port, host: '127.0.0.1', noDelay: true });
     relay(near, far);
     relay(far, near);
+    far.on('data', (bytes) => (proxy.returned += bytes.length));
+    near.on('data', (bytes) => {
+      if (proxy.bytesASecond === Infinity) return;
+      near.pause();
+      setTimeout(() => near.resume(), (1000 * bytes.length) / proxy.bytesASecond);
+    });
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  t.after(() => {
-    server.close();
-    sockets.forEach((socket) => socket.destroy());
-  });
+  // It stays, since a daemon needs it to stop cleanly. Its connections end with their daemons.
+  server.unref();
   return Object.assign(proxy, { url: loopback(server.address().port) });
 }
 
@@ -121,6 +156,29 @@ export function memberDaemon(t, etcdUrls, { args = [], ...options } = {}) {
   const daemon = new Daemon({ args: ['--etcd', etcdUrls.join(), ...args], ...options });
   t.after(() => daemon.close());
   return daemon;
+}
+
+/** A member that the others reach through its `door`, and that reaches etcd through its `line`. */
+export async function proxiedDaemon(t, etcd) {
+  const [port] = await freePorts(1);
+  const [door, line] = await Promise.all([loopback(port), etcd.urls[0]].map((url) => startProxy(url)));
+  const daemon = memberDaemon(t, [line.url], { listen: `127.0.0.1:${port}`, args: ['--advertise', door.url] });
+  return Object.assign(daemon, { door, line, advertised: door.url });
+}
+
+/** Starts them one after another, so that the first leads. */
+export async function startInTurn(daemons) {
+  await settled([await daemons[0].start()]);
+  await Promise.all(daemons.slice(1).map((daemon) => daemon.start()));
+  assert.equal((await settled(daemons)).leader, daemons[0]);
+  return daemons;
+}
+
+/** Creates that many cameras of 4 KB each, in one write. */
+export function bulkWrite(daemon, count, prefix = 'bulk') {
+  const body = { data: 'x'.repeat(3700) };
+  const requests = Array.from({ length: count }, (_, i) => ({ method: 'PUT', path: `/v1/cameras/${prefix}${i}?fields=name`, body }));
+  return daemon.request('POST', '/v1/batch', { requests });
 }
 
 export const health = async (daemon) => (await daemon.request('GET', '/v1/health')).body;
@@ -133,7 +191,7 @@ export function settled(daemons) {
     const agrees = ({ status, members }) =>
       status === 'ok' &&
       members.length >= daemons.length &&
-      members.some(({ url, role }) => role === 'leader' && url === leaders[0].url);
+      members.some(({ url, role }) => role === 'leader' && url === (leaders[0].advertised ?? leaders[0].url));
     return leaders.length === 1 && reports.every(agrees) && {
       leader: leaders[0],
       followers: daemons.filter((daemon) => daemon !== leaders[0]),

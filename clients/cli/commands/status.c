@@ -1,5 +1,6 @@
 /* status and nodes. */
 #include <math.h>
+#include <stdlib.h>
 
 #include "clients/cli/print.h"
 #include "clients/cli/request.h"
@@ -84,16 +85,32 @@ static void add_interests(struct table *table, const json_t *node) {
     buffer_finish(&text);
 }
 
+/* In a cluster, each row starts with the daemon that it belongs to. */
+static void add_heading(struct table *table, const char *before, const json_t *items,
+                        const char *cells) {
+    bool has_daemon = json_object_get(json_array_get(items, 0), "daemon");
+    char *heading = must_format("%s%s%s", before, has_daemon ? "DAEMON\t" : "", cells);
+    table_heading(table, heading);
+    free(heading);
+}
+
+static void add_daemon(struct table *table, const json_t *item) {
+    if (json_object_get(item, "daemon")) {
+        table_value(table, json_object_get(item, "daemon"));
+    }
+}
+
 static void print_nodes(const json_t *nodes, double now) {
     struct table table = {0};
-    table_heading(
-        &table,
+    add_heading(
+        &table, "", nodes,
         json_array_size(nodes) == 0
             ? "No node is connected."
             : "NODE\tADDRESS\tCONNECTED\tROUND TRIP\tSKIPPED\tLATE FRAMES\tREADY IN\tFOLLOWS");
     for (size_t i = 0; i < json_array_size(nodes); i++) {
         const json_t *node = json_array_get(nodes, i);
         bool is_late = json_is_true(json_object_get(node, "late"));
+        add_daemon(&table, node);
         table_value(&table, json_object_get(node, "name"));
         table_value(&table, json_object_get(node, "address"));
         add_age(&table, now - member_number(node, "connected"));
@@ -121,9 +138,10 @@ static const char *input_state(const json_t *input) {
 
 static void print_inputs(const json_t *inputs, double now) {
     struct table table = {0};
-    table_heading(&table, "\nINPUT\tSTATE\tRATE\tPACKETS\tBAD\tSINCE LAST\tLAST ERROR");
+    add_heading(&table, "\n", inputs, "INPUT\tSTATE\tRATE\tPACKETS\tBAD\tSINCE LAST\tLAST ERROR");
     for (size_t i = 0; i < json_array_size(inputs); i++) {
         const json_t *input = json_array_get(inputs, i);
+        add_daemon(&table, input);
         table_value(&table, json_object_get(input, "url"));
         table_cell(&table, "%s", input_state(input));
         table_number(&table, member_number(input, "rate"), 0, " Hz");
@@ -149,9 +167,10 @@ static void print_inputs(const json_t *inputs, double now) {
 
 static void print_outputs(const json_t *outputs) {
     struct table table = {0};
-    table_heading(&table, "\nOUTPUT\tSTATE\tRATE\tPACKETS\tECHOES\tLAST ERROR");
+    add_heading(&table, "\n", outputs, "OUTPUT\tSTATE\tRATE\tPACKETS\tECHOES\tLAST ERROR");
     for (size_t i = 0; i < json_array_size(outputs); i++) {
         const json_t *output = json_array_get(outputs, i);
+        add_daemon(&table, output);
         table_value(&table, json_object_get(output, "url"));
         table_value(&table, json_object_get(output, "state"));
         table_number(&table, member_number(output, "rate"), 0, " Hz");

@@ -1,9 +1,10 @@
 /* What the daemon tells about itself. */
+#include "daemon/api/handlers/status.h"
+
 #include <stdlib.h>
 
 #include "daemon/api/devices.h"
 #include "daemon/api/handlers/handlers.h"
-#include "daemon/api/services.h"
 #include "daemon/base/warning.h"
 #include "daemon/lockstep/lockstep.h"
 #include "daemon/warp/unwarped.h"
@@ -28,7 +29,7 @@ static const char *role_in_cluster(const struct services *services) {
     if (!services->cluster) {
         return "single";
     }
-    return services->saver ? "leader" : "follower";
+    return services->cluster->leads(services->cluster) ? "leader" : "follower";
 }
 
 static void emit_warning(const char *key, void *text, void *out) {
@@ -64,10 +65,18 @@ static void emit_subscription(const char *url, void *subscription, void *out) {
     free(shown);
 }
 
+static void emit_daemon(const struct services *services, struct buffer *out) {
+    if (services->cluster) {
+        emit_string(out, "daemon", services->cluster->url);
+    }
+}
+
 static void emit_node(const struct services *services, const struct peer *peer,
                       const struct rig **warped, struct buffer *out) {
+    const struct cluster_hooks *cluster = services->cluster;
     emit_object_begin(out, NULL);
-    emit_integer(out, "id", peer->id);
+    emit_integer(out, "id", peer->id + (cluster ? cluster->first_node_id : 0));
+    emit_daemon(services, out);
     emit_string(out, "name", peer->name);
     emit_string(out, "address", peer->address);
     emit_number(out, "connected", peer->connected);
@@ -80,36 +89,63 @@ static void emit_node(const struct services *services, const struct peer *peer,
         emit_string(out, "round_trip", NULL);
     }
     emit_integer(out, "skipped", peer->skipped);
-    lockstep_emit_node(services->lockstep, peer, out);
+    if (!cluster || !cluster->emit_lockstep(cluster, peer, out)) {
+        lockstep_emit_node(services->lockstep, peer, out);
+    }
     unwarped_emit_node(services, peer, warped, out);
     emit_object_end(out);
 }
 
-static void emit_devices(struct call *call, const char *key, struct list *devices) {
-    emit_array_begin(call->out, key);
-    list_for_each (link, devices) {
-        const struct device_status *device = CONTAINER_OF(link, struct device_status, link);
-        emit_object_begin(call->out, NULL);
-        device->emit(device, call->now, call->out);
-        emit_object_end(call->out);
-    }
-    emit_array_end(call->out);
-}
-
-bool status_nodes(struct call *call) {
-    const struct rig **warped = unwarped_rigs_to_check(call->world);
-    emit_object_begin(call->out, NULL);
-    emit_array_begin(call->out, "nodes");
-    list_for_each (link, &call->services->peers) {
+static void emit_nodes(const struct services *services, struct buffer *out) {
+    const struct rig **warped = unwarped_rigs_to_check(services->runtime->world);
+    list_for_each (link, &services->peers) {
         const struct peer *peer = CONTAINER_OF(link, struct peer, link);
-        if (peer->role != ROLE_MEMBER) {
-            emit_node(call->services, peer, warped, call->out);
+        if (peer->role != ROLE_MEMBER && !peer->is_listed_elsewhere) {
+            emit_node(services, peer, warped, out);
         }
     }
     free(warped);
-    emit_array_end(call->out);
-    emit_devices(call, "inputs", &call->services->inputs);
-    emit_devices(call, "outputs", &call->services->outputs);
+}
+
+static void emit_devices(const struct services *services, const struct list *devices,
+                         struct buffer *out) {
+    double now = clock_now(services->runtime->clock);
+    list_for_each (link, devices) {
+        const struct device_status *device = CONTAINER_OF(link, struct device_status, link);
+        emit_object_begin(out, NULL);
+        emit_daemon(services, out);
+        device->emit(device, now, out);
+        emit_object_end(out);
+    }
+}
+
+const char *const node_list_names[] = {"nodes", "inputs", "outputs", NULL};
+
+void status_emit_own(const struct services *services, enum node_list list, struct buffer *out) {
+    switch (list) {
+    case LIST_NODES:
+        emit_nodes(services, out);
+        break;
+    case LIST_INPUTS:
+        emit_devices(services, &services->inputs, out);
+        break;
+    case LIST_OUTPUTS:
+        emit_devices(services, &services->outputs, out);
+        break;
+    }
+}
+
+bool status_nodes(struct call *call) {
+    const struct cluster_hooks *cluster = call->services->cluster;
+    emit_object_begin(call->out, NULL);
+    for (enum node_list list = 0; node_list_names[list]; list++) {
+        emit_array_begin(call->out, node_list_names[list]);
+        status_emit_own(call->services, list, call->out);
+        if (cluster) {
+            cluster->emit_others(cluster, node_list_names[list], call->out);
+        }
+        emit_array_end(call->out);
+    }
     emit_object_end(call->out);
     return true;
 }

@@ -173,6 +173,7 @@ static bool identify(struct http_request *request, const char *token, struct pro
     struct credentials credentials = {token, host, header(request, "Origin")};
     bool identified =
         access_identify(request->net->api->access, &credentials, &request->role, problem);
+    request->token_mark = access_token_mark(token);
     request->allows_origin = identified && credentials.origin;
     return identified;
 }
@@ -299,8 +300,8 @@ static void on_upgraded(void *context, struct MHD_Connection *connection, void *
     (void)request_context;
     (void)socket;
     struct http_request *request = context;
-    websockets_adopt(request->websockets, request->websocket_fd, request->role, request->url, early,
-                     early_length);
+    websockets_adopt(request->websockets, request->websocket_fd, request->role, request->token_mark,
+                     request->url, early, early_length);
     request->websocket_fd = -1;
     MHD_upgrade_action(handle, MHD_UPGRADE_ACTION_CLOSE);
 }

@@ -16,6 +16,7 @@ struct http_request {
     char *host; /* NULL unless the target was in absolute form */
     enum method method;
     enum role role;
+    uint64_t token_mark;
     bool allows_origin;
     bool lacks_memory; /* for the body */
     bool has_blob;     /* as its body, and not JSON */

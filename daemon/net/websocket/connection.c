@@ -221,7 +221,8 @@ static void on_poll(uv_poll_t *poll, int status, int events) {
 }
 
 struct connection *connection_create(struct connections *all, int fd, enum role role,
-                                     const char *url, const char *early, size_t early_length) {
+                                     uint64_t token_mark, const char *url, const char *early,
+                                     size_t early_length) {
     struct api *api = all->net->api;
     struct connection *connection = must_alloc(sizeof *connection);
     if (uv_poll_init(api->runtime->loop, &connection->poll, fd) != 0) {
@@ -244,6 +245,7 @@ struct connection *connection_create(struct connections *all, int fd, enum role 
     address_format(&address, peer->address);
     peer->send = send_message;
     peer->role = role;
+    peer->token_mark = token_mark;
     session_init(&connection->session, api, url);
     update_polling(connection);
     if (early_length > 0) {
@@ -268,7 +270,7 @@ static void begin_closing(struct connection *connection, int code) {
 }
 
 void connection_check(struct connection *connection, double now) {
-    /* Tokens have come to be required since it connected. */
+    /* Its token, or its lack of one, is no longer accepted. */
     if (connection->session.peer.role == ROLE_NOBODY) {
         begin_closing(connection, CLOSE_POLICY);
     }

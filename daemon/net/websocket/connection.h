@@ -42,7 +42,8 @@ void connections_destroy(struct connections *all);
 /* Takes over the socket, and subscribes to `url`. `early` is what the client sent right after its
  * request. NULL if the socket cannot be polled. A connection destroys itself when it ends. */
 struct connection *connection_create(struct connections *all, int fd, enum role role,
-                                     const char *url, const char *early, size_t early_length);
+                                     uint64_t token_mark, const char *url, const char *early,
+                                     size_t early_length);
 void connection_destroy(struct connection *connection);
 
 /* Pings the client, or destroys the connection if it has been silent for too long. */

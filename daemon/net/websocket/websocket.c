@@ -56,10 +56,10 @@ static void on_sweep(void *context) {
     plan_sweep(websockets);
 }
 
-void websockets_adopt(struct websockets *websockets, int fd, enum role role, const char *url,
-                      const char *early, size_t early_length) {
+void websockets_adopt(struct websockets *websockets, int fd, enum role role, uint64_t token_mark,
+                      const char *url, const char *early, size_t early_length) {
     struct connection *connection =
-        connection_create(websockets->all, fd, role, url, early, early_length);
+        connection_create(websockets->all, fd, role, token_mark, url, early, early_length);
     if (!connection) {
         return;
     }

@@ -167,7 +167,9 @@ bool backups_have_room(const struct backups *backups) {
 
 void backups_keep_replaced(struct backups *backups, struct contents *replaced) {
     backups->waiting_restores++;
-    saver_hold(*backups->settings.saver, true);
+    if (*backups->settings.saver) {
+        saver_hold(*backups->settings.saver, true);
+    }
     enqueue(backups, BACKUP_RESTORE, replaced);
     start_next(backups);
 }

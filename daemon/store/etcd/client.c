@@ -2,14 +2,13 @@
 
 #include <curl/curl.h>
 #include <stdlib.h>
+#include <sys/param.h>
 
 #include "daemon/base/timer.h"
+#include "daemon/store/etcd/json.h"
 #include "protocol/base/alloc.h"
 
-/* The gRPC status with which etcd says that it is out of space. */
-enum {
-    RESOURCE_EXHAUSTED = 8
-};
+static const double compaction_timeout = 10;
 
 struct etcd {
     uv_loop_t *loop;
@@ -19,6 +18,7 @@ struct etcd {
     char **endpoints;
     size_t count;
     size_t current;
+    struct etcd_call compaction;
 };
 
 struct watched_socket {
@@ -37,9 +37,20 @@ void etcd_cancel(struct etcd_call *call) {
     }
 }
 
+/* By its words, since etcd gives one gRPC status for a full disk, a large message and a rush. */
+static enum problem_kind kind_of_refusal(long status, const char *message) {
+    if (strstr(message, "space exceeded")) {
+        return PROBLEM_STORAGE;
+    }
+    if (status == 413 || strstr(message, "too large") || strstr(message, "larger than max")) {
+        return PROBLEM_TOO_LARGE;
+    }
+    return PROBLEM_UNAVAILABLE;
+}
+
 /* A reply that streams, such as a lease's renewal, wraps its result or its error. */
-static const json_t *unwrap(const json_t *reply, long status, const char *endpoint,
-                            struct problem *failure) {
+static const json_t *unwrap(const json_t *reply, long status, const char *text,
+                            const char *endpoint, struct problem *failure) {
     const json_t *error = json_object_get(reply, "error");
     if (status == 200 && json_is_object(reply) && !error) {
         const json_t *result = json_object_get(reply, "result");
@@ -47,10 +58,16 @@ static const json_t *unwrap(const json_t *reply, long status, const char *endpoi
     }
     const char *message =
         json_string_value(json_object_get(json_is_object(error) ? error : reply, "message"));
-    bool is_full = json_integer_value(json_object_get(reply, "code")) == RESOURCE_EXHAUSTED;
-    problem_set(failure, is_full ? PROBLEM_STORAGE : PROBLEM_UNAVAILABLE, NULL,
-                "etcd at %s answers %ld: %s", endpoint, status,
-                message ? message : "not as etcd does");
+    message = message ? message : text;
+    enum problem_kind kind = kind_of_refusal(status, message);
+    const char *advice = "";
+    if (status == 404 && !reply) {
+        advice = "; if it is etcd 3.4 or later, start it with --enable-grpc-gateway";
+    } else if (kind == PROBLEM_STORAGE) {
+        advice = "; free some space, then run `etcdctl alarm disarm`";
+    }
+    problem_set(failure, kind, NULL, "etcd at %s answers %ld: %.*s%s", endpoint, status,
+                (int)MIN(strcspn(message, "\r\n"), 160), message, advice);
     return NULL;
 }
 
@@ -64,10 +81,11 @@ static void complete(struct etcd_call *call, CURLcode result) {
         long status = 0;
         curl_easy_getinfo(call->transfer, CURLINFO_RESPONSE_CODE, &status);
         parsed = json_loads(buffer_text(&call->response), JSON_DISABLE_EOF_CHECK, NULL);
-        reply = unwrap(parsed, status, endpoint, &failure);
+        reply = unwrap(parsed, status, buffer_text(&call->response), endpoint, &failure);
     } else {
-        problem_set(&failure, PROBLEM_UNAVAILABLE, NULL, "etcd at %s is unreachable: %s", endpoint,
-                    curl_easy_strerror(result));
+        problem_set(&failure,
+                    result == CURLE_OPERATION_TIMEDOUT ? PROBLEM_TIMEOUT : PROBLEM_UNAVAILABLE,
+                    NULL, "etcd at %s is unreachable: %s", endpoint, curl_easy_strerror(result));
     }
     if (!reply && call->endpoint == etcd->current) {
         etcd->current = (etcd->current + 1) % etcd->count;
@@ -165,6 +183,19 @@ void etcd_post(struct etcd *etcd, struct etcd_call *call, const char *path, stru
     curl_multi_add_handle(etcd->transfers, transfer);
 }
 
+static void ignore_reply(void *context, const json_t *reply, const struct problem *failure) {
+    (void)context;
+    (void)reply;
+    (void)failure;
+}
+
+void etcd_compact(struct etcd *etcd, int64_t revision) {
+    struct buffer body = {0};
+    etcd_emit_single(&body, "revision", revision);
+    etcd_post(etcd, &etcd->compaction, "kv/compaction", &body, compaction_timeout, ignore_reply,
+              NULL);
+}
+
 static bool add_endpoint(struct etcd *etcd, const char *url, struct problem *problem) {
     if (strncmp(url, "http://", 7) != 0 && strncmp(url, "https://", 8) != 0) {
         return problem_set(problem, PROBLEM_INVALID_VALUE, NULL,
@@ -207,6 +238,7 @@ void etcd_destroy(struct etcd *etcd) {
     if (!etcd) {
         return;
     }
+    etcd_cancel(&etcd->compaction);
     curl_multi_cleanup(etcd->transfers);
     curl_slist_free_all(etcd->headers);
     timer_destroy(etcd->timer);

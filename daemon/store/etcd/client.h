@@ -10,8 +10,8 @@
 
 struct etcd;
 
-/* Either `reply` or `failure` is NULL. A failure of kind PROBLEM_UNAVAILABLE leaves the outcome
- * unknown, and is worth another try; PROBLEM_STORAGE is etcd's own refusal. */
+/* Either `reply` or `failure` is NULL. PROBLEM_STORAGE and PROBLEM_TOO_LARGE are refusals.
+ * PROBLEM_TIMEOUT and PROBLEM_UNAVAILABLE leave the outcome unknown, and are worth another try. */
 typedef void etcd_callback(void *context, const json_t *reply, const struct problem *failure);
 
 /* Holds one call at a time. `struct etcd_call call = {0}` is an idle one. */
@@ -34,6 +34,9 @@ void etcd_destroy(struct etcd *etcd);
  * inside this call, and may start the next. */
 void etcd_post(struct etcd *etcd, struct etcd_call *call, const char *path, struct buffer *body,
                double timeout, etcd_callback *callback, void *context);
+
+/* etcd keeps every version until it is told otherwise. If this fails, the next one covers it. */
+void etcd_compact(struct etcd *etcd, int64_t revision);
 
 /* Harmless on an idle call. etcd may still carry it out. */
 void etcd_cancel(struct etcd_call *call);

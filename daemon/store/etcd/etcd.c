@@ -1,133 +1,177 @@
 #include "daemon/store/etcd/etcd.h"
 
-#include <inttypes.h>
-#include <stdio.h>
 #include <stdlib.h>
 
 #include "daemon/base/timer.h"
+#include "daemon/base/warning.h"
+#include "daemon/store/contents.h"
 #include "daemon/store/etcd/json.h"
+#include "daemon/store/etcd/upload.h"
 #include "protocol/base/alloc.h"
 
-/* A piece's key is the prefix, then TERM.ENTRY.PIECES.PIECE in fixed widths, so that keys sort in
- * the order of writing. */
-#define JOURNAL_PREFIX "/camrig/journal/"
-#define JOURNAL_END "/camrig/journal0"
-
 enum {
-    KEY_SIZE = 80,
-    NUMBER_DIGITS = 6, /* of PIECES and PIECE */
-    PIECE_BYTES = 512 << 10,
-    KEYS_A_PAGE = 128,
-    /* A new leader reads every entry since the last whole one, so these bound a failover. */
-    MOST_ENTRIES = 1000,
-    LEAST_BYTES_BETWEEN_WHOLES = 256 << 10,
+    LEAST_BYTES_BETWEEN_WHOLES = 256 << 10
 };
 
-static const double call_timeout = 1.5;
-static const double page_timeout = 10;
-static const double retry_pause = 0.05;
+static const double slice_seconds = 0.001;
+static const double check_pause = 1;
+static const double failed_whole_pause = 30;
+
+/* A whole entry on its way. It has the sequence just before the save that made it due, which is
+ * written first, and which changes nothing when it is read after it. */
+struct whole {
+    bool is_under_way;
+    struct journal_key key;
+    size_t bytes_replaced;
+    double barred_until;
+    struct contents *contents; /* until it is encoded */
+    enum document_kind kind;
+    size_t next;
+    struct journal_writer writer;
+    struct timer *slice;
+    struct upload upload;
+};
 
 struct etcd_store {
     struct store store;
-    struct etcd *etcd;
-    const struct world *world;
-    const struct clock *clock;
-    int64_t term;
-    struct etcd_call call;
-    struct timer *retry;
+    struct etcd_store_settings settings;
+    struct journal_position position;
+    uint64_t sequence;
 
-    /* The entry that is being read or written. */
-    struct buffer entry;
-    char key[KEY_SIZE]; /* of the last piece that was read */
-    size_t piece;
-    bool is_whole;
-
-    struct journal_state state;
-    etcd_loaded_callback *loaded; /* NULL once that has happened */
+    struct upload upload;
+    uint64_t saving_rev;
     store_callback *saved;
     void *context;
+    struct whole whole;
 
-    uint64_t sequence;
-    size_t whole_bytes; /* 0 until the journal has a whole entry */
-    size_t entries_since_whole;
-    size_t bytes_since_whole;
-    struct etcd_call compaction;
+    struct timer *check_timer;
+    struct etcd_call check;
 };
 
-static void count_entry(struct etcd_store *etcd, bool is_whole) {
-    etcd->whole_bytes = is_whole ? etcd->entry.length : etcd->whole_bytes;
-    etcd->entries_since_whole = is_whole ? 0 : etcd->entries_since_whole + 1;
-    etcd->bytes_since_whole = is_whole ? 0 : etcd->bytes_since_whole + etcd->entry.length;
+static struct journal_key next_key(struct etcd_store *etcd) {
+    return (struct journal_key){.term = etcd->settings.term, .sequence = ++etcd->sequence};
 }
 
-static size_t piece_count(const struct etcd_store *etcd) {
-    return (etcd->entry.length + PIECE_BYTES - 1) / PIECE_BYTES;
-}
-
-static void format_key(const struct etcd_store *etcd, size_t piece, char key[KEY_SIZE]) {
-    snprintf(key, KEY_SIZE, JOURNAL_PREFIX "%016" PRIx64 ".%012" PRIx64 ".%06x.%06x",
-             (uint64_t)etcd->term, etcd->sequence, (unsigned)piece_count(etcd), (unsigned)piece);
-}
-
-static void ignore_reply(void *context, const json_t *reply, const struct problem *failure) {
-    (void)context;
-    (void)reply;
-    (void)failure;
-}
-
-/* etcd keeps every version until it is told otherwise. If this fails, the next one covers it. */
-static void compact(struct etcd_store *etcd, int64_t revision) {
-    struct buffer body = {0};
-    etcd_emit_single(&body, "revision", revision);
-    etcd_post(etcd->etcd, &etcd->compaction, "kv/compaction", &body, page_timeout, ignore_reply,
-              NULL);
-}
-
-static void write_piece(struct etcd_store *etcd);
-
-static void on_piece_written(void *context, const json_t *reply, const struct problem *failure) {
+static void on_checked(void *context, const json_t *reply, const struct problem *failure) {
     struct etcd_store *etcd = context;
-    if (failure && failure->kind == PROBLEM_STORAGE) {
-        buffer_finish(&etcd->entry);
-        etcd->saved(etcd->context, failure);
-    } else if (failure) {
-        /* It may have arrived, but the same piece under the same key does no harm. */
-        timer_once(etcd->retry, retry_pause);
-    } else if (!etcd_txn_succeeded(reply)) {
-        /* The term is over. The election sees that too, and closes this store. */
-        return;
-    } else if (++etcd->piece < piece_count(etcd)) {
-        write_piece(etcd);
-    } else {
-        if (etcd->is_whole) {
-            compact(etcd, etcd_revision(reply));
-        }
-        count_entry(etcd, etcd->is_whole);
-        buffer_finish(&etcd->entry);
-        etcd->saved(etcd->context, NULL);
+    if (!failure && !etcd_txn_succeeded(reply)) {
+        etcd->settings.lost(etcd->settings.context);
     }
 }
 
-static void write_piece(struct etcd_store *etcd) {
-    size_t start = etcd->piece * PIECE_BYTES;
-    bool is_last = etcd->piece + 1 == piece_count(etcd);
-    char key[KEY_SIZE];
-    format_key(etcd, etcd->piece, key);
+/* Or an etcd that went back to an older copy would be noticed only at the next save. */
+static void check(void *context) {
+    struct etcd_store *etcd = context;
     struct buffer body = {0};
-    etcd_txn_begin(&body, ETCD_LEADER_KEY, etcd->term);
-    etcd_txn_put(&body, key, etcd->entry.data + start,
-                 is_last ? etcd->entry.length - start : PIECE_BYTES, 0);
-    if (is_last && etcd->is_whole) {
-        format_key(etcd, 0, key);
-        etcd_txn_delete(&body, JOURNAL_PREFIX, key);
-    }
+    journal_txn_begin(&body, etcd->settings.term, etcd->position.key);
     etcd_txn_end(&body);
-    etcd_post(etcd->etcd, &etcd->call, "kv/txn", &body, call_timeout, on_piece_written, etcd);
+    etcd_post(etcd->settings.etcd, &etcd->check, "kv/txn", &body, check_pause, on_checked, etcd);
 }
 
-static bool is_whole_due(const struct etcd_store *etcd) {
-    return etcd->whole_bytes == 0 || etcd->entries_since_whole >= MOST_ENTRIES ||
-           etcd->bytes_since_whole > etcd->whole_bytes + LEAST_BYTES_BETWEEN_WHOLES;
+static void drop_contents(struct whole *whole) {
+    contents_destroy(whole->contents);
+    whole->contents = NULL;
+}
+
+static void encode_slice(void *context) {
+    struct etcd_store *etcd = context;
+    struct whole *whole = &etcd->whole;
+    const struct contents *contents = whole->contents;
+    double deadline = steady_seconds() + slice_seconds;
+    while (whole->kind < DOCUMENT_KINDS) {
+        if (steady_seconds() > deadline) {
+            timer_once(whole->slice, 0);
+            return;
+        }
+        const struct document *document = contents->documents[whole->kind][whole->next++];
+        if (document) {
+            journal_add(&whole->writer, whole->kind, document->name, document);
+        } else {
+            whole->kind++;
+            whole->next = 0;
+        }
+    }
+    journal_end(&whole->writer, &(struct journal_header){contents->rev, contents->time, true},
+                &whole->upload.entry);
+    drop_contents(whole);
+    upload_start(&whole->upload, UPLOAD_WHOLE, whole->key, etcd->position.key);
+}
+
+static void on_whole_ended(struct upload *upload, const struct problem *failure) {
+    struct etcd_store *etcd = CONTAINER_OF(upload, struct etcd_store, whole.upload);
+    etcd->whole.is_under_way = false;
+    if (failure) {
+        etcd->whole.barred_until = steady_seconds() + failed_whole_pause;
+        warning_raise("journal", "the journal in etcd cannot be shortened: %s", failure->detail);
+        return;
+    }
+    warning_clear("journal");
+    etcd->position.bytes = etcd->position.bytes - etcd->whole.bytes_replaced + upload->bytes;
+    etcd->position.whole_bytes = upload->bytes;
+    etcd->settings.advanced(etcd->settings.context, &etcd->position);
+}
+
+static void on_whole_refused(struct upload *upload) {
+    struct etcd_store *etcd = CONTAINER_OF(upload, struct etcd_store, whole.upload);
+    etcd->settings.lost(etcd->settings.context);
+}
+
+static void plan_whole(struct etcd_store *etcd, const struct store_batch *batch) {
+    struct whole *whole = &etcd->whole;
+    const struct journal_position *position = &etcd->position;
+    /* Only a batch that the world has caught up with can be replaced by the world. */
+    if (whole->is_under_way || batch->is_last || batch->rev != world_rev(etcd->settings.world) ||
+        position->bytes <= 2 * position->whole_bytes + LEAST_BYTES_BETWEEN_WHOLES ||
+        steady_seconds() < whole->barred_until) {
+        return;
+    }
+    whole->key = next_key(etcd);
+    whole->bytes_replaced = position->bytes;
+    whole->contents = contents_create(etcd->settings.world, clock_now(etcd->settings.clock));
+    whole->kind = 0;
+    whole->next = 0;
+    whole->writer = (struct journal_writer){.form = RECORD_STORED};
+}
+
+static void on_ended(struct upload *upload, const struct problem *failure) {
+    struct etcd_store *etcd = CONTAINER_OF(upload, struct etcd_store, upload);
+    struct whole *whole = &etcd->whole;
+    if (whole->contents && !whole->is_under_way) {
+        whole->is_under_way = !failure;
+        if (failure) {
+            drop_contents(whole);
+        } else {
+            timer_once(whole->slice, 0);
+        }
+    }
+    if (!failure) {
+        struct journal_position *position = &etcd->position;
+        position->key = upload->key;
+        position->rev = etcd->saving_rev;
+        position->bytes += upload->bytes;
+        if (upload->kind == UPLOAD_REWRITE) {
+            position->bytes = position->whole_bytes = upload->bytes;
+        }
+        etcd_cancel(&etcd->check);
+        timer_every(etcd->check_timer, check_pause);
+        etcd->settings.advanced(etcd->settings.context, position);
+    }
+    etcd->saved(etcd->context, failure);
+}
+
+static void on_refused(struct upload *upload) {
+    struct etcd_store *etcd = CONTAINER_OF(upload, struct etcd_store, upload);
+    etcd->settings.lost(etcd->settings.context);
+}
+
+static void start_save(struct etcd_store *etcd, enum upload_kind kind,
+                       struct journal_writer *writer, uint64_t rev) {
+    bool is_rewrite = kind == UPLOAD_REWRITE;
+    etcd->saving_rev = rev;
+    journal_end(writer, &(struct journal_header){rev, clock_now(etcd->settings.clock), is_rewrite},
+                &etcd->upload.entry);
+    upload_start(&etcd->upload, kind, next_key(etcd),
+                 is_rewrite ? (struct journal_key){0} : etcd->position.key);
 }
 
 static void save(struct store *store, const struct store_batch *batch, store_callback *saved,
@@ -135,122 +179,48 @@ static void save(struct store *store, const struct store_batch *batch, store_cal
     struct etcd_store *etcd = CONTAINER_OF(store, struct etcd_store, store);
     etcd->saved = saved;
     etcd->context = context;
-    etcd->sequence++;
-    etcd->piece = 0;
-    /* Only a batch that the world has caught up with can be replaced by the world. */
-    etcd->is_whole = is_whole_due(etcd) && batch->rev == world_rev(etcd->world) && !batch->is_last;
+    plan_whole(etcd, batch);
     struct journal_writer writer = {.form = RECORD_STORED};
-    if (etcd->is_whole) {
-        journal_add_world(&writer, etcd->world);
-    }
-    for (size_t i = 0; !etcd->is_whole && i < batch->count; i++) {
+    for (size_t i = 0; i < batch->count; i++) {
         const struct store_entry *change = &batch->entries[i];
         journal_add(&writer, change->kind, change->name, change->document);
     }
-    journal_end(&writer,
-                &(struct journal_header){batch->rev, clock_now(etcd->clock), etcd->is_whole},
-                &etcd->entry);
-    write_piece(etcd);
+    start_save(etcd, UPLOAD_CHANGES, &writer, batch->rev);
+}
+
+void etcd_store_rewrite(struct store *store, uint64_t rev, store_callback *saved, void *context) {
+    struct etcd_store *etcd = CONTAINER_OF(store, struct etcd_store, store);
+    etcd->saved = saved;
+    etcd->context = context;
+    struct journal_writer writer = {.form = RECORD_STORED};
+    journal_add_world(&writer, etcd->settings.world);
+    start_save(etcd, UPLOAD_REWRITE, &writer, rev);
 }
 
 static void abandon(struct store *store) {
-    struct etcd_store *etcd = CONTAINER_OF(store, struct etcd_store, store);
-    etcd_cancel(&etcd->call);
-    timer_stop(etcd->retry);
+    upload_cancel(&CONTAINER_OF(store, struct etcd_store, store)->upload);
 }
 
-/* An entry that lacks its last piece was never answered for, and is passed over. */
-static bool read_piece(struct etcd_store *etcd, const json_t *pair, struct problem *problem) {
-    char *key = etcd_text(pair, "key");
-    size_t length = strlen(key);
-    size_t entry_length = length - NUMBER_DIGITS;
-    bool is_same_entry = strncmp(key, etcd->key, entry_length) == 0;
-    snprintf(etcd->key, sizeof etcd->key, "%s", key);
-    size_t pieces = strtoul(key + entry_length - NUMBER_DIGITS - 1, NULL, 16);
-    size_t piece = strtoul(key + entry_length, NULL, 16);
-    free(key);
-    if (length >= KEY_SIZE || piece >= pieces || piece != (is_same_entry ? etcd->piece + 1 : 0)) {
-        /* A repeated write can arrive after the whole entry that deleted its neighbours. */
-        etcd->piece = SIZE_MAX - 1;
-        return (length < KEY_SIZE && !etcd->state.header.is_whole) ||
-               problem_set(problem, PROBLEM_STORAGE, NULL, "%s is out of place", etcd->key);
-    }
-    etcd->piece = piece;
-    etcd->entry.length = piece == 0 ? 0 : etcd->entry.length;
-    etcd_append_bytes(&etcd->entry, pair, "value");
-    if (piece + 1 < pieces) {
-        return true;
-    }
-    /* A whole entry deletes all before it, so it can only be the first. */
-    bool had_whole = etcd->state.header.is_whole;
-    bool is_valid =
-        journal_state_read(&etcd->state, buffer_text(&etcd->entry), etcd->entry.length, problem);
-    count_entry(etcd, !had_whole && etcd->state.header.is_whole);
-    return is_valid || problem_within(problem, "%s", etcd->key);
-}
-
-static void read_page(struct etcd_store *etcd);
-
-static void on_page(void *context, const json_t *reply, const struct problem *failure) {
-    struct etcd_store *etcd = context;
-    if (failure) {
-        timer_once(etcd->retry, retry_pause);
-        return;
-    }
-    const json_t *pairs = json_object_get(reply, "kvs");
-    const json_t *more = json_object_get(reply, "more");
-    struct problem damage;
-    bool is_valid = true;
-    for (size_t i = 0; is_valid && i < json_array_size(pairs); i++) {
-        is_valid = read_piece(etcd, json_array_get(pairs, i), &damage);
-    }
-    if (is_valid && json_is_true(more)) {
-        read_page(etcd);
-        return;
-    }
-    etcd_loaded_callback *loaded = etcd->loaded;
-    etcd->loaded = NULL;
-    buffer_finish(&etcd->entry);
-    /* The journal starts from nothing, so it is everything even if it has no whole entry yet. */
-    etcd->state.header.is_whole = true;
-    loaded(etcd->context, is_valid ? &etcd->state : NULL, is_valid ? NULL : &damage);
-    journal_state_finish(&etcd->state);
-}
-
-static void read_page(struct etcd_store *etcd) {
-    /* A space sorts before anything that a key can go on with. */
-    char *after = must_format("%s ", etcd->key);
-    struct buffer body = {0};
-    etcd_emit_range(&body, after, JOURNAL_END, KEYS_A_PAGE);
-    free(after);
-    etcd_post(etcd->etcd, &etcd->call, "kv/range", &body, page_timeout, on_page, etcd);
-}
-
-static void on_retry(void *context) {
-    struct etcd_store *etcd = context;
-    if (etcd->loaded) {
-        read_page(etcd);
-    } else {
-        write_piece(etcd);
-    }
-}
-
-struct store *etcd_store_open(struct etcd *client, uv_loop_t *loop, const struct world *world,
-                              const struct clock *clock, int64_t term, etcd_loaded_callback *loaded,
-                              void *context) {
+struct store *etcd_store_open(const struct etcd_store_settings *settings,
+                              const struct loaded_journal *journal) {
     struct etcd_store *etcd = must_alloc(sizeof *etcd);
+    uv_loop_t *loop = settings->loop;
     *etcd = (struct etcd_store){
-        .store = {save, abandon},
-        .etcd = client,
-        .world = world,
-        .clock = clock,
-        .term = term,
-        .retry = timer_new(loop, on_retry, etcd),
-        .key = JOURNAL_PREFIX,
-        .loaded = loaded,
-        .context = context,
+        .store = {.save = save, .abandon = abandon},
+        .settings = *settings,
+        .position = journal->end,
+        .sequence = journal->sequence,
+        .upload = {.etcd = settings->etcd,
+                   .timer = timer_new(loop, upload_resume, &etcd->upload),
+                   .ended = on_ended,
+                   .refused = on_refused},
+        .whole = {.slice = timer_new(loop, encode_slice, etcd),
+                  .upload = {.etcd = settings->etcd,
+                             .timer = timer_new(loop, upload_resume, &etcd->whole.upload),
+                             .ended = on_whole_ended,
+                             .refused = on_whole_refused}},
+        .check_timer = timer_new(loop, check, etcd),
     };
-    read_page(etcd);
     return &etcd->store;
 }
 
@@ -259,10 +229,16 @@ void etcd_store_close(struct store *store) {
         return;
     }
     struct etcd_store *etcd = CONTAINER_OF(store, struct etcd_store, store);
-    etcd_cancel(&etcd->call);
-    etcd_cancel(&etcd->compaction);
-    timer_destroy(etcd->retry);
-    journal_state_finish(&etcd->state);
-    buffer_finish(&etcd->entry);
+    struct whole *whole = &etcd->whole;
+    upload_cancel(&etcd->upload);
+    upload_cancel(&whole->upload);
+    etcd_cancel(&etcd->check);
+    timer_destroy(etcd->upload.timer);
+    timer_destroy(whole->upload.timer);
+    timer_destroy(whole->slice);
+    timer_destroy(etcd->check_timer);
+    drop_contents(whole);
+    buffer_finish(&whole->writer.lines);
+    warning_clear("journal");
     free(etcd);
 }

@@ -30,11 +30,24 @@ static void emit_keys(struct buffer *out, const char *key, const char *end) {
     }
 }
 
+void etcd_txn_begin_all(struct buffer *out, const struct etcd_condition *conditions, size_t count) {
+    emit_object_begin(out, NULL);
+    emit_array_begin(out, "compare");
+    for (size_t i = 0; i < count; i++) {
+        bool is_any = conditions[i].created == ETCD_ANY_REVISION;
+        emit_object_begin(out, NULL);
+        emit_string(out, "target", "CREATE");
+        emit_string(out, "result", is_any ? "GREATER" : "EQUAL");
+        emit_keys(out, conditions[i].key, NULL);
+        emit_int64(out, "create_revision", is_any ? 0 : conditions[i].created);
+        emit_object_end(out);
+    }
+    emit_array_end(out);
+    emit_array_begin(out, "success");
+}
+
 void etcd_txn_begin(struct buffer *out, const char *key, int64_t created) {
-    buffer_append_text(out, "{\"compare\":[{\"target\":\"CREATE\",\"result\":\"EQUAL\"");
-    emit_keys(out, key, NULL);
-    emit_int64(out, "create_revision", created);
-    buffer_append_text(out, "}],\"success\":[");
+    etcd_txn_begin_all(out, &(struct etcd_condition){key, created}, 1);
 }
 
 void etcd_txn_put(struct buffer *out, const char *key, const void *value, size_t length,

@@ -10,8 +10,19 @@
 /* Holds the leader's URL. The revision that created it is that leader's term. */
 #define ETCD_LEADER_KEY "/camrig/cluster/leader"
 
-/* Opens a transaction that takes effect only if `key` was created at that revision, or with 0 does
- * not exist. Its reply has "succeeded" if it did. */
+enum {
+    ETCD_ANY_REVISION = -1
+};
+
+/* That `key` was created at that revision, or with 0 does not exist. */
+struct etcd_condition {
+    const char *key;
+    int64_t created;
+};
+
+/* Opens a transaction that takes effect only on these conditions. Its reply has "succeeded" if it
+ * did. */
+void etcd_txn_begin_all(struct buffer *out, const struct etcd_condition *conditions, size_t count);
 void etcd_txn_begin(struct buffer *out, const char *key, int64_t created);
 /* With a `lease` other than 0, the key goes when that ends. */
 void etcd_txn_put(struct buffer *out, const char *key, const void *value, size_t length,

@@ -61,6 +61,7 @@ function InputItem({ input }: { input: Input }) {
   const { client } = useSession();
   const { last_packet, last_error, skipped, calibration } = input;
   const details = [
+    input.daemon && `at ${input.daemon}`,
     `${input.packets} packets`,
     `${input.bad_packets} bad`,
     skipped && `${skipped} skipped, such as ${input.last_skipped}`,
@@ -86,6 +87,7 @@ function OutputItem({ output }: { output: Output }) {
       {state === 'standby' && <Badge tone="idle">Standby</Badge>}
       {state === 'failing' && <Badge tone="bad">Failing</Badge>}
       <span class="detail">
+        {output.daemon && `at ${output.daemon} · `}
         {packets} packets{echoes > 0 && ` · ${echoes} echoes ignored`}
       </span>
       {state === 'failing' && <span class="detail warning">{last_error}</span>}
@@ -102,7 +104,7 @@ export function Devices({ inputs, outputs }: { inputs: Input[]; outputs: Output[
         )}
         <ul class="list">
           {inputs.map((input) => (
-            <InputItem key={input.url} input={input} />
+            <InputItem key={`${input.daemon} ${input.url}`} input={input} />
           ))}
         </ul>
       </Section>
@@ -112,7 +114,7 @@ export function Devices({ inputs, outputs }: { inputs: Input[]; outputs: Output[
         )}
         <ul class="list">
           {outputs.map((output) => (
-            <OutputItem key={output.url} output={output} />
+            <OutputItem key={`${output.daemon} ${output.url}`} output={output} />
           ))}
         </ul>
       </Section>

@@ -63,6 +63,7 @@ function NodeItem({ node }: { node: ConnectedNode }) {
   const details = [
     occupation(node),
     node.address,
+    node.daemon && `at ${node.daemon}`,
     node.skipped > 0 && `${node.skipped} skipped`,
     node.ready_time !== undefined && `ready in ${formatMilliseconds(node.ready_time)}`,
     node.late_frames > 0 && `${node.late_frames} late frames`,
