@@ -30,6 +30,9 @@ static bool read_moves(struct mesh_file *file, const struct xml *parent, const c
 static bool make_grid(struct mesh_file *file, const struct buffer *across,
                       const struct buffer *down) {
     size_t count = across->length / sizeof(double);
+    if (!across->data || !down->data) {
+        return mesh_refuse(file, "the mesh's list of x or of y is empty");
+    }
     size_t side = (size_t)lround(sqrt((double)count));
     if (side * side != count || down->length != across->length) {
         return mesh_refuse(file, "the mesh is cut off, or not square: it has %zu x and %zu y",
