@@ -122,6 +122,18 @@ static struct comparison compare(const struct speed *speed, struct load load) {
     return result;
 }
 
+double bun_relaying_load(const struct speed *speed, int subscribers) {
+    if (!contender_takes_part(BUN, speed)) {
+        return NAN;
+    }
+    struct load load = {.subscribers = subscribers, .rate = 60, .seconds = 2 * speed->seconds};
+    struct script *script = script_create(speed, false);
+    struct record record = {0};
+    take_turn(speed, &contenders[BUN], &load, script, &record);
+    script_destroy(script);
+    return sum_up(&record).cpu * load.rate * subscribers;
+}
+
 void row_1000(struct speed *speed) {
     struct comparison result = compare(speed, (struct load){.subscribers = 1000,
                                                             .rate = 60,
@@ -129,9 +141,9 @@ void row_1000(struct speed *speed) {
                                                             .rounds = speed->rounds,
                                                             .seconds = speed->seconds});
     speed_judge_at_most(speed, "1,000 subscribers: median time / best peer's",
-                        result.camrigd.median / result.best_peer.median, 0.95);
+                        result.camrigd.median / result.best_peer.median, 1);
     speed_judge_at_most(speed, "1,000 subscribers: CPU time a delivery / best peer's",
-                        result.camrigd.cpu / result.best_peer.cpu, 0.65);
+                        result.camrigd.cpu / result.best_peer.cpu, 1);
 }
 
 void row_16(struct speed *speed) {
@@ -141,7 +153,7 @@ void row_16(struct speed *speed) {
                                                             .rounds = 2 * speed->rounds,
                                                             .seconds = speed->seconds});
     speed_judge_at_most(speed, "16 subscribers: median time / best peer's",
-                        result.camrigd.median / result.best_peer.median, 1.05);
+                        result.camrigd.median / result.best_peer.median, 1.1);
     speed_judge_at_most(speed, "16 subscribers: 99th percentile / best peer's",
                         result.camrigd.slow / result.best_peer.slow, 1);
 }

@@ -5,8 +5,9 @@ NPM_BENCH += $(SPEED_PEERS)
 BENCHES += bench-speed
 test-programs: $(BUILD)/bench/speed
 
-$(BUILD)/bench/speed: $(call objects,$(wildcard tests/bench/speed/*.c)) $(BENCH_KIT)
-	$(call link,)
+$(BUILD)/bench/speed: $(call objects,$(wildcard tests/bench/speed/*.c)) $(LIBCAMRIG_STATIC) \
+		$(BENCH_KIT)
+	$(call link,$(LIBCAMRIG_LIBS))
 
 .PHONY: bench-speed
 bench-speed: $(BUILD)/bench/speed $(BUILD)/camrigd $(SPEED_PEERS)/node_modules/.installed

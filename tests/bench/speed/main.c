@@ -13,7 +13,7 @@ static const struct {
     void (*run)(struct speed *speed);
 } rows[] = {
     {"1000", row_1000}, {"16", row_16},         {"10000", row_10000}, {"rig", row_rig},
-    {"get", row_get},   {"writes", row_writes}, {"idle", row_idle},
+    {"get", row_get},   {"writes", row_writes}, {"idle", row_idle},   {"tour", row_tour},
 };
 
 bool speed_picks(const char *names, const char *name) {

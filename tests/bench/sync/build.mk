@@ -1,10 +1,14 @@
-BENCHES += bench-sync
+BENCHES += bench-sync bench-failures
 NPM_BENCH += tests
 
 .PHONY: bench-sync
 bench-sync: $(BUILD)/camrigd $(BUILD)/bench/sync-node $(BUILD)/tests/faults.so $(JS_CLIENT) \
 		tests/node_modules/.installed
 	@TEST_BUILD=$(BUILD) node tests/bench/sync/run.mjs
+
+.PHONY: bench-failures
+bench-failures: $(BUILD)/camrigd $(BUILD)/bench/sync-node $(JS_CLIENT) tests/node_modules/.installed
+	@TEST_BUILD=$(BUILD) node tests/bench/sync/failures.mjs
 
 $(BUILD)/bench/sync-node: $(call objects,tests/bench/sync/node.c) $(LIBCAMRIG_STATIC) $(BENCH_KIT)
 	$(call link,$(LIBCAMRIG_LIBS))

@@ -1,58 +1,18 @@
 // How closely nodes agree in each sync mode. Every node is a process on one of the client libraries.
 // The camera slides along x at one unit a second, so a node's eye tells which moment it shows.
-import { closeSync, openSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fileURLToPath } from 'node:url';
 import { Proxy } from '../../clients/proxy.mjs';
-import { BUILD, Daemon, launch, tempFolder } from '../../system/support/daemon.mjs';
+import { Daemon } from '../../system/support/daemon.mjs';
 import { Faults } from '../../system/support/faults.mjs';
 import { until } from '../../system/support/wait.mjs';
 import { monotonic } from './monotonic.mjs';
+import { milliseconds, percentile, report, startNodes } from './nodes.mjs';
 
 const CLOCK_ERROR = 1000;
 const SAMPLING_NODES = 6;
 const LOCKSTEP_NODES = 16;
 const TIMEOUT = 0.1;
 const FRAME = 1 / 60;
-
-const logs = tempFolder();
-const milliseconds = (seconds) => `${(seconds * 1000).toFixed(2)} ms`;
-const percentile = (values, percent) => [...values].sort((a, b) => a - b)[Math.ceil((values.length * percent) / 100) - 1];
-
-/** Prints a figure. With a target it also says whether that was met, and a miss fails the run. */
-function report(name, figure, target, met) {
-  console.log(`  ${name.padEnd(44)}${String(figure).padEnd(22)}${target ? `${met ? 'met' : 'MISSED'}: ${target}` : ''}`);
-  if (target && !met) process.exitCode = 1;
-}
-
-/** It writes to a file, so that reading its lines does not disturb the proxy. */
-function startNode(url, rig, index, mode, inJavaScript) {
-  const name = `r1c${index + 1}`;
-  const log = join(logs, `${rig}-${name}`);
-  const output = openSync(log, 'w');
-  const script = [process.execPath, fileURLToPath(new URL('node.mjs', import.meta.url))];
-  const [program, ...words] = inJavaScript ? script : [join(BUILD, 'bench/sync-node')];
-  const { child } = launch(program, [...words, url, rig, name, mode], { stdio: ['ignore', output, 'inherit'] });
-  closeSync(output);
-  /** The numbers of each whole line of a kind, of which the first is its time. */
-  const lines = (kind, from = 0, to = Infinity) =>
-    readFileSync(log, 'utf8')
-      .split('\n')
-      .slice(0, -1)
-      .filter((line) => line.startsWith(`${kind} `))
-      .map((line) => line.split(' ').slice(1).map(Number))
-      .filter(([time]) => time >= from && time < to);
-  return { name, child, lines };
-}
-
-async function startNodes(daemon, url, rig, count, sync, javaScriptEvery) {
-  await daemon.put(`/v1/rigs/${rig}`, { layout: { type: 'wall', rows: 1, columns: count, panel: [1, 1] }, sync });
-  const mode = sync.mode === 'lockstep' ? 'lockstep' : 'sample';
-  const nodes = Array.from({ length: count }, (_, index) => startNode(url, rig, index, mode, index % javaScriptEvery === 1));
-  for (const node of nodes) await until(() => node.lines('connected').length > 0);
-  return nodes;
-}
 
 async function startDaemonWithWrongClock() {
   const faults = new Faults();
@@ -90,7 +50,7 @@ async function measureSampling(daemon, slidingSince) {
   for (const [mode, nodes] of Object.entries(groups)) {
     const ages = nodes.flatMap((node) => node.lines('sample', from, frozen).map(([time, x]) => time - slidingSince - x));
     const spread = percentile(ages, 99) - percentile(ages, 1);
-    report(`${mode}: spread, 1st to 99th percentile`, milliseconds(spread), mode === 'timed' && 'under 2 ms', spread < 0.002);
+    report(`${mode}: spread, 1st to 99th percentile`, milliseconds(spread), mode === 'timed' && 'under 1 ms', spread < 0.001);
     report(`${mode}: median age of the moment shown`, `${(percentile(ages, 50) * 1000).toFixed(0)} ms`);
   }
   const noticed = Math.max(...all.map((node) => (node.lines('disconnected', frozen)[0]?.[0] ?? Infinity) - frozen));
