@@ -16,6 +16,9 @@ enum {
 static const double BURST_BEAT = 0.05;
 static const double JITTERY_BEAT = 0.2;
 static const double BEAT = 1;
+/* A future shows that the link lives. So while they come, calls are only for the clock. */
+static const double BEAT_AFTER_FUTURE = 1.15;
+static const double LONGEST_BEAT = 4;
 static const double PATIENCE = 1.75;
 static const double OPENING_PATIENCE = 2.5;
 static const double CLOSING_PATIENCE = 0.5;
@@ -95,8 +98,10 @@ static void send_beat(struct link *link) {
     if (!bursting) {
         link->failures = 0;
     }
-    double settled_beat = link->clock.jittery ? JITTERY_BEAT : BEAT;
+    bool is_unsure = remote_clock_wants_calls(&link->clock);
+    double settled_beat = is_unsure ? JITTERY_BEAT : BEAT;
     link->next_step = now + (bursting ? BURST_BEAT : settled_beat);
+    link->latest_beat = bursting || is_unsure ? link->next_step : now + LONGEST_BEAT;
     link->give_up_at = fmin(link->give_up_at, now + PATIENCE);
     struct beat *beat = must_alloc(sizeof *beat);
     *beat = (struct beat){.pending.answer = on_time, .link = link, .sent = now};
@@ -134,10 +139,20 @@ static void take_reply(struct link *link, const json_t *message) {
     }
 }
 
+/* Not parse_json(): the envelope may take a document past the depth allowed in a request. */
+static json_t *parse_message(const char *text, size_t length) {
+    /* A future is mostly small integers, which are much quicker to read as such. */
+    json_t *message = json_loadb(text, length, JSON_ALLOW_NUL, NULL);
+    return message ? message
+                   : json_loadb(text, length, JSON_DECODE_INT_AS_REAL | JSON_ALLOW_NUL, NULL);
+}
+
 static void on_message(void *context, const char *text, size_t length) {
     struct link *link = context;
-    /* Not parse_json(): the envelope may take a document past the depth allowed in a request. */
-    json_t *message = json_loadb(text, length, JSON_DECODE_INT_AS_REAL | JSON_ALLOW_NUL, NULL);
+    json_t *message = parse_message(text, length);
+    if (json_object_get(message, "future")) {
+        link->next_step = fmin(link->latest_beat, local_now() + BEAT_AFTER_FUTURE);
+    }
     const char *type = json_string_value(json_object_get(message, "type"));
     if (!type) {
         link->faulty = true;

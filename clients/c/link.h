@@ -45,8 +45,9 @@ struct link {
     size_t attempts;
     size_t failures; /* attempts since a link last held for a while */
     size_t beats;
-    double next_step;  /* the next beat or, with no channel, the next attempt */
-    double give_up_at; /* INFINITY while nothing is awaited */
+    double next_step;   /* the next beat or, with no channel, the next attempt */
+    double give_up_at;  /* INFINITY while nothing is awaited */
+    double latest_beat; /* how far futures may put off the next beat */
     double hasty_until;
     uint64_t last_id;
     struct list pendings;

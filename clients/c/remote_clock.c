@@ -10,6 +10,8 @@ static const double SLEW = 0.05;
 static const double STEP = 0.25;
 /* A call that is this much slower than the best shows a link on which more calls would help. */
 static const double JITTER = 0.002;
+/* But with bounds as close as this, they cannot help much. */
+static const double TIGHT = 0.001;
 
 static double read_clock(clockid_t id) {
     struct timespec now;
@@ -69,6 +71,10 @@ void remote_clock_measure(struct remote_clock *clock, double sent, double answer
     double current = offset_at(course, received);
     double offset = steps || fabs(target - current) > STEP ? target : current;
     publish(clock, (struct clock_course){.offset = offset, .target = target, .updated = received});
+}
+
+bool remote_clock_wants_calls(const struct remote_clock *clock) {
+    return clock->jittery && clock->upper - clock->lower > TIGHT;
 }
 
 double remote_clock_at(const struct remote_clock *clock, double local) {

@@ -34,4 +34,7 @@ void remote_clock_restart(struct remote_clock *clock);
 /* Takes a call that left at `sent`, was answered `answer` and came back at `received`. */
 void remote_clock_measure(struct remote_clock *clock, double sent, double answer, double received);
 
+/* Whether more frequent calls would help. */
+bool remote_clock_wants_calls(const struct remote_clock *clock);
+
 double remote_clock_at(const struct remote_clock *clock, double local);

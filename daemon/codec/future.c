@@ -2,6 +2,7 @@
  * motion those have one digit or two, and summing integers brings no error of its own. */
 #include "daemon/codec/future.h"
 
+#include <float.h>
 #include <stdlib.h>
 #include <sys/param.h>
 
@@ -25,8 +26,8 @@ static const double picture_share = 5e-6;
 /* And at most this, so that a client can tell a jump from rounding without knowing the units. */
 static const double largest_eye_unit = 1e-6;
 static const double largest_quaternion_unit = 1e-7;
-/* Finer, since depth depends on the last digits of the lens. */
-static const double lens_share = 1e-9;
+/* Finer, since depth depends on the last digits of a projection. */
+static const double depth_share = 1e-9;
 /* Keeps the differences among the integers that a double holds. */
 static const double smallest_share_of_range = 1e-13;
 
@@ -59,14 +60,6 @@ static void fill_row(double *row, const struct future_step *step, struct quat ro
 static void emit_column(struct buffer *out, const char *key, const struct table *table,
                         size_t column, double unit) {
     double base = table->rows[0][column];
-    size_t same = 1;
-    while (same < table->count && table->rows[same][column] == base) {
-        same++;
-    }
-    if (same == table->count && column != COLUMN_TIME) {
-        emit_number(out, key, base);
-        return;
-    }
     double lowest = base;
     double highest = base;
     double least = INFINITY;
@@ -86,8 +79,13 @@ static void emit_column(struct buffer *out, const char *key, const struct table 
         base = floor(base);
     }
     double range = highest - lowest;
-    unit = fmax(unit > 0 ? unit : least * lens_share, range * smallest_share_of_range);
-    unit = pow(10, floor(log10(fmax(unit, 1e-300))));
+    unit =
+        fmax(unit > 0 ? unit : least * depth_share, fmax(range * smallest_share_of_range, DBL_MIN));
+    if (range < unit / 2 && column != COLUMN_TIME) {
+        emit_number(out, key, base);
+        return;
+    }
+    unit = pow(10, floor(log10(unit)));
 
     double *sent = table->scratch;
     sent[0] = base;
@@ -123,6 +121,7 @@ void future_emit(struct buffer *out, const struct future_step *steps, size_t cou
                           must_resize(NULL, (2 + count) * sizeof(double))};
     double eye_unit = largest_eye_unit;
     double quaternion_unit = largest_quaternion_unit;
+    double lens_unit = picture_share;
     struct quat previous = QUAT_IDENTITY;
     for (size_t i = 0; i < count; i++) {
         struct quat q = quat_to_axes(quat_from_basis(&steps[i].view.basis), conventions->axes);
@@ -140,13 +139,22 @@ void future_emit(struct buffer *out, const struct future_step *steps, size_t cou
         }
         eye_unit = fmin(eye_unit, picture_share * width);
         quaternion_unit = fmin(quaternion_unit, picture_share * width / depth / 4);
+        double span = fmax(width, fabs(frustum->top - frustum->bottom));
+        double reach = frustum->orthographic ? span * fmax(1, depth) : span / depth;
+        lens_unit = fmin(lens_unit, picture_share / reach);
     }
     emit_object_begin(out, "future");
     emit_column(out, "time", &table, COLUMN_TIME, 1e-6);
     emit_column(out, "cut", &table, COLUMN_CUT, 1);
     emit_columns(out, "eye", &table, COLUMN_EYE, 3, eye_unit);
     emit_columns(out, "quaternion", &table, COLUMN_QUATERNION, 4, quaternion_unit);
-    emit_columns(out, "projection_matrix", &table, COLUMN_PROJECTION, 16, 0);
+    emit_array_begin(out, "projection_matrix");
+    for (size_t i = 0; i < 16; i++) {
+        /* In either order, these four make z and w. */
+        bool is_depth = i % 4 >= 2 && i / 4 >= 2;
+        emit_column(out, NULL, &table, COLUMN_PROJECTION + i, is_depth ? 0 : lens_unit);
+    }
+    emit_array_end(out);
     emit_column(out, "near", &table, COLUMN_NEAR, 0);
     emit_column(out, "far", &table, COLUMN_FAR, 0);
     emit_column(out, "plane", &table, COLUMN_PLANE, 0);

@@ -90,6 +90,9 @@ static char *print_number(char *next, double value) {
     if (value < 0) {
         *next++ = '-';
     }
+    if (fabs(value) < 1e6 && value == (int)value) {
+        return print_integer(next, (uint64_t)fabs(value));
+    }
     struct decimal decimal = decimal_shortest(fabs(value));
     char space[NUMBER_SIZE];
     char *digits = print_digits_before(space + sizeof space, decimal.digits);

@@ -56,6 +56,7 @@ const MOTIONS = {
   'a loop across its end, on a wall': { start: play(TOUR, { at: 7, rate: 2 }) },
   'a lead-in and a path backward, for one eye': { path: `${VIEW}?stereo=left&aspect=1`, start: play(TOUR, { at: 1, rate: -1, transition: 0.5 }) },
   'a turned display': { rig: { displays: { r1c1: { type: 'angles', yaw: 50, left: -30, right: 30, down: -20, up: 20 } } }, start: play(TOUR) },
+  'a curved display': { rig: { displays: { r1c1: { type: 'fisheye', fov: 180, tilt: 20 } } }, start: play(TOUR) },
   'a narrow lens, far from the origin': {
     path: CAMERA,
     camera: { eye: [6378137, 10, 10], yaw: 0, projection: { fovy: 0.5, near: 10, far: null } },
@@ -69,6 +70,10 @@ const MOTIONS = {
   'a path through a parallel view, with a pause': {
     cuts: true,
     start: play({ keys: [key(0), key(0.7, { projection: { type: 'orthographic', height: 8 }, pause: 0.3 }), key(1.4, { projection: { type: 'perspective' } })] }),
+  },
+  'an oblique lens that changes': {
+    camera: { projection: { type: 'oblique', style: 'cabinet', height: 300 } },
+    start: (daemon) => daemon.patch(CAMERA, { yaw: 30, projection: { type: 'oblique', theta: 70, phi: 50, height: 5 }, transition: 1.5 }),
   },
   'a path across yaws that limits bar': {
     cuts: true,

@@ -6,6 +6,8 @@ const SLEW = 0.05;
 const STEP = 0.25;
 /** A call that is this much slower than the best shows a link on which more calls would help. */
 const JITTER = 0.002;
+/** But with bounds as close as this, they cannot help much. */
+const TIGHT = 0.001;
 
 /** The local steady clock, in seconds. */
 export function localNow(): number {
@@ -31,6 +33,11 @@ export class Clock {
   constructor(guessedOffset = 0) {
     this.offset = guessedOffset;
     this.target = guessedOffset;
+  }
+
+  /** Whether more frequent calls would help. */
+  get wantsCalls(): boolean {
+    return this.jittery && this.upper - this.lower > TIGHT;
   }
 
   /** The bounds stay, unless the next measurement shows another clock: then it steps to that. */

@@ -8,6 +8,9 @@ const BURST_CALLS = 32;
 const BURST_BEAT = 50;
 const JITTERY_BEAT = 200;
 const BEAT = 1000;
+// A future shows that the link lives. So while they come, calls are only for the clock.
+const BEAT_AFTER_FUTURE = 1150;
+const LONGEST_BEAT = 4000;
 const PATIENCE = 1700;
 const GRACE = 50;
 const OPENING_PATIENCE = 2500;
@@ -64,6 +67,8 @@ export class Link {
   /** Attempts since a link last held for a while. */
   private failures = 0;
   private beats = 0;
+  /** How far futures may put off the next beat, by `performance.now()`; 0 for not at all. */
+  private latestBeat = 0;
   /** When a link that had held for a while was last lost, by `performance.now()`. */
   private lost = -Infinity;
   private lastId = 0;
@@ -196,7 +201,8 @@ export class Link {
     if (!bursting) {
       this.failures = 0;
     }
-    const settledBeat = this.clock.jittery ? JITTERY_BEAT : BEAT;
+    this.latestBeat = bursting || this.clock.wantsCalls ? 0 : performance.now() + LONGEST_BEAT;
+    const settledBeat = this.clock.wantsCalls ? JITTERY_BEAT : BEAT;
     this.timer = setTimeout(() => this.beat(), bursting ? BURST_BEAT : settledBeat);
   }
 
@@ -233,6 +239,10 @@ export class Link {
       return;
     }
     this.heard();
+    if (message.type === 'update' && message.future && this.latestBeat > 0) {
+      clearTimeout(this.timer);
+      this.timer = setTimeout(() => this.beat(), Math.max(0, Math.min(BEAT_AFTER_FUTURE, this.latestBeat - performance.now())));
+    }
     if (message.type !== 'reply') {
       this.events.pushed(message);
       return;

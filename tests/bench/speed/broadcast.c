@@ -150,6 +150,7 @@ void row_16(struct speed *speed) {
     /* Twice the rounds, since a 99th percentile needs many samples. */
     struct comparison result = compare(speed, (struct load){.subscribers = 16,
                                                             .rate = 60,
+                                                            .with_variants = true,
                                                             .rounds = 2 * speed->rounds,
                                                             .seconds = speed->seconds});
     speed_judge_at_most(speed, "16 subscribers: median time / best peer's",
