@@ -11,6 +11,7 @@
 #include "daemon/cluster/feed.h"
 #include "daemon/cluster/link.h"
 #include "daemon/codec/format.h"
+#include "daemon/model/motion/motion.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
 
@@ -192,6 +193,7 @@ static bool apply_commit(struct follower *follower, const struct wire_message *m
         return false;
     }
     if (is_first) {
+        motion_mark_jumps(world);
         world_raise(world, (uint64_t)wire_number(message, "claimed"));
     }
     world_commit_as(world, state->header.rev);

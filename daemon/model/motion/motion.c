@@ -294,3 +294,19 @@ void motion_advance_all(struct world *world, double now) {
 void motion_resume_all(struct world *world, double now) {
     put_all_steps(world, now, true);
 }
+
+void motion_mark_jumps(struct world *world) {
+    size_t count;
+    const struct change *changes = world_changes(world, &count);
+    for (size_t i = 0; i < count; i++) {
+        if (!changes[i].before || !changes[i].after || changes[i].after->kind != DOCUMENT_CAMERA) {
+            continue;
+        }
+        const struct camera *before = (const struct camera *)changes[i].before;
+        /* Nobody has seen it yet. The next tick makes it the same as the leader's again. */
+        struct camera *after = (struct camera *)changes[i].after;
+        if (camera_is_moving(after) && !shot_equal(&before->shot, &after->shot)) {
+            after->cut = true;
+        }
+    }
+}

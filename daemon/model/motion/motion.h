@@ -66,3 +66,7 @@ void motion_advance_all(struct world *world, double now);
 
 /* Likewise, after a time in which nobody ran the motion. So each jump is a cut. */
 void motion_resume_all(struct world *world, double now);
+
+/* For an open transaction that has adopted documents after a gap in the news, as a follower's first
+ * under a new leader: a moving camera has jumped. */
+void motion_mark_jumps(struct world *world);

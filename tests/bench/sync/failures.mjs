@@ -50,7 +50,7 @@ async function measure(name, nodes, slidingSince, fail) {
 
 async function watchOneDaemon() {
   const daemon = await new Daemon().start();
-  const proxy = await startProxy(scope, daemon.url);
+  const proxy = await startProxy(daemon.url);
   const direct = await startNodes(daemon, daemon.url, 'direct', NODES, {}, 2);
   const behindProxy = await startNodes(daemon, proxy.url, 'proxied', 2, {}, 2);
   const nodes = [...direct, ...behindProxy];
