@@ -5,8 +5,9 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { describe, test } from 'node:test';
 import { connect, sceneTime } from '../../clients/js/dist/node.js';
-import { BUILD, launch } from '../system/support/daemon.mjs';
+import { BUILD, launch, ROOT } from '../system/support/daemon.mjs';
 import { until, within } from '../system/support/wait.mjs';
+import { PYTHON, PYTHON_ENV } from './python.mjs';
 
 class Library {
   /** What the callbacks were told, in order, less what `next` has taken. */
@@ -91,9 +92,9 @@ class JavaScript extends Library {
 class C extends Library {
   #results = [];
 
-  constructor() {
+  constructor(program = join(BUILD, 'tests/client-driver'), args = [], env = {}) {
     super();
-    this.process = launch(join(BUILD, 'tests/client-driver'), [], { stdio: ['ignore', 'pipe', 'pipe', 'pipe'] });
+    this.process = launch(program, args, { env, stdio: ['ignore', 'pipe', 'pipe', 'pipe'] });
     createInterface({ input: this.process.child.stdout }).on('line', (line) => {
       const message = JSON.parse(line);
       if (message.type === 'result') this.#results.shift()(message);
@@ -148,6 +149,13 @@ class C extends Library {
   }
 }
 
+/** The Python client, through driver.py, which takes the same commands. */
+class Python extends C {
+  constructor() {
+    super(PYTHON, [join(ROOT, 'tests/clients/driver.py')], PYTHON_ENV);
+  }
+}
+
 const opener = (Kind) => async (t, urls, options) => {
   const library = new Kind();
   t.after(() => library.close());
@@ -159,8 +167,12 @@ const opener = (Kind) => async (t, urls, options) => {
 export const openC = opener(C);
 export const openJavaScript = opener(JavaScript);
 
-/** Runs `body(t, open)` once with each library, side by side. */
+/** Runs `body(t, open)` once with each library, side by side. With TEST_CLIENT=python it runs on that client instead. */
 export function testBoth(title, body) {
+  if (process.env.TEST_CLIENT === 'python') {
+    test(`Python: ${title}`, (t) => body(t, (urls, options) => opener(Python)(t, urls, options)));
+    return;
+  }
   describe(title, { concurrency: true }, () => {
     test('C', (t) => body(t, (urls, options) => openC(t, urls, options)));
     test('JavaScript', (t) => body(t, (urls, options) => openJavaScript(t, urls, options)));
