@@ -1,6 +1,6 @@
-APT_BUILD += libcurl4-gnutls-dev libzip-dev libexpat1-dev
+APT_BUILD += libcurl4-gnutls-dev libzip-dev libexpat1-dev libqrencode-dev
 IMPORT_PACKAGES := libzip expat jansson libpng gnutls
-PACKAGES += $(IMPORT_PACKAGES) libcurl
+PACKAGES += $(IMPORT_PACKAGES) libcurl libqrencode
 
 # The importers, apart from the rest so that unit tests and fuzzers can link them.
 IMPORT_SOURCES := $(wildcard clients/cli/import/*.c clients/cli/import/meshes/*.c)
@@ -15,7 +15,7 @@ cli_sources := $(filter-out $(cli_programs),$(wildcard clients/cli/*.c clients/c
 	clients/cli/export/*.c))
 cli_parts := $(call objects,$(cli_sources) clients/c/url.c) $(IMPORT_ARCHIVE) $(LIBCAMRIG_STATIC) \
 	$(PROTOCOL_ARCHIVE)
-cli_libs = $(IMPORT_LIBS) $(LIBCAMRIG_LIBS)
+cli_libs = $(call libs,libqrencode) $(IMPORT_LIBS) $(LIBCAMRIG_LIBS)
 
 ALL += $(BUILD)/camrigctl $(BUILD)/camrigctl.1
 $(BUILD)/camrigctl: $(call objects,clients/cli/main.c) $(cli_parts)

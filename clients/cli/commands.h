@@ -30,5 +30,6 @@ command_runner run_backup, run_restore, run_import, run_export;
 command_runner run_move, run_preset_save, run_preset_recall, run_preset_list, run_play, run_stop;
 command_runner run_lock, run_unlock;
 command_runner run_clock, run_data, run_event;
+command_runner run_pair, run_blackout, run_identify;
 command_runner run_rig, run_report;
 command_runner run_calibrate, run_nodes, run_status, run_links;

@@ -57,6 +57,7 @@ enum option_type {
     X(FIT, "--fit", "X,Y,Z,X,Y,Z", NUMBERS, NULL, "Show the whole box between these corners") \
     X(AT, "--at", "SECONDS", NUMBERS, "at", "Start this far into the path (0, or where it is now)") \
     X(SPEED, "--speed", "FACTOR", NUMBERS, "rate", "2 plays twice as fast, 0 pauses (1)") \
+    X(OFF, "--off", NULL, SWITCH, NULL, "End it") \
     X(SEEK, "--seek", "SECONDS", NUMBERS, "time", "Go to this time") \
     X(CLOCK_RATE, "--speed", "FACTOR", NUMBERS, "rate", "2 runs twice as fast, -1 backward") \
     X(PLAY, "--play", NULL, SWITCH, "playing", "Let it run") \

@@ -3,7 +3,8 @@ WEB_OUT := $(GEN)/web
 WEB_TOOLS := clients/web/node_modules/.installed
 WEB_SCRIPTS := $(addprefix $(WEB_OUT)/,console.js display.js shared.js)
 WEB_FILES := $(WEB_SCRIPTS) $(addprefix $(WEB_OUT)/,console.html console.css display.html \
-	display.css lab.html lab.css lab.js icon.svg inter.woff2 camrig.js)
+	display.css lab.html lab.css lab.js pair.html pair.css pair.js \
+	icon.svg inter.woff2 camrig.js)
 web_esbuild := clients/web/node_modules/.bin/esbuild --bundle --minify --log-level=warning
 
 NPM_TEST += clients/web
@@ -28,9 +29,10 @@ $(WEB_SCRIPTS) &: $(shell find clients/web/src -name '*.ts*') clients/web/tsconf
 		--outdir=$(WEB_OUT) console=clients/web/src/console/main.tsx \
 		display=clients/web/src/display/main.ts
 
-# By itself, since it needs no three.js.
-$(WEB_OUT)/lab.js: $(wildcard clients/web/src/lab/* clients/web/src/common/*) $(JS_CLIENT) $(WEB_TOOLS)
-	@$(web_esbuild) --format=esm --target=es2022 --outfile=$@ clients/web/src/lab/main.tsx
+# Each by itself, since they need no three.js.
+$(WEB_OUT)/lab.js $(WEB_OUT)/pair.js: $(WEB_OUT)/%.js: \
+		$(wildcard $(addprefix clients/web/src/,lab/* pair/* common/*)) $(JS_CLIENT) $(WEB_TOOLS)
+	@$(web_esbuild) --format=esm --target=es2022 --outfile=$@ $(wildcard clients/web/src/$*/main.ts*)
 
 $(WEB_OUT)/%.css: clients/web/styles/%.css $(wildcard clients/web/styles/*.css) $(WEB_TOOLS)
 	@$(web_esbuild) $< '--external:/assets/*' --outfile=$@

@@ -11,6 +11,7 @@
 #include "daemon/events/events.h"
 #include "daemon/events/scheduler.h"
 #include "daemon/lockstep/lockstep.h"
+#include "daemon/pairing/pairing.h"
 #include "daemon/store/collector.h"
 #include "daemon/store/saver.h"
 #include "daemon/warp/warper.h"
@@ -24,6 +25,7 @@ void api_init(struct api *api, struct runtime *runtime, struct access *access) {
     api->services.tasks = task_queue_create(runtime->loop);
     /* First, so that an event goes out before the views of the same commit. */
     api->services.events = events_create(runtime);
+    api->services.pairing = pairing_create(&api->services);
     api->services.warper = warper_create(runtime);
     api->hub = hub_create(&api->services);
     api->services.lockstep = lockstep_create(runtime);
@@ -34,6 +36,7 @@ void api_finish(struct api *api) {
     hub_destroy(api->hub);
     warper_destroy(api->services.warper);
     events_destroy(api->services.events);
+    pairing_destroy(api->services.pairing);
     task_queue_destroy(api->services.tasks);
 }
 
@@ -179,8 +182,8 @@ bool api_submit(struct api *api, const struct request *request, struct exchange 
         return api_refuse(api, exchange, &problem);
     }
     const struct route *route = exchange->target.route;
-    if (route->role != ROLE_NOBODY && !(route->flags & ROUTE_FILE) &&
-        !api_has_state(api, &problem)) {
+    if ((route->role != ROLE_NOBODY || route->flags & ROUTE_WRITES) &&
+        !(route->flags & ROUTE_FILE) && !api_has_state(api, &problem)) {
         return api_refuse(api, exchange, &problem);
     }
     peer_take_name(request->peer, exchange->target.options.client);

@@ -7,6 +7,8 @@ const char *const method_names[] = {"GET", "PUT", "PATCH", "POST", "DELETE", NUL
 
 enum {
     EDITS = ROUTE_WRITES | ROUTE_NEEDS_BODY,
+    /* Like a write, it is answered by the leader, who alone knows the waiting screens. */
+    PAIRING = ROUTE_WRITES | ROUTE_ALONE | ROUTE_NO_TOPIC,
     EVENTS = ROUTE_EVENTS | ROUTE_ALONE,
     MANY_VIEWS = ROUTE_VIEWS | ROUTE_OWN_FIELDS,
     LOCKSTEP = ROUTE_LOCKSTEP | ROUTE_ALONE,
@@ -20,6 +22,7 @@ enum {
 #define PRESET DOCUMENT_PRESET
 #define PATH DOCUMENT_PATH
 #define RIG DOCUMENT_RIG
+#define SCREEN DOCUMENT_SCREEN
 #define NO_KIND DOCUMENT_KINDS
 
 #define ROUTE(method, pattern, handler, role, flags, kind, fields) \
@@ -83,6 +86,15 @@ const struct route routes[] = {
           NULL),
     ROUTE(POST, "/v1/rigs/{name}/leave", lockstep_leave, VIEW, LOCKSTEP, RIG, NULL),
 
+    ROUTE(GET, "/v1/pair", pairing_list, CONTROL, PAIRING, NO_KIND, NULL),
+    ROUTE(POST, "/v1/pair", pairing_announce, NOBODY, PAIRING | ROUTE_NEEDS_BODY, NO_KIND, NULL),
+    ROUTE(POST, "/v1/pair/{name}/flash", pairing_flash, CONTROL, PAIRING, SCREEN, NULL),
+    ROUTE(GET, "/v1/screens", screens_list, VIEW, ROUTE_POLLED, SCREEN, NULL),
+    ROUTE(GET, "/v1/screens/{name}", screens_get, VIEW, 0, SCREEN, NULL),
+    ROUTE(PUT, "/v1/screens/{name}", screens_put, CONTROL, EDITS, SCREEN, NULL),
+    ROUTE(DELETE, "/v1/screens/{name}", documents_delete, CONTROL, ROUTE_WRITES, SCREEN, NULL),
+    ROUTE(POST, "/v1/screens/{name}/reload", screens_reload, CONTROL, ROUTE_WRITES, SCREEN, NULL),
+
     ROUTE(GET, "/v1/calibrations", documents_list, VIEW, 0, CALIBRATION, NULL),
     ROUTE(GET, "/v1/calibrations/{name}", calibrations_get, VIEW, 0, CALIBRATION, NULL),
     ROUTE(PUT, "/v1/calibrations/{name}", calibrations_put, CONTROL, EDITS, CALIBRATION, NULL),
@@ -110,6 +122,7 @@ const struct route routes[] = {
     ROUTE(GET, "/metrics", metrics_get, VIEW, PLAIN_FILE, NO_KIND, NULL),
     ROUTE(GET, "/", pages_console, NOBODY, PLAIN_FILE, NO_KIND, NULL),
     ROUTE(GET, "/display/*", pages_display, NOBODY, PLAIN_FILE, NO_KIND, NULL),
+    ROUTE(GET, "/pair", pages_pair, NOBODY, PLAIN_FILE, NO_KIND, NULL),
     ROUTE(GET, "/lab", pages_lab, NOBODY, PLAIN_FILE, NO_KIND, NULL),
     ROUTE(GET, "/camrig.js", pages_library, NOBODY, PLAIN_FILE, NO_KIND, NULL),
     ROUTE(GET, "/assets/*", pages_file, NOBODY, PLAIN_FILE, NO_KIND, NULL),

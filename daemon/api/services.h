@@ -38,6 +38,7 @@ struct services {
     struct pages *pages;
     struct lockstep *lockstep;
     struct events *events;
+    struct pairing *pairing;
     struct warper *warper;
     struct cluster_hooks *cluster; /* or NULL */
     struct saver *saver;           /* NULL unless this daemon runs the model */

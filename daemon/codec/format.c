@@ -64,6 +64,11 @@ static bool has_globe(const struct document *document) {
     return globe_is_set(&((const struct camera *)document)->limits.globe);
 }
 
+static bool has_covers(const struct document *document) {
+    const struct rig *rig = (const struct rig *)document;
+    return !selection_is_empty(&rig->show.blackout) || !selection_is_empty(&rig->show.identify);
+}
+
 /* Each kind has a row, and so has each member or value that came after its kind.
  * tests/system/formats.test.mjs fails for one that is missing. */
 static const struct feature features[] = {
@@ -80,9 +85,11 @@ static const struct feature features[] = {
     {APPROACH_FORMAT, DOCUMENT_CAMERA, "a transition under way", plan_has_approach},
     {2, DOCUMENT_CAMERA, "a scene clock", has_scene_clock},
     {2, DOCUMENT_CAMERA, "a globe", has_globe},
+    {2, DOCUMENT_SCREEN, "a paired screen", NULL},
     {2, DOCUMENT_CUE, "an event", NULL},
     {2, DOCUMENT_EVENT, "an event", NULL},
     {1, DOCUMENT_RIG, "a rig", NULL},
+    {2, DOCUMENT_RIG, "blackout or identify", has_covers},
     {2, DOCUMENT_RIG, "a warp, a blend or a curved display", has_warp},
     {2, DOCUMENT_RIG, "a display for one eye", has_display_for_one_eye},
     {2, DOCUMENT_RIG, "a tracked thing", has_tracked_things},

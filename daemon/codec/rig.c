@@ -3,6 +3,7 @@
 #include "daemon/codec/display.h"
 #include "daemon/codec/geometry.h"
 #include "daemon/codec/layout.h"
+#include "daemon/codec/selection.h"
 #include "daemon/codec/tracked.h"
 #include "protocol/geometry/scalar.h"
 #include "protocol/json/emit.h"
@@ -58,8 +59,8 @@ static bool read_mark(const struct reader *show, struct rig *rig) {
 static bool read_show(const struct reader *body, struct rig *rig) {
     struct reader show;
     return read_object(body, "show", &show) &&
-           read_only(&show,
-                     (const char *const[]){"pattern", "overlay", "gamma_pattern", "mark", NULL}) &&
+           read_only(&show, (const char *const[]){"pattern", "overlay", "gamma_pattern", "mark",
+                                                  "blackout", "identify", NULL}) &&
            read_bool(&show, "pattern", &rig->show.pattern) &&
            read_bool(&show, "overlay", &rig->show.overlay) &&
            read_bool(&show, "gamma_pattern", &rig->show.gamma_pattern) && read_mark(&show, rig);
@@ -146,6 +147,15 @@ static bool read_cut(const struct reader *body, const struct rig *current, struc
     return true;
 }
 
+/* After the displays, since a write may make one and black it out. */
+static bool read_covers(const struct reader *body, const struct rig *current, struct rig *rig) {
+    const struct display_set *before = current ? current->displays : rig->displays;
+    struct reader show;
+    return read_object(body, "show", &show) &&
+           selection_read(&show, "blackout", before, rig->displays, &rig->show.blackout) &&
+           selection_read(&show, "identify", before, rig->displays, &rig->show.identify);
+}
+
 bool rig_read(const struct reader *body, const struct world *world, const struct rig *current,
               struct rig *rig) {
     const char *const *const known[] = {own_fields, document_header_fields, NULL};
@@ -155,7 +165,7 @@ bool rig_read(const struct reader *body, const struct world *world, const struct
            read_between(body, "eye_separation", 0, DISPLAY_LARGEST_LENGTH, &rig->eye_separation) &&
            read_sync(body, rig) && read_show(body, rig) && read_bool(body, "blend", &rig->blend) &&
            read_displays(body, world, current, rig) && read_layout(body, current, rig) &&
-           read_cut(body, current, rig);
+           read_covers(body, current, rig) && read_cut(body, current, rig);
 }
 
 bool rig_check_camera(const struct rig *rig, const struct world *world, struct problem *problem) {
@@ -190,6 +200,8 @@ void rig_emit_settings(struct buffer *out, const struct rig *rig) {
     if (rig->show.gamma_pattern) {
         emit_bool(out, "gamma_pattern", true);
     }
+    selection_emit(out, "blackout", &rig->show.blackout, rig->displays);
+    selection_emit(out, "identify", &rig->show.identify, rig->displays);
     if (*rig->show.marked) {
         emit_object_begin(out, "mark");
         emit_string(out, "display", rig->show.marked);

@@ -45,12 +45,13 @@ static const struct osc_route osc_routes[] = {
 
 /* Many control surfaces can send only numbers, or only text. A field with no row takes numbers. */
 enum field_trait {
-    SWITCH = 1 << 0, /* 0 and 1 are false and true */
-    NAME = 1 << 1,   /* 3 is "3"; and a button can have the name in its address */
-    RECALL = 1 << 2, /* a second argument is the seconds of a transition */
-    FREE = 1 << 3,   /* in it, text stays text */
-    LIST = 1 << 4,   /* one argument makes an array too */
-    EVENT = 1 << 5,  /* a second argument is its data */
+    SWITCH = 1 << 0,            /* 0 and 1 are false and true */
+    NAME = 1 << 1,              /* 3 is "3"; and a button can have the name in its address */
+    RECALL = 1 << 2,            /* a second argument is the seconds of a transition */
+    FREE = 1 << 3,              /* in it, text stays text */
+    LIST = 1 << 4,              /* one argument makes an array too */
+    EVENT = 1 << 5,             /* a second argument is its data */
+    SWITCHES = SWITCH | 1 << 6, /* and so are its members, whatever their names */
 };
 
 static const struct {
@@ -65,6 +66,7 @@ static const struct {
     {"camera", NAME},        {"from", NAME},
     {"label", FREE},         {"data", FREE},
     {"name", NAME | EVENT},  {"playing", SWITCH},
+    {"blackout", SWITCHES},  {"identify", SWITCHES},
     {"follow_path", SWITCH},
 };
 
@@ -176,6 +178,9 @@ static json_t *coerce(unsigned traits, json_t *value) {
 static json_t *make_body(const char *const *fields, unsigned outer_traits, json_t *arguments) {
     json_t *body = must_exist(json_object());
     unsigned traits = traits_of(fields[0]) | (outer_traits & FREE);
+    if ((outer_traits & SWITCHES) == SWITCHES) {
+        traits = SWITCH;
+    }
     size_t count = json_array_size(arguments);
     if (fields[1]) {
         json_object_set_new(body, fields[0], make_body(fields + 1, traits, arguments));

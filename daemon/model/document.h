@@ -18,6 +18,7 @@
     X(DOCUMENT_CAMERA, "cameras", "camera", 20000)               \
     X(DOCUMENT_CALIBRATION, "calibrations", "calibration", 1000) \
     X(DOCUMENT_RIG, "rigs", "rig", 1000)                         \
+    X(DOCUMENT_SCREEN, "screens", "screen", 4096)                \
     X(DOCUMENT_CUE, "cues", "cue", 1000)                         \
     X(DOCUMENT_EVENT, "events", "event", 32768)
 

@@ -6,6 +6,7 @@ enum {
 
     /* Of a body or a WebSocket message. */
     MAX_BODY_BYTES = 16 << 20,
+    MAX_STRANGER_BYTES = 512, /* of a body that comes with no token */
     MAX_BODY_VALUES = 1000000,
     MAX_BODY_DEPTH = 64,
     /* Room for the backup of a full store, where each document lies two levels down. */

@@ -87,6 +87,8 @@ static void show_rig(const struct surface *surface, const struct rig *rig) {
     show(surface, "head/quaternion", NULL, json_pack("[ffff]", q.x, q.y, q.z, q.w));
     show_number(surface, "show/pattern", rig->show.pattern);
     show_number(surface, "show/overlay", rig->show.overlay);
+    show_number(surface, "show/blackout", rig->show.blackout.is_all);
+    show_number(surface, "show/identify", rig->show.identify.is_all);
 }
 
 static bool take_turn(void *feedback, const struct output_turn *turn, struct problem *problem) {

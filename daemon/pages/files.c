@@ -20,6 +20,9 @@
     X(lab_html, "lab.html", HTML)               \
     X(lab_css, "lab.css", STYLE)                \
     X(lab_js, "lab.js", SCRIPT)                 \
+    X(pair_html, "pair.html", HTML)             \
+    X(pair_css, "pair.css", STYLE)              \
+    X(pair_js, "pair.js", SCRIPT)               \
     X(shared_js, "shared.js", SCRIPT)           \
     X(camrig_js, "camrig.js", SCRIPT)           \
     X(inter_woff2, "inter.woff2", "font/woff2") \

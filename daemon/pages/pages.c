@@ -9,10 +9,11 @@
 #include "protocol/base/alloc.h"
 
 /* glTF carries buffers and images as data: URLs, and three.js hands images on as blob: URLs. */
-#define POLICY                                                                                   \
-    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' blob: data:; "      \
-    "font-src 'self'; base-uri 'none'; form-action 'none'; require-trusted-types-for 'script'; " \
-    "connect-src "                                                                               \
+#define POLICY                                                                              \
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' blob: data:; " \
+    "font-src 'self'; frame-src 'self'; base-uri 'none'; form-action 'none'; "              \
+    "require-trusted-types-for 'script'; "                                                  \
+    "connect-src "                                                                          \
     "'self' blob: data:"
 
 /* A display may be framed, as signage players do. The console has controls, so it may not. */
@@ -103,6 +104,10 @@ bool pages_console(struct call *call) {
 /* Whether the rig exists is for the page to find out, since it may be opened first. */
 bool pages_display(struct call *call) {
     return serve(call, "display.html", FRAMING_ALLOWED);
+}
+
+bool pages_pair(struct call *call) {
+    return serve(call, "pair.html", FRAMING_ALLOWED);
 }
 
 bool pages_lab(struct call *call) {

@@ -87,12 +87,12 @@ class Tour {
   }
 
   /** Creates a document, then lists it and writes it back, which its schemas must allow. */
-  async document(kind, name, body) {
+  async document(kind, name, body, methods = ['PUT', 'PATCH']) {
     const url = `/v1/${kind}/${name}`;
     const { rev } = await this.http(201, 'PUT', url, { label: 'A label', ...body });
     await this.http(200, 'GET', `/v1/${kind}`);
     await this.http(304, 'GET', url, undefined, { 'if-none-match': `"${rev}"` });
-    for (const method of ['PUT', 'PATCH']) {
+    for (const method of methods) {
       assert.equal((await this.http(200, method, url, await this.http(200, 'GET', url))).rev, rev, `${method} ${url}`);
     }
     return url;
@@ -192,6 +192,19 @@ async function visitWebSocket(tour) {
   for (const message of [frame, swap, ...others]) assertFits(schema('ServerMessage'), message, message.type);
 }
 
+async function visitScreens(tour) {
+  const announce = () => tour.http(200, 'POST', '/v1/pair', { secret: '0'.repeat(32), pixels: [800, 600] });
+  const { code } = await announce();
+  await tour.http(200, 'GET', '/v1/pair');
+  await tour.http(204, 'POST', `/v1/pair/${code}/flash`);
+  await tour.document('screens', code, { rig: 'wall', display: 'r1c1' }, ['PUT']);
+  await tour.http(200, 'POST', `/v1/screens/${code}/reload`);
+  await announce();
+  await tour.http(200, 'PATCH', '/v1/rigs/wall', { show: { blackout: true, identify: { r1c1: true } } });
+  await tour.http(200, 'GET', '/v1/backup');
+  await tour.http(204, 'DELETE', `/v1/screens/${code}`);
+}
+
 async function visitCalibrations(tour) {
   const url = '/v1/calibrations/rig.cave.vrpn';
   const body = await tour.http(201, 'PUT', url, { reported: { position: [1, 2, 3], yaw: 4 }, known: { yaw: 90 } });
@@ -213,7 +226,7 @@ async function visitTheRest(tour) {
   await tour.http(422, 'PATCH', MAIN, { yaww: 1 });
   await tour.http(426, 'GET', '/v1/stream');
   for (const url of ['presets/home', 'paths/tour', 'rigs/ring']) await tour.http(204, 'DELETE', `/v1/${url}`);
-  const pages = ['/', '/display/wall/r1c1', '/lab', '/camrig.js', '/assets/console.js', '/scene/empty.gltf'];
+  const pages = ['/', '/display/wall/r1c1', '/lab', '/pair', '/camrig.js', '/assets/console.js', '/scene/empty.gltf'];
   for (const url of ['/v1/time', '/v1/role', '/v1/health', '/v1/scene', '/metrics', ...pages]) await tour.http(200, 'GET', url);
   assert.deepEqual(await tour.http(200, 'GET', '/v1/openapi.json'), spec);
 }
@@ -224,7 +237,7 @@ test('real requests and replies of every operation fit it', async (t) => {
   const devices = ['--input', 'osc://127.0.0.1:0', '--input', 'dtrack://127.0.0.1:0/rigs/wall'];
   devices.push('--output', `osc://127.0.0.1:${(await startReceiver(t)).port}/cameras/main`);
   const tour = new Tour(await startDaemon(t, { args: ['--scene', scene, ...devices] }));
-  for (const visit of [visitCameras, visitMotion, visitRigs, visitScene, visitCalibrations, visitWebSocket, visitTheRest]) await visit(tour);
+  for (const visit of [visitCameras, visitMotion, visitRigs, visitScene, visitScreens, visitCalibrations, visitWebSocket, visitTheRest]) await visit(tour);
   assert.deepEqual(tour.succeeded, new Set(operations.map(({ operationId }) => operationId)));
 });
 

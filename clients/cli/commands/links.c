@@ -2,7 +2,9 @@
 #include <arpa/inet.h>
 #include <ifaddrs.h>
 #include <net/if.h>
+#include <qrencode.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "clients/cli/path.h"
 #include "clients/cli/print.h"
@@ -99,7 +101,8 @@ static json_t *links_at(const char *base, const json_t *pages, const char *contr
         const char *page = json_string_value(json_array_get(pages, i));
         json_object_set_new(displays, page, make_link(base, "display/", page, view));
     }
-    return json_pack("{so so}", "console", make_link(base, "", "", control), "displays", displays);
+    return json_pack("{so so so}", "console", make_link(base, "", "", control), "pair",
+                     make_link(base, "", "pair", NULL), "displays", displays);
 }
 
 static void print_links(const json_t *body) {
@@ -122,6 +125,38 @@ static void print_links(const json_t *body) {
         }
     }
     table_print(&table);
+}
+
+static bool is_light(const QRcode *code, int x, int y) {
+    bool is_inside = x >= 0 && y >= 0 && x < code->width && y < code->width;
+    return !is_inside || !(code->data[y * code->width + x] & 1);
+}
+
+/* Two rows of modules to a line. It goes beside the notes, so that a script still reads only links.
+ */
+static void print_qr_code(const char *text) {
+    static const char *const blocks[] = {" ", "▄", "▀", "█"};
+    const int border = 2;
+    bool has_colours = isatty(STDERR_FILENO);
+    QRcode *code = QRcode_encodeString8bit(text, 0, QR_ECLEVEL_L);
+    struct buffer lines = {0};
+    for (int y = -border; code && y < code->width + border; y += 2) {
+        buffer_append_text(&lines, has_colours ? "\033[97;40m" : "");
+        for (int x = -border; x < code->width + border; x++) {
+            buffer_append_text(&lines, blocks[2 * is_light(code, x, y) + is_light(code, x, y + 1)]);
+        }
+        buffer_append_text(&lines, has_colours ? "\033[0m\n" : "\n");
+    }
+    fputs(buffer_text(&lines), stderr);
+    buffer_finish(&lines);
+    QRcode_free(code);
+}
+
+static void invite(const json_t *links) {
+    fflush(stdout);
+    print_qr_code(member_text(links, "console"));
+    cli_note("scan this to open the console on a phone, and open %s on each screen",
+             member_text(links, "pair"));
 }
 
 static void add_notes(const struct endpoint *endpoint, bool needs_token, bool has_displays) {
@@ -156,10 +191,12 @@ bool run_links(struct cli *cli) {
         const char *base = json_string_value(json_array_get(bases, i));
         json_array_append_new(links, links_at(base, pages, control, view));
     }
-    cli_show(cli, json_pack("{so}", "links", links), print_links);
+    cli_show(cli, json_pack("{sO}", "links", links), print_links);
     if (!cli_wants_json(cli)) {
+        invite(json_array_get(links, 0));
         add_notes(endpoint, needs_token, json_array_size(pages) > 0);
     }
+    json_decref(links);
     json_decref(bases);
     json_decref(pages);
     return true;

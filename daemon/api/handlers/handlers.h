@@ -32,6 +32,10 @@ call_handler data_get, data_patch, scene_clock_get, scene_clock_patch;
 /* events/handlers.c */
 call_handler events_get, events_post, events_cancel;
 
+/* pairing/handlers.c */
+call_handler pairing_announce, pairing_list, pairing_flash;
+call_handler screens_list, screens_get, screens_put, screens_reload;
+
 /* presets.c */
 call_handler presets_get, presets_matrices, presets_put, presets_patch, presets_delete;
 extern const char *const preset_fields[];
@@ -74,5 +78,5 @@ call_handler metrics_get;
 call_handler openapi_get;
 
 /* pages.c */
-call_handler pages_console, pages_display, pages_lab, pages_library, pages_file, pages_scene,
-    pages_scene_file;
+call_handler pages_console, pages_display, pages_lab, pages_pair, pages_library, pages_file,
+    pages_scene, pages_scene_file;

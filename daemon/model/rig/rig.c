@@ -46,6 +46,8 @@ static bool settings_equal(const struct rig *a, const struct rig *b) {
                       a->sync.timeout == b->sync.timeout;
     bool show_alike = a->show.pattern == b->show.pattern && a->show.overlay == b->show.overlay &&
                       a->show.gamma_pattern == b->show.gamma_pattern &&
+                      selection_equal(&a->show.blackout, &b->show.blackout) &&
+                      selection_equal(&a->show.identify, &b->show.identify) &&
                       strcmp(a->show.marked, b->show.marked) == 0 &&
                       a->show.mark.x == b->show.mark.x && a->show.mark.y == b->show.mark.y;
     return sync_alike && show_alike && a->scale == b->scale && a->aspect == b->aspect &&

@@ -5,6 +5,7 @@
 #include "daemon/model/blob.h"
 #include "daemon/model/camera.h"
 #include "daemon/model/rig/display_set.h"
+#include "daemon/model/rig/selection.h"
 #include "daemon/model/rig/tracked.h"
 #include "daemon/model/world.h"
 
@@ -37,6 +38,7 @@ struct rig {
         bool gamma_pattern;
         char marked[NAME_SIZE]; /* the display that shows `mark`; empty for none */
         struct vec2 mark;
+        struct selection blackout, identify;
     } show;
     bool blend;
     const struct display_set *displays;

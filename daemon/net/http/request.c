@@ -13,6 +13,7 @@
 #include "daemon/net/limits.h"
 #include "daemon/net/websocket/handshake.h"
 #include "daemon/net/websocket/session.h"
+#include "daemon/pairing/identity.h"
 #include "protocol/base/alloc.h"
 
 static const char *header(const struct http_request *request, const char *name) {
@@ -173,6 +174,12 @@ static bool identify(struct http_request *request, const char *token, struct pro
     struct credentials credentials = {token, host, header(request, "Origin")};
     bool identified =
         access_identify(request->net->api->access, &credentials, &request->role, problem);
+    /* Anyone can have a secret paired, so it must not take rights from a real token. */
+    bool has_no_token =
+        request->role == ROLE_NOBODY || !access_requires_token(request->net->api->access);
+    if (identified && has_no_token && screen_of_token(request->net->api->runtime->world, token)) {
+        request->role = ROLE_VIEW;
+    }
     request->token_mark = access_token_mark(token);
     request->allows_origin = identified && credentials.origin;
     return identified;
@@ -218,8 +225,13 @@ static bool admit_body(struct http_request *request, const char *method, const c
     }
     request->has_blob = route && route->flags & ROUTE_BLOB_BODY;
     size_t size = declared ? strtoull(declared, NULL, 10) : 0;
-    return access_permit(request->role, route && route->role > ROLE_VIEW ? route->role : ROLE_VIEW,
-                         problem) &&
+    enum role needed = route && route->role > ROLE_VIEW ? route->role : ROLE_VIEW;
+    if (route && route->role == ROLE_NOBODY && route->flags & ROUTE_NEEDS_BODY && declared &&
+        size <= MAX_STRANGER_BYTES) {
+        needed = ROLE_NOBODY;
+        request->body_limit = MAX_STRANGER_BYTES;
+    }
+    return access_permit(request->role, needed, problem) &&
            ((size <= request->body_limit && claim_fits(&request->input, size)) ||
             refuse_size(request, size, problem));
 }

@@ -7,6 +7,7 @@ import { PathsPanel } from './panels/paths';
 import { PresetsPanel } from './panels/presets';
 import { RigsPanel } from './panels/rigs';
 import { SceneStatePanel } from './panels/scene-state';
+import { ScreensPanel } from './panels/screens';
 import type { Presets } from './presets';
 import type { CameraProps } from './remote';
 import type { Choice } from './session';
@@ -72,6 +73,12 @@ const PANELS: Panel[] = [
     title: 'Rigs',
     side: 'setup',
     render: (workspace) => <RigsPanel {...workspace} />,
+  },
+  {
+    key: 'screens',
+    title: 'Screens',
+    side: 'setup',
+    render: ({ rigs, rig }) => <ScreensPanel rigs={rigs} rig={rig} />,
   },
   {
     key: 'nodes',

@@ -1,11 +1,12 @@
 // The display page: /display/RIG/DISPLAY[,DISPLAY...], /display/CAMERA or /display/RIG.
 import { connect, type CamrigError, type Rig } from 'camrig';
+import { actAsKiosk } from '../common/kiosk';
 import { daemonUrls, documentPath, storedToken, tokenInLink, viewPath } from '../common/link';
 import { Scenery } from '../stage/scenery';
 import { describeEyes, readAddress, titleOf } from './address';
 import { offerDisplays } from './chooser';
+import { showCovers } from './covers';
 import { joinLockstep, sampleEachFrame } from './feeds';
-import { actAsKiosk } from './kiosk';
 import { panesOf } from './panes';
 import { FIRST_PICTURE, Screen } from './screen';
 
@@ -52,6 +53,7 @@ function followRig(): void {
       return;
     }
     screen.rig = rig;
+    showCovers(element('covers'), address, rig);
     if (address.displays.length === 1) {
       entitle(describeEyes({ ...address, eyes: panesOf(address, rig).map(({ eye }) => eye) }));
     }

@@ -23,6 +23,7 @@ import { DisplayLinks, Seams } from './rig-displays';
 import { RigDrawing } from './rig-drawing';
 import { RigForm } from './rig-form';
 import { keptMembers, layoutOf, type Layout } from './rig-layouts';
+import { CoverToggles } from './screens';
 
 const SYNC_MODES = [
   ['timed', 'Timed'],
@@ -137,6 +138,7 @@ function RigDetails({
         <div class="buttons">
           <Toggle label="Test pattern" on={rig.show.pattern} set={(pattern) => show({ pattern })} />
           <Toggle label="Overlay" on={rig.show.overlay} set={(overlay) => show({ overlay })} />
+          <CoverToggles rig={rig} />
           {first && <WriteButton onClick={() => editWarp(first)}>Warp and blend</WriteButton>}
         </div>
         <div class="buttons">
