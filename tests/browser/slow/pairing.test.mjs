@@ -11,7 +11,10 @@ import { isBlank } from '../support/pictures.mjs';
 
 const open = useBrowser();
 const CONTROL = 'control-0123456789abcdef';
-const screenshot = async (page) => PNG.sync.read(await page.screenshot());
+async function screenshot(page) {
+  await page.bringToFront();
+  return PNG.sync.read(await page.screenshot());
+}
 
 test('a screen is paired from a phone, keeps its place, and is reassigned, reloaded and forgotten', async (t) => {
   const tokens = join(tempFolder(), 'tokens');

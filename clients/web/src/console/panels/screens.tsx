@@ -105,7 +105,7 @@ export function ScreensPanel({ rigs, rig }: { rigs: Choice; rig: Rig | undefined
         </p>
         <ul class="cards">
           {waiting.map(({ code, pixels }) => (
-            <li key={code} class="card">
+            <li key={code} class="card screen">
               <div class="buttons event">
                 <button class="quiet code" aria-pressed={code === chosen} onClick={() => choose(code)}>
                   {code}
@@ -129,7 +129,7 @@ export function ScreensPanel({ rigs, rig }: { rigs: Choice; rig: Rig | undefined
         )}
         <ul class="cards">
           {screens.map(({ name, rig: itsRig, display, pixels }) => (
-            <li key={name} class="card" aria-label={`Screen ${name}`}>
+            <li key={name} class="card screen" aria-label={`Screen ${name}`}>
               <p>
                 {itsRig}/{display} <span class="hint">{`${name} · ${pixels.join(' × ')}`}</span>
               </p>
