@@ -7,6 +7,9 @@ SANITIZED := build/asan
 sanitized_make = $(MAKE) BUILD=$(SANITIZED) SANITIZE=1
 # Several files at once, since most of a test's time is spent waiting.
 node_test := node --test --test-reporter=spec --test-concurrency=3
+# Given no file, Node.js would run every test that it can find.
+node_test_in = $(node_test) \
+	$(or $(wildcard $(1)/*$(T)*.test.mjs),$(error T=$(T) names no test in $(1)))
 
 # Each tests/unit/test_*.c is a program. The other files there are shared by all of them, and a
 # build.mk may add archives to UNIT_ARCHIVES and libraries to UNIT_LIBS.
@@ -30,4 +33,4 @@ sanitized:
 	+@$(sanitized_make) test-programs
 
 system: sanitized tests/node_modules/.installed
-	@$(node_test) $(wildcard tests/system/*$(T)*.test.mjs)
+	@$(call node_test_in,tests/system)

@@ -7,8 +7,8 @@ cluster: all
 	@tests/cluster/run-local $(BUILD)
 
 cluster-tests: sanitized tests/node_modules/.installed
-	@$(node_test) $(wildcard tests/cluster/*$(T)*.test.mjs)
+	@$(call node_test_in,tests/cluster)
 
 # A cluster whose etcd or network fails in ways that take some seconds each.
 recovery-tests: sanitized tests/node_modules/.installed
-	@$(node_test) $(wildcard tests/cluster/recovery/*$(T)*.test.mjs)
+	@$(call node_test_in,tests/cluster/recovery)

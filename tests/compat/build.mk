@@ -19,4 +19,4 @@ $(RELEASE)/.built: | tests/node_modules/.installed clients/js/node_modules/.inst
 
 .PHONY: compat-tests
 compat-tests: sanitized $(RELEASE)/.built
-	@$(node_test) $(wildcard tests/compat/*$(T)*.test.mjs)
+	@$(call node_test_in,tests/compat)

@@ -11,7 +11,7 @@ APT_TEST += util-linux mount
 # Too heavy for `make test`, and run without ASan.
 .PHONY: fault-tests
 fault-tests: $(BUILD)/camrigd tests/node_modules/.installed
-	@TEST_BUILD=$(BUILD) $(node_test) $(wildcard tests/faults/*$(T)*.test.mjs)
+	@TEST_BUILD=$(BUILD) $(call node_test_in,tests/faults)
 
 .PHONY: soak
 SOAK_SECONDS ?= 600

@@ -11,7 +11,8 @@ const TOKENS = { view: 'view-0123456789', control: 'control-0123456789' };
 
 /** Who may call is stated here afresh, and held against each row of the daemon's own table. */
 function roleNeeded(method, pattern) {
-  if (['/', '/display/*', '/camrig.js', '/assets/*', '/v1/health'].includes(pattern)) return 'none';
+  if (['/', '/display/*', '/lab', '/pair', '/camrig.js', '/assets/*', '/v1/health'].includes(pattern)) return 'none';
+  if (pattern === '/v1/pair') return method === 'POST' ? 'none' : 'control';
   return method === 'GET' || /\/(project|unproject|join|ready|leave|batch)$/.test(pattern) ? 'view' : 'control';
 }
 

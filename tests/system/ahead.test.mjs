@@ -32,13 +32,15 @@ function compare(path, plain, ahead) {
     while (waiting[0]?.body.rev <= body.rev) ours.add(waiting[0].body, waiting.shift().future);
     const step = ours.foretold(body.time);
     const pairs = step ? [[step, body]] : [];
-    if (Math.abs(body.time - previous?.time - 1 / 60) < 2e-6) {
+    const isNextTick = Math.abs(body.time - previous?.time - 1 / 60) < 2e-6;
+    if (isNextTick) {
       pairs.push([ours, theirs].map((timeline) => timeline.sample(body.time - 1 / 120 + DELAY)));
     }
     for (const [a, b] of pairs) {
       const apart = pixelsApart(b, a);
       assert.ok(apart < 0.1, `${apart} pixels apart, ${body.time - plain[1].body.time} s after the start`);
-      assert.equal(a.cut, b.cut);
+      // After ticks that a busy daemon skipped, a plain update carries their cuts too.
+      if (isNextTick) assert.equal(a.cut, b.cut);
     }
     foretold += step !== undefined;
     previous = body;

@@ -64,7 +64,8 @@ static struct display any_display(enum display_type type) {
         double opening = magnitude(DISPLAY_SMALLEST_SIZE, 2 * DISPLAY_WIDEST_ANGLE);
         double low = uniform(-DISPLAY_WIDEST_ANGLE, DISPLAY_WIDEST_ANGLE - opening);
         struct field_of_view field = {low, low + opening, -opening / 2, opening / 2};
-        display.channel = (struct channel){any_point(DISPLAY_LARGEST_LENGTH), any_angles(), field};
+        display.channel =
+            (struct channel){any_point(DISPLAY_LARGEST_LENGTH), any_angles(), {field}};
     }
     display_prepare(&display);
     return display;
