@@ -1,4 +1,5 @@
 import type { Frustum, View } from './documents.js';
+import { finiteFar, verticalAngle } from './lens.js';
 
 type Planes = [left: number, right: number, top: number, bottom: number, near: number, far: number];
 
@@ -22,12 +23,6 @@ export interface ThreeCamera {
 }
 
 /**
- * Stands for an infinite far plane, as a multiple of near. three.js needs a finite one, and with
- * this one the 32-bit matrix that the GPU gets is the infinite one.
- */
-const ENDLESS = 1e12;
-
-/**
  * Gives a three.js camera the pose and projection of a view, and returns false if there is no view
  * yet. The camera keeps that projection through `updateProjectionMatrix()`. It works with any
  * `clip`, `depth` and `order`; `axes` must be right-handed, like three.js.
@@ -47,7 +42,7 @@ export function applyToThree(camera: ThreeCamera, view: View | undefined): boole
 
 function project(camera: ThreeCamera, frustum: Frustum): void {
   const { left, right, top, bottom, near, orthographic, shear, plane = 0 } = frustum;
-  const far = frustum.far ?? near * ENDLESS;
+  const far = finiteFar(frustum);
   const planes: Planes = [left, right, top, bottom, near, far];
   const matrix = camera.projectionMatrix;
   if (orthographic) {
@@ -70,6 +65,6 @@ function project(camera: ThreeCamera, frustum: Frustum): void {
     aspect: (right - left) / (top - bottom),
     ...(orthographic
       ? { left, right, top, bottom }
-      : { fov: (Math.atan((top - bottom) / 2 / near) * 360) / Math.PI }),
+      : { fov: (verticalAngle(frustum) * 180) / Math.PI }),
   });
 }
