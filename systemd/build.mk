@@ -70,4 +70,4 @@ deb: $(NPM_BUILD:=/node_modules/.installed)
 
 # It builds everything twice more, so `make test` leaves it out.
 test-packages: tests/node_modules/.installed clients/js/node_modules/.installed deb
-	@node --test --test-reporter=spec tests/packages/packages.test.mjs
+	@node --test --test-reporter=spec tests/packages/*.test.mjs

@@ -23,3 +23,9 @@ $(THREE_EXAMPLE)/dist/main.js: $(THREE_EXAMPLE)/main.ts $(three_example_needs)
 
 typecheck-examples: $(three_example_needs)
 	$(THREE_EXAMPLE)/node_modules/.bin/tsc --project $(THREE_EXAMPLE)
+
+# Cesium is large, so only `make deps test-engines` installs it, and the types are checked here.
+CESIUM_EXAMPLE := clients/examples/cesium
+$(CESIUM_EXAMPLE)/dist/main.js: $(CESIUM_EXAMPLE)/main.ts clients/js/dist/node.js $(CESIUM_EXAMPLE)/node_modules/.installed
+	@echo "  pack $@"
+	@cd $(CESIUM_EXAMPLE) && node_modules/.bin/tsc && npm run --silent build

@@ -2,7 +2,6 @@
 
 import dataclasses
 import json
-import sys
 import threading
 
 import camrig
@@ -100,17 +99,17 @@ class Driver:
         self.released.release()
 
 
-driver = Driver()
-for line in open(3):
-    command = json.loads(line)
-    try:
-        value = getattr(driver, command.pop("do"))(**command)
-        wand = {"wand": value.tracked["wand"]} if "wand" in getattr(value, "tracked", ()) else {}
-        output("result", **({} if value is None else {"value": value}), **wand)
-    except (camrig.CamrigError, ValueError) as error:
-        output("result", error=error)
-if driver.client:
-    driver.client.close()
-# A thread that is printing when the interpreter ends would abort it.
-printing.acquire()
-sys.exit(0)
+if __name__ == "__main__":
+    driver = Driver()
+    for line in open(3):
+        command = json.loads(line)
+        try:
+            value = getattr(driver, command.pop("do"))(**command)
+            wand = {"wand": value.tracked["wand"]} if "wand" in getattr(value, "tracked", ()) else {}
+            output("result", **({} if value is None else {"value": value}), **wand)
+        except (camrig.CamrigError, ValueError) as error:
+            output("result", error=error)
+    if driver.client:
+        driver.client.close()
+    # A thread that is printing when the interpreter ends would abort it.
+    printing.acquire()

@@ -1,6 +1,5 @@
 // What only the JavaScript client has to show: the shared vectors and the three.js adapter.
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import * as THREE from 'three';
@@ -8,10 +7,9 @@ import { Clock } from '../../clients/js/dist/clock.js';
 import { applyToThree, CamrigError } from '../../clients/js/dist/node.js';
 import { Timeline } from '../../clients/js/dist/timeline.js';
 import { openJavaScript } from '../clients/libraries.mjs';
+import { casesOf } from '../clients/vectors.mjs';
 import { ROOT, run, startDaemon } from './support/daemon.mjs';
 import { assertNear } from './support/numbers.mjs';
-
-const casesOf = (name) => JSON.parse(readFileSync(join(ROOT, `protocol/vectors/${name}.json`))).cases;
 
 for (const { name, path, delay, steps } of casesOf('interpolation')) {
   test(`interpolation: ${name}`, () => {
