@@ -110,11 +110,11 @@ static double take_turn(const struct speed *speed, const struct script *script, 
     double load = (process_cpu_seconds(&server.process) - cpu) / (run_now() - start);
     check_nodes(nodes, NODES, server.port);
 
-    server_finish(&server);
     for (int i = 0; i < NODES; i++) {
         camrig_close(nodes[i].client);
     }
     free(nodes);
+    server_finish(&server);
     return load;
 }
 

@@ -29,7 +29,7 @@ async function slide(daemon, path, body) {
 async function startTour(daemon) {
   const keys = Array.from({ length: 40 }, (_, index) => ({ time: 10 * index, position: [10 * index, 0, 10] }));
   await daemon.put('/v1/paths/tour', { keys });
-  return slide(daemon, `${CAMERA}/play`, { path: 'tour', at: 100 });
+  return slide(daemon, `${CAMERA}/play`, { path: 'tour', at: 100, transition: 0 });
 }
 
 async function startTransition(daemon) {
