@@ -14,7 +14,6 @@ enum {
 
 /* In seconds. A dead link shows after a beat and the patience: under 3 s. */
 static const double BURST_BEAT = 0.05;
-static const double JITTERY_BEAT = 0.2;
 static const double BEAT = 1;
 /* A future shows that the link lives. So while they come, calls are only for the clock. */
 static const double BEAT_AFTER_FUTURE = 1.15;
@@ -98,10 +97,9 @@ static void send_beat(struct link *link) {
     if (!bursting) {
         link->failures = 0;
     }
-    bool is_unsure = remote_clock_wants_calls(&link->clock);
-    double settled_beat = is_unsure ? JITTERY_BEAT : BEAT;
-    link->next_step = now + (bursting ? BURST_BEAT : settled_beat);
-    link->latest_beat = bursting || is_unsure ? link->next_step : now + LONGEST_BEAT;
+    bool hurries = bursting || remote_clock_wants_calls(&link->clock);
+    link->next_step = now + (hurries ? BURST_BEAT : BEAT);
+    link->latest_beat = hurries ? link->next_step : now + LONGEST_BEAT;
     link->give_up_at = fmin(link->give_up_at, now + PATIENCE);
     struct beat *beat = must_alloc(sizeof *beat);
     *beat = (struct beat){.pending.answer = on_time, .link = link, .sent = now};

@@ -24,6 +24,9 @@ struct future_queue {
     const struct camera *camera; /* retained */
     double asked_until;
     struct forecast forecast;
+    /* So does the place of one rig at each of its steps. */
+    const struct rig *rig; /* retained */
+    struct mount *mounts;
 };
 
 struct future {
@@ -77,7 +80,15 @@ static double next_renewal(double now) {
     return floor(now + calm_seconds) + 1;
 }
 
+static void forget_mounts(struct future_queue *queue) {
+    document_release(queue->rig ? &queue->rig->document : NULL);
+    free(queue->mounts);
+    queue->rig = NULL;
+    queue->mounts = NULL;
+}
+
 static void forget_forecast(struct future_queue *queue) {
+    forget_mounts(queue);
     document_release(queue->camera ? &queue->camera->document : NULL);
     free(queue->forecast.steps);
     queue->camera = NULL;
@@ -96,15 +107,20 @@ static const struct forecast *get_forecast(struct future_queue *queue, const str
     return &queue->forecast;
 }
 
-static struct view view_at(const struct subject *subject, const struct camera *camera,
-                           const struct options *options) {
-    if (!subject->rig) {
-        return shot_view(&camera->shot, options->aspect);
+/* For the steps of the last forecast. */
+static const struct mount *get_mounts(struct future_queue *queue, const struct rig *rig) {
+    if (queue->rig != rig) {
+        forget_mounts(queue);
+        queue->rig = (const struct rig *)document_retain(&rig->document);
+        queue->mounts = must_resize(NULL, (queue->forecast.count + 1) * sizeof *queue->mounts);
+        struct camera camera = *queue->camera;
+        for (size_t i = 0; i < queue->forecast.count; i++) {
+            camera.shot = queue->forecast.steps[i].shot;
+            camera.dolly = queue->forecast.steps[i].dolly;
+            queue->mounts[i] = rig_mount(rig, &camera);
+        }
     }
-    struct mount mount = rig_mount(subject->rig, camera);
-    struct view view;
-    views_resolve(subject->rig, subject->display, &mount, options, options->stereo, &view);
-    return view;
+    return queue->mounts;
 }
 
 /* Returns the time up to which it has told every tick, or 0 if there is nothing to tell. */
@@ -117,19 +133,26 @@ static double append_steps(const struct future *future, struct buffer *out, doub
     const struct forecast *forecast = get_forecast(
         future->queue, subject.camera, now, next_renewal(now) + options->ahead + spare_seconds);
     double present = subject.camera->document.time;
+    const struct mount *mounts = NULL;
     if (subject.rig) {
+        mounts = get_mounts(future->queue, subject.rig);
         present = rig_stamp(subject.rig, subject.camera).time;
     }
     struct future_step *steps = must_resize(NULL, (forecast->count + 1) * sizeof *steps);
     size_t count = 0;
-    struct camera camera = *subject.camera;
     for (size_t i = 0; i < forecast->count; i++) {
-        const struct forecast_step *step = &forecast->steps[i];
-        if (step->time > present) {
-            camera.shot = step->shot;
-            camera.dolly = step->dolly;
-            steps[count++] =
-                (struct future_step){step->time, step->cut, view_at(&subject, &camera, options)};
+        const struct forecast_step *known = &forecast->steps[i];
+        if (known->time <= present) {
+            continue;
+        }
+        struct future_step *step = &steps[count++];
+        step->time = known->time;
+        step->cut = known->cut;
+        if (mounts) {
+            views_resolve(subject.rig, subject.display, &mounts[i], options, options->stereo,
+                          &step->view);
+        } else {
+            step->view = shot_view(&known->shot, options->aspect);
         }
     }
     future_emit(out, steps, count, &options->conventions);
@@ -162,8 +185,7 @@ static void renew(struct future *future) {
     if (!find_subject(future, &subject)) {
         return;
     }
-    /* A new leader's first tick is a cut, but not to those who had the future: wait for the next.
-     */
+    /* A new leader's first tick is a cut, but not to those who had the future. */
     double tick = 1 / future->queue->runtime->rate;
     if (future_is_running(future) && subject.camera->cut &&
         read_clock(future) < subject.camera->document.time + 2 * tick) {

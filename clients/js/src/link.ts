@@ -6,7 +6,6 @@ import type { Platform, Socket } from './platform.js';
 // In milliseconds. A dead link shows after a beat, the patience and the grace: under 3 s.
 const BURST_CALLS = 32;
 const BURST_BEAT = 50;
-const JITTERY_BEAT = 200;
 const BEAT = 1000;
 // A future shows that the link lives. So while they come, calls are only for the clock.
 const BEAT_AFTER_FUTURE = 1150;
@@ -201,9 +200,9 @@ export class Link {
     if (!bursting) {
       this.failures = 0;
     }
-    this.latestBeat = bursting || this.clock.wantsCalls ? 0 : performance.now() + LONGEST_BEAT;
-    const settledBeat = this.clock.wantsCalls ? JITTERY_BEAT : BEAT;
-    this.timer = setTimeout(() => this.beat(), bursting ? BURST_BEAT : settledBeat);
+    const hurries = bursting || this.clock.wantsCalls;
+    this.latestBeat = hurries ? 0 : performance.now() + LONGEST_BEAT;
+    this.timer = setTimeout(() => this.beat(), hurries ? BURST_BEAT : BEAT);
   }
 
   private measure(sent: number, time: number): void {
