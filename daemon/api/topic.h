@@ -67,3 +67,7 @@ void topic_send_state(struct topic *topic, struct subscription *subscription);
 /* For an update with more members than its body. The first leaves its object open. */
 struct buffer *topic_begin_update(struct topic *topic);
 void topic_publish_update(struct topic *topic);
+
+/* Makes it follow these documents and no others. */
+void topic_follow_reads(struct topic *topic, const struct read_set *reads);
+void topic_unfollow_all(struct topic *topic);
