@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { after, before, describe, test } from 'node:test';
-import { Etcd, health, memberDaemon, settled } from '../cluster/support.mjs';
+import { Etcd, bulkWrite, health, memberDaemon, settled } from '../cluster/support.mjs';
 import { Workload } from '../cluster/workload.mjs';
 import { BUILD, ROOT, assertProblem } from '../system/support/daemon.mjs';
 import { until } from '../system/support/wait.mjs';
@@ -95,6 +95,20 @@ describe('a mixed cluster', () => {
     });
   }
 
+  test('an old daemon reads a journal whose whole entry was written beside the saves', async (t) => {
+    const [leader, old] = await startMixed(t, NEW_DAEMON, OLD_DAEMON);
+    await bulkWrite(leader, 200);
+    let writes = 0;
+    await until(async () => {
+      await leader.patch(MAIN, { data: ++writes });
+      return (await etcd.keys('/camrig/journal/', { limit: 1 }))[0].value.includes('bulk0');
+    }, 'a whole entry');
+    await leader.kill();
+    await settled([old]);
+    assert.equal((await old.get('/v1/cameras')).cameras.length, 201);
+    assert.equal((await old.get(MAIN)).data, writes);
+  });
+
   for (const { file, requests } of features) {
     test(`${file} is refused with the reason until all are upgraded`, async (t) => {
       const [leader, old] = await startMixed(t, NEW_DAEMON, OLD_DAEMON);
@@ -106,7 +120,11 @@ describe('a mixed cluster', () => {
 
       await replace(old, NEW_DAEMON);
       await settled([leader, old]);
-      await until(async () => (await leader.request(...requests[0])).status !== 409);
+      // The leader's roster may name the old release for a moment longer.
+      await until(async () => {
+        for (const request of requests) if ((await leader.request(...request)).status === 409) return false;
+        return true;
+      });
       await leader.put('/v1/backup', empty);
       for (const request of requests) await old.ok(...request);
     });
