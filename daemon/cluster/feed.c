@@ -1,9 +1,7 @@
 #include "daemon/cluster/feed.h"
 
-#include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
-#include <sys/param.h>
 
 #include "daemon/base/timer.h"
 #include "protocol/base/alloc.h"
@@ -82,56 +80,46 @@ static void on_timer(void *context) {
     }
 }
 
-/* With its revision, this tells one version of a document from any other. A revision alone does
- * not, since each new leader raises them all. */
-static uint64_t microseconds_of(const struct document *document) {
-    return (uint64_t)llround(document->time * 1e6);
+/* Tells one version of a document from any other. A revision does not, since each new leader raises
+ * them all. A follower's copy is of no use where the stored one differs, and then has 0. */
+static uint64_t stamp_of(const struct document *document) {
+    return record_forms_differ(document) ? 0 : (uint64_t)llround(document->time * 1e6);
 }
 
+/* A line for each kind, with its plural and then NAME,STAMP for each document in order. */
 void feed_emit_inventory(const struct world *world, struct buffer *out) {
     for (enum document_kind kind = 0; kind < DOCUMENT_KINDS; kind++) {
+        buffer_append_text(out, document_plural(kind));
         const struct document **documents = world_list(world, kind);
         for (const struct document **document = documents; *document; document++) {
-            buffer_printf(out, "%s %s %" PRIx64 " %" PRIx64 "\n", document_plural(kind),
-                          (*document)->name, (*document)->rev,
-                          record_forms_differ(*document) ? 0 : microseconds_of(*document));
+            buffer_append_text(out, " ");
+            buffer_append_text(out, (*document)->name);
+            emit_integer(out, NULL, stamp_of(*document));
         }
         free(documents);
+        buffer_append_text(out, "\n");
     }
 }
 
-/* Adds the document to `held` if the follower has it as it is here, and to the draft if it is gone.
- */
-static void read_inventory_line(struct draft *draft, char *line, uint64_t floor,
-                                struct buffer held[DOCUMENT_KINDS]) {
-    const char *plural = strsep(&line, " ");
-    const char *name = strsep(&line, " ");
-    enum document_kind kind;
-    if (!line || !document_kind_parse(plural, &kind)) {
-        return;
-    }
-    uint64_t rev = strtoull(line, &line, 16);
-    const struct document *document = world_find(draft->world, kind, name);
-    if (!document) {
-        add_document(draft, kind, name, NULL);
-    } else if (MAX(rev, floor) == document->rev && !record_forms_differ(document) &&
-               strtoull(line, NULL, 16) == microseconds_of(document)) {
-        buffer_append(&held[kind], &document, sizeof(const struct document *));
-    }
-}
-
-/* `held` is in the order of the names. */
-static void add_all_but(struct draft *draft, const struct buffer *held) {
-    const struct document **next = (const struct document **)held->data;
-    size_t left = held->length / sizeof(const struct document *);
+/* Walks the follower's list, which may be NULL, beside our own. */
+static void add_differences(struct draft *draft, char *items) {
     const struct document **documents = world_list(draft->world, draft->kind);
-    for (const struct document **document = documents; *document; document++) {
-        if (left > 0 && *next == *document) {
-            next++;
-            left--;
-        } else {
-            add_document(draft, draft->kind, (*document)->name, *document);
+    const struct document **ours = documents;
+    while (items) {
+        char *stamp = strsep(&items, " ");
+        const char *name = strsep(&stamp, ",");
+        for (; *ours && strcmp((*ours)->name, name) < 0; ours++) {
+            add_document(draft, draft->kind, (*ours)->name, *ours);
         }
+        uint64_t theirs = stamp ? strtoull(stamp, NULL, 10) : 0;
+        if (!*ours || strcmp((*ours)->name, name) != 0) {
+            add_document(draft, draft->kind, name, NULL);
+        } else if (theirs != 0 && theirs == stamp_of(*ours)) {
+            ours++;
+        }
+    }
+    for (; *ours; ours++) {
+        add_document(draft, draft->kind, (*ours)->name, *ours);
     }
     free(documents);
 }
@@ -144,19 +132,26 @@ void feed_init(struct feed *feed, uv_loop_t *loop, const struct replica *replica
     emit_integer(&draft.head, "base", origin->base_rev);
     emit_integer(&draft.head, "claimed", origin->claimed_rev);
     replica_emit_saved(replica, &draft.head);
-    struct buffer held[DOCUMENT_KINDS] = {0};
-    char *inventory = must_exist(strndup(hello->payload, hello->length));
+    /* A follower that is ahead of us comes from a state that etcd has lost, and its revisions with
+     * it. */
+    bool is_whole =
+        hello->length == 0 || wire_number(hello, "rev") > (double)world_rev(replica->world);
+    char *inventory = must_exist(strndup(hello->payload, is_whole ? 0 : hello->length));
+    char *items[DOCUMENT_KINDS] = {0};
     for (char *rest = inventory; rest;) {
-        read_inventory_line(&draft, strsep(&rest, "\n"), origin->claimed_rev, held);
+        char *line = strsep(&rest, "\n");
+        enum document_kind kind;
+        if (document_kind_parse(strsep(&line, " "), &kind)) {
+            items[kind] = line;
+        }
     }
-    free(inventory);
     for (; draft.kind < DOCUMENT_KINDS; draft.kind++) {
-        add_all_but(&draft, &held[draft.kind]);
-        buffer_finish(&held[draft.kind]);
+        add_differences(&draft, items[draft.kind]);
         /* Should the follower come to lead, it must save these deletions. */
         map_each(&replica->deleted[draft.kind], add_named, &draft);
     }
-    send_draft(peer, &draft, hello->length == 0);
+    free(inventory);
+    send_draft(peer, &draft, is_whole);
 }
 
 void feed_refuse(const struct world *world, struct peer *peer, int version) {

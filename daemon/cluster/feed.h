@@ -20,7 +20,7 @@ struct feed {
     struct map missed[DOCUMENT_KINDS]; /* sets of names */
 };
 
-/* For a follower's `hello`: a line for each document, by which a leader can tell what it lacks. */
+/* For a follower's `hello`: what it has, by which a leader can tell what it lacks. */
 void feed_emit_inventory(const struct world *world, struct buffer *out);
 
 /* Sends what the inventory in `hello` lacks, or without one the whole world. */

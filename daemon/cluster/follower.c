@@ -107,6 +107,7 @@ static void say_hello(struct follower *follower) {
     struct buffer out = {0};
     wire_begin(&out, "hello");
     emit_integer(&out, "format", FORMAT_VERSION);
+    emit_integer(&out, "rev", world_rev(follower->replica->world));
     emit_string(&out, "url", follower->api->services.cluster->url);
     wire_end(&out, NULL, 0);
     if (is_leader_recent(follower)) {

@@ -3,7 +3,7 @@
  *
  *     follower                                 leader
  *     clock {sent, time?}                      clock {sent, time, format}
- *     hello {format, url} + inventory          commit {stored?, SAVED?} + journal entry
+ *     hello {format, rev, url} + inventory     commit {stored?, SAVED?} + journal entry
  *     part + start of the next call's body     saved {SAVED}
  *     call {id?, method, path, ...} + body     reply {id, status, rev, problem} + body
  *     left {node}                              push {node, kind} + a message for that node

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import net from 'node:net';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Daemon, launch, tempFolder } from '../system/support/daemon.mjs';
 import { until } from '../system/support/wait.mjs';
 
@@ -114,8 +115,8 @@ export function etcdStarter(afterSuite) {
 
 /**
  * Passes TCP on to a loopback URL. While `isCut` it swallows everything, as a pulled cable does. After
- * `reject(true)` it closes every connection, as a firewall may. `bytesASecond` slows each connection's
- * way there, and `returned` counts the bytes that came back.
+ * `reject(true)` it closes every connection, as a firewall may. `bytesASecond` slows the way there, in
+ * one queue for all connections unless `isFair`. `returned` counts the bytes that came back.
  */
 export async function startProxy(url) {
   const sockets = new Set();
@@ -123,27 +124,33 @@ export async function startProxy(url) {
   const proxy = {
     isCut: false,
     bytesASecond: Infinity,
+    isFair: false,
     returned: 0,
     reject(value) {
       rejects = value;
       if (rejects) sockets.forEach((socket) => socket.destroy());
     },
   };
-  const relay = (from, to) => {
+  const shared = { freeAt: 0 };
+  const relay = (from, to, pass) => {
     sockets.add(from);
-    from.on('data', (bytes) => proxy.isCut || to.write(bytes));
+    from.on('data', (bytes) => proxy.isCut || pass(bytes));
     from.on('error', () => {}).on('close', () => sockets.delete(from) && to.destroy());
   };
   const server = net.createServer({ noDelay: true }, (near) => {
     if (rejects) return near.destroy();
     const far = net.connect({ port: new URL(url).port, host: '127.0.0.1', noDelay: true });
-    relay(near, far);
-    relay(far, near);
-    far.on('data', (bytes) => (proxy.returned += bytes.length));
-    near.on('data', (bytes) => {
-      if (proxy.bytesASecond === Infinity) return;
-      near.pause();
-      setTimeout(() => near.resume(), (1000 * bytes.length) / proxy.bytesASecond);
+    const own = { freeAt: 0 };
+    let passed;
+    relay(near, far, (bytes) => {
+      if (proxy.bytesASecond === Infinity && !passed) return far.write(bytes);
+      const queue = proxy.isFair ? own : shared;
+      queue.freeAt = Math.max(queue.freeAt, performance.now()) + (1000 * bytes.length) / proxy.bytesASecond;
+      passed = Promise.all([passed, sleep(queue.freeAt - performance.now())]).then(() => far.write(bytes));
+    });
+    relay(far, near, (bytes) => {
+      proxy.returned += bytes.length;
+      near.write(bytes);
     });
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
@@ -175,9 +182,9 @@ export async function startInTurn(daemons) {
 }
 
 /** Creates that many cameras of 4 KB each, in one write. */
-export function bulkWrite(daemon, count, prefix = 'bulk') {
+export function bulkWrite(daemon, count) {
   const body = { data: 'x'.repeat(3700) };
-  const requests = Array.from({ length: count }, (_, i) => ({ method: 'PUT', path: `/v1/cameras/${prefix}${i}?fields=name`, body }));
+  const requests = Array.from({ length: count }, (_, i) => ({ method: 'PUT', path: `/v1/cameras/bulk${i}?fields=name`, body }));
   return daemon.request('POST', '/v1/batch', { requests });
 }
 

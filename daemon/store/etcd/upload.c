@@ -7,7 +7,9 @@
 #include "daemon/store/etcd/json.h"
 
 enum {
-    /* Small enough to leave a slow link time for the lease's renewals. */
+    /* On a slow link the lease's renewals queue behind a piece, so pieces grow only if it is fast.
+     */
+    FIRST_PIECE_BYTES = 32 << 10,
     MOST_PIECE_BYTES = 128 << 10,
     LEAST_PIECE_BYTES = 2 << 10,
     /* One may be a member that has died. */
@@ -15,6 +17,7 @@ enum {
 };
 
 static const double call_timeout = 1.5;
+static const double quick_seconds = 0.1;
 static const double retry_pause = 0.05;
 /* Longer than etcd takes to elect a leader of its own. */
 static const double patience = 5;
@@ -82,7 +85,7 @@ static void on_reply(void *context, const json_t *reply, const struct problem *f
         return;
     }
     double now = steady_seconds();
-    upload->was_smooth &= now - upload->progressed < call_timeout / 8;
+    upload->was_smooth &= now - upload->progressed < quick_seconds;
     upload->progressed = now;
     upload->timeouts = 0;
     upload->abandoned = (struct journal_key){0};
@@ -145,7 +148,7 @@ void upload_start(struct upload *upload, enum upload_kind kind, struct journal_k
     upload->previous = previous;
     upload->was_smooth = true;
     if (upload->piece_bytes == 0) {
-        upload->piece_bytes = MOST_PIECE_BYTES;
+        upload->piece_bytes = FIRST_PIECE_BYTES;
     }
     begin_pieces(upload);
 }

@@ -51,13 +51,22 @@ describe('an etcd that refuses', { concurrency: 2 }, () => {
     await assertCamerasLast(daemon, 101);
   });
 
-  test('or is behind a slow link does too', async (t) => {
+  test('nothing, behind 3 Mbit/s, takes 2,500 cameras while the lease holds', async (t) => {
     const [daemon] = await startInTurn([await proxiedDaemon(t, await startEtcd())]);
-    daemon.line.bytesASecond = 70_000;
-    assert.equal((await bulkWrite(daemon, 35)).status, 200);
+    daemon.line.bytesASecond = 3e6 / 8;
+    await daemon.post('/v1/batch', { requests: Array.from({ length: 2500 }, (_, i) => ({ method: 'PUT', path: `/v1/cameras/c${i}?fields=name`, body: {} })) });
+    for (let yaw = 1; yaw <= 10; yaw++) await daemon.patch(MAIN, { yaw });
+    daemon.line.bytesASecond = Infinity;
+    await assertCamerasLast(daemon, 2501);
+  });
+
+  test('to answer in time, behind a slower link still, gets smaller requests', async (t) => {
+    const [daemon] = await startInTurn([await proxiedDaemon(t, await startEtcd())]);
+    Object.assign(daemon.line, { bytesASecond: 25_000, isFair: true });
+    assert.equal((await bulkWrite(daemon, 9)).status, 200);
     assert.match(daemon.log, /Timeout was reached; saving in pieces of/);
     daemon.line.bytesASecond = Infinity;
-    await assertCamerasLast(daemon, 36);
+    await assertCamerasLast(daemon, 10);
   });
 
   test('every save gets writes a 507 with its reason, until it takes them again', async (t) => {
@@ -78,7 +87,7 @@ describe('an etcd that refuses', { concurrency: 2 }, () => {
     const etcd = await startEtcd();
     const gateway = await startGateway(etcd);
     const [daemon] = await startInTurn([memberDaemon(t, [gateway.url])]);
-    for (let yaw = 1; yaw < 35; yaw++) await daemon.patch(MAIN, { yaw });
+    for (let yaw = 1; yaw < 130; yaw++) await daemon.patch(MAIN, { yaw });
     assert.equal((await bulkWrite(daemon, 1200)).status, 200);
     const message = 'grpc: received message larger than max';
     let refused = 0;
@@ -87,7 +96,7 @@ describe('an etcd that refuses', { concurrency: 2 }, () => {
     assert.ok(refused > 0, 'no page was ever too large');
 
     await daemon.stop();
-    gateway.refusal = (_, reply) => (reply.length > 100_000 ? message : undefined);
+    gateway.refusal = (_, reply) => (reply.length > 20_000 ? message : undefined);
     await says(await daemon.start(), /no daemon can take the lead.*larger than max/);
   });
 
