@@ -14,8 +14,6 @@
 #include "daemon/cluster/term.h"
 #include "daemon/codec/format.h"
 #include "daemon/process/membership.h"
-#include "daemon/store/backups/backups.h"
-#include "daemon/store/backups/folder.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
 
@@ -94,30 +92,6 @@ static void on_term_failed(struct term *term, const struct problem *problem) {
     election_step_down(&cluster->election);
 }
 
-static void on_term_lost(struct term *term) {
-    election_step_down(term->election);
-}
-
-static void on_loss_found(void *context) {
-    struct cluster *cluster = context;
-    struct backups *backups = cluster->api->services.backups;
-    if (cluster->hooks.has_state && backups_have_room(backups)) {
-        backups_keep_replaced(backups,
-                              contents_create(cluster->replica.world, clock_now(cluster->clock)));
-        replica_warn_of_loss(
-            &cluster->replica,
-            "what this daemon had is in its state folder's backups, as before a restore");
-        return;
-    }
-    char *advice = backup_folder_describe(cluster->settings.folder->path);
-    replica_warn_of_loss(&cluster->replica, advice);
-    free(advice);
-}
-
-static void on_term_found_loss(struct term *term) {
-    on_loss_found(CONTAINER_OF(term, struct cluster, term));
-}
-
 static void on_synced(void *context) {
     struct cluster *cluster = context;
     log_info("following %s", follower_leader_url(cluster->follower));
@@ -150,28 +124,14 @@ static void on_leader_lost(void *context, const char *reason, bool may_be_dead) 
     timer_once(cluster->relink, cluster->is_cut_off ? 5 * relink_pause : pause);
 }
 
-struct guess {
-    size_t left;
-    const char *url;
-};
-
-static void count_down(const char *url, void *member, void *context) {
-    (void)member;
-    struct guess *guess = context;
-    guess->url = guess->left-- == 0 ? url : guess->url;
-}
-
 /* Without etcd the members are tried in turn: a leader among them still has updates for our
  * subscribers, and the others say that they do not lead. */
 static const char *guess_leader(struct cluster *cluster) {
-    const struct map *members = &cluster->election.roster.members;
-    struct guess guess = {members->count ? cluster->next_guess++ % members->count : 0, NULL};
-    map_each(members, count_down, &guess);
-    return guess.url;
+    return roster_nth_member(&cluster->election.roster, cluster->next_guess++);
 }
 
 static void follow(void *context) {
-    static const struct follower_events events = {on_synced, on_leader_lost, on_loss_found};
+    static const struct follower_events events = {on_synced, on_leader_lost};
     struct cluster *cluster = context;
     const struct roster *roster = &cluster->election.roster;
     const char *url = roster->leader.value;
@@ -453,14 +413,12 @@ struct cluster *cluster_create(struct api *api, struct clock *clock,
                  .replica = &cluster->replica,
                  .fill = settings->fill,
                  .started = on_term_started,
-                 .failed = on_term_failed,
-                 .lost = on_term_lost,
-                 .found_loss = on_term_found_loss},
+                 .failed = on_term_failed},
         .relink = timer_new(api->runtime->loop, follow, cluster),
         .deadline = timer_new(api->runtime->loop, on_deadline, cluster),
     };
     list_init(&cluster->joins);
-    replica_init(&cluster->replica, api->runtime->world);
+    replica_init(&cluster->replica, &api->services, settings->folder->path);
     cluster->replica.saved.rev = membership_begin(settings->folder);
     problem_set(&cluster->leaderless, PROBLEM_UNAVAILABLE, NULL,
                 "the cluster is electing a leader");

@@ -3,7 +3,6 @@
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/param.h>
 
 #include "daemon/base/timer.h"
 #include "daemon/cluster/census.h"
@@ -11,7 +10,6 @@
 #include "daemon/cluster/feed.h"
 #include "daemon/cluster/link.h"
 #include "daemon/codec/format.h"
-#include "daemon/model/motion/motion.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
 
@@ -149,71 +147,9 @@ static void send_report(void *context) {
     link_send(follower->link, &out);
 }
 
-/* What was saved is either in what the leader took over, or from its own term. */
-static bool lacks_saved(const struct wire_message *first, uint64_t rev, uint64_t saved) {
-    uint64_t base = (uint64_t)wire_number(first, "base");
-    uint64_t claimed = (uint64_t)wire_number(first, "claimed");
-    return saved > rev || (saved > base && saved < claimed);
-}
-
-struct deletions {
-    struct replica *replica;
-    enum document_kind kind;
-};
-
-static void note_if_deleted(const char *name, void *value, void *context) {
-    const char *record = value;
-    const struct deletions *deletions = context;
-    if (!*record) {
-        replica_note_deleted(deletions->replica, deletions->kind, name);
-    }
-}
-
-static void start_replica(struct replica *replica, const struct wire_message *first,
-                          const struct journal_state *state) {
-    replica_reset(replica);
-    /* Release 0.1.0 reports no saves, but it has made one. */
-    replica->saved.rev = MAX(1, MIN(replica->saved.rev, state->header.rev));
-    replica_read_saved(replica, first);
-    for (enum document_kind kind = 0; kind < DOCUMENT_KINDS; kind++) {
-        map_each(&state->records[kind], note_if_deleted, &(struct deletions){replica, kind});
-    }
-}
-
-static bool apply_commit(struct follower *follower, const struct wire_message *message,
-                         const struct journal_state *state, struct problem *problem) {
-    struct replica *replica = follower->replica;
-    struct world *world = replica->world;
-    bool is_first = !follower->is_synced;
-    if (is_first && lacks_saved(message, state->header.rev, replica->saved.rev)) {
-        follower->events->found_loss(follower->context);
-    }
-    world_begin(world, state->header.time);
-    if (!journal_state_apply(state, world, RECORD_LIVE, 0, problem)) {
-        world_rollback(world);
-        return false;
-    }
-    if (is_first) {
-        motion_mark_jumps(world);
-        world_raise(world, (uint64_t)wire_number(message, "claimed"));
-    }
-    world_commit_as(world, state->header.rev);
-    if (is_first) {
-        start_replica(replica, message, state);
-    } else {
-        replica_read_saved(replica, message);
-    }
-    const char *stored = wire_text(message, "stored");
-    return !stored || journal_state_read(&replica->stored, stored, strlen(stored), problem);
-}
-
 static void on_commit(struct follower *follower, const struct wire_message *message) {
-    struct journal_state state = {0};
     struct problem problem;
-    bool is_valid = journal_state_read(&state, message->payload, message->length, &problem) &&
-                    apply_commit(follower, message, &state, &problem);
-    journal_state_finish(&state);
-    if (!is_valid) {
+    if (!replica_apply_commit(follower->replica, message, !follower->is_synced, &problem)) {
         follower->events->lost(follower->context, problem.detail, false);
     } else if (!follower->is_synced) {
         follower->is_synced = true;

@@ -13,8 +13,6 @@ struct follower_events {
     /* The connection is of no more use; the owner destroys the follower. With `may_be_dead` it has
      * closed unannounced, and this leader would answer a doubt. */
     void (*lost)(void *context, const char *reason, bool may_be_dead);
-    /* The leader lacks what this daemon has seen saved, and its state is about to replace ours. */
-    void (*found_loss)(void *context);
 };
 
 struct follower *follower_create(struct api *api, struct clock *clock, struct replica *replica,

@@ -2,13 +2,16 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <sys/param.h>
 
 #include "daemon/base/warning.h"
+#include "daemon/model/motion/motion.h"
 #include "daemon/store/backups/backups.h"
+#include "daemon/store/backups/folder.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
 
-void replica_note_deleted(struct replica *replica, enum document_kind kind, const char *name) {
+static void note_deleted(struct replica *replica, enum document_kind kind, const char *name) {
     /* Without a key nothing would ever clear them, and nothing needs them. */
     if (replica->saved.key.term) {
         uint64_t rev = world_rev(replica->world);
@@ -22,7 +25,7 @@ static void on_commit(struct world_observer *observer, const struct commit *comm
         const struct document *after = commit->changes[i].after;
         const struct document *subject = change_subject(&commit->changes[i]);
         if (!after) {
-            replica_note_deleted(replica, subject->kind, subject->name);
+            note_deleted(replica, subject->kind, subject->name);
         }
         if (!after || !record_forms_differ(after)) {
             free(map_remove(&replica->stored.records[subject->kind], subject->name));
@@ -30,12 +33,18 @@ static void on_commit(struct world_observer *observer, const struct commit *comm
     }
 }
 
-void replica_init(struct replica *replica, struct world *world) {
-    *replica = (struct replica){.world = world, .observer.committed = on_commit};
+void replica_init(struct replica *replica, const struct services *services,
+                  const char *state_folder) {
+    struct world *world = services->runtime->world;
+    *replica = (struct replica){.services = services,
+                                .state_folder = state_folder,
+                                .world = world,
+                                .observer.committed = on_commit};
     world_observe(world, &replica->observer);
 }
 
-void replica_reset(struct replica *replica) {
+/* Forgets all but the revision. */
+static void reset(struct replica *replica) {
     replica->saved = (struct journal_position){.rev = replica->saved.rev};
     journal_state_finish(&replica->stored);
     for (enum document_kind kind = 0; kind < DOCUMENT_KINDS; kind++) {
@@ -44,7 +53,7 @@ void replica_reset(struct replica *replica) {
 }
 
 void replica_finish(struct replica *replica) {
-    replica_reset(replica);
+    reset(replica);
     list_remove(&replica->observer.link);
 }
 
@@ -147,9 +156,85 @@ void replica_list_unsaved(const struct replica *replica, uint64_t rev, struct st
     batch->count = listing.entries.length / sizeof(struct store_entry);
 }
 
-void replica_warn_of_loss(const struct replica *replica, const char *advice) {
+void replica_report_loss(const struct replica *replica) {
+    const struct services *services = replica->services;
+    char *advice;
+    if (services->cluster->has_state && backups_have_room(services->backups)) {
+        backups_keep_replaced(services->backups,
+                              contents_create(replica->world, clock_now(services->runtime->clock)));
+        advice = must_copy_text(
+            "what this daemon had is in its state folder's backups, as before a restore");
+    } else {
+        advice = backup_folder_describe(replica->state_folder);
+    }
     warning_raise(WARNING_LOST_SHOW,
                   "the cluster went on from an etcd that was empty or an older copy, though rev "
                   "%" PRIu64 " had been saved; %s",
                   replica->saved.rev, advice);
+    free(advice);
+}
+
+/* What was saved is either in what the leader took over, or from its own term. */
+static bool lacks_saved(const struct wire_message *first, uint64_t rev, uint64_t saved) {
+    uint64_t base = (uint64_t)wire_number(first, "base");
+    uint64_t claimed = (uint64_t)wire_number(first, "claimed");
+    return saved > rev || (saved > base && saved < claimed);
+}
+
+struct deletions {
+    struct replica *replica;
+    enum document_kind kind;
+};
+
+static void note_if_deleted(const char *name, void *value, void *context) {
+    const char *record = value;
+    const struct deletions *deletions = context;
+    if (!*record) {
+        note_deleted(deletions->replica, deletions->kind, name);
+    }
+}
+
+static void start_replica(struct replica *replica, const struct wire_message *first,
+                          const struct journal_state *state) {
+    reset(replica);
+    /* Release 0.1.0 reports no saves, but it has made one. */
+    replica->saved.rev = MAX(1, MIN(replica->saved.rev, state->header.rev));
+    replica_read_saved(replica, first);
+    for (enum document_kind kind = 0; kind < DOCUMENT_KINDS; kind++) {
+        map_each(&state->records[kind], note_if_deleted, &(struct deletions){replica, kind});
+    }
+}
+
+static bool apply_state(struct replica *replica, bool is_first, const struct wire_message *message,
+                        const struct journal_state *state, struct problem *problem) {
+    struct world *world = replica->world;
+    if (is_first && lacks_saved(message, state->header.rev, replica->saved.rev)) {
+        replica_report_loss(replica);
+    }
+    world_begin(world, state->header.time);
+    if (!journal_state_apply(state, world, RECORD_LIVE, 0, problem)) {
+        world_rollback(world);
+        return false;
+    }
+    if (is_first) {
+        motion_mark_jumps(world);
+        world_raise(world, (uint64_t)wire_number(message, "claimed"));
+    }
+    world_commit_as(world, state->header.rev);
+    if (is_first) {
+        start_replica(replica, message, state);
+    } else {
+        replica_read_saved(replica, message);
+    }
+    const char *stored = wire_text(message, "stored");
+    return !stored || journal_state_read(&replica->stored, stored, strlen(stored), problem);
+}
+
+bool replica_apply_commit(struct replica *replica, const struct wire_message *commit, bool is_first,
+                          struct problem *problem) {
+    struct journal_state state = {0};
+    bool is_valid = journal_state_read(&state, commit->payload, commit->length, problem) &&
+                    apply_state(replica, is_first, commit, &state, problem);
+    journal_state_finish(&state);
+    return is_valid;
 }

@@ -132,3 +132,17 @@ size_t roster_rank(const struct roster *roster, const char *url) {
     map_each(&roster->members, count_earlier, &search);
     return search.number;
 }
+
+static void count_down(const char *url, void *member, void *context) {
+    (void)member;
+    struct search *search = context;
+    if (search->number-- == 0) {
+        search->url = url;
+    }
+}
+
+const char *roster_nth_member(const struct roster *roster, size_t rank) {
+    struct search search = {.number = roster->members.count ? rank % roster->members.count : 0};
+    map_each(&roster->members, count_down, &search);
+    return search.url;
+}

@@ -47,3 +47,5 @@ const char *roster_find_unleased(const struct roster *roster);
 
 /* How many members sort before this URL. */
 size_t roster_rank(const struct roster *roster, const char *url);
+/* The URL of the member of that rank, counting round and round. NULL if there is none. */
+const char *roster_nth_member(const struct roster *roster, size_t rank);

@@ -87,7 +87,7 @@ static void on_advanced(void *context, const struct journal_position *position) 
 
 static void on_lost(void *context) {
     struct term *term = context;
-    term->lost(term);
+    election_step_down(term->election);
 }
 
 static bool is_journal_behind(const struct term *term) {
@@ -140,7 +140,7 @@ static void claim(struct term *term) {
 static void log_mending(struct term *term, bool keeps_world) {
     const struct loaded_journal *journal = term->journal;
     if (is_journal_behind(term) && !keeps_world) {
-        term->found_loss(term);
+        replica_report_loss(term->replica);
     } else if (is_journal_behind(term)) {
         log_warning("etcd has come back %s, though rev %" PRIu64
                     " had been saved; writing back the state from memory",

@@ -15,10 +15,6 @@ struct term {
     store_filler *fill;
     void (*started)(struct term *term);
     void (*failed)(struct term *term, const struct problem *problem);
-    /* etcd no longer takes its saves. */
-    void (*lost)(struct term *term);
-    /* The state that it starts from lacks what this daemon has seen saved. */
-    void (*found_loss)(struct term *term);
 
     int64_t number;        /* 0 between terms */
     struct leader *leader; /* once it has started */

@@ -165,11 +165,11 @@ export function memberDaemon(t, etcdUrls, { args = [], ...options } = {}) {
   return daemon;
 }
 
-/** A member that the others reach through its `door`, and that reaches etcd through its `line`. */
-export async function proxiedDaemon(t, etcd) {
+/** A member that the others reach through its `door`. If it `hasLine`, it reaches etcd through `line`. */
+export async function proxiedDaemon(t, etcd, { hasLine = true } = {}) {
   const [port] = await freePorts(1);
   const [door, line] = await Promise.all([loopback(port), etcd.urls[0]].map((url) => startProxy(url)));
-  const daemon = memberDaemon(t, [line.url], { listen: `127.0.0.1:${port}`, args: ['--advertise', door.url] });
+  const daemon = memberDaemon(t, hasLine ? [line.url] : etcd.urls, { listen: `127.0.0.1:${port}`, args: ['--advertise', door.url] });
   return Object.assign(daemon, { door, line, advertised: door.url });
 }
 

@@ -86,11 +86,12 @@ describe('an etcd that refuses', { concurrency: 2 }, () => {
   test('replies over 4 MiB, as before 3.4.17, is read in smaller pages', async (t) => {
     const etcd = await startEtcd();
     const gateway = await startGateway(etcd);
-    const [daemon] = await startInTurn([memberDaemon(t, [gateway.url])]);
+    const [daemon] = await startInTurn([memberDaemon(t, etcd.urls)]);
     for (let yaw = 1; yaw < 130; yaw++) await daemon.patch(MAIN, { yaw });
     assert.equal((await bulkWrite(daemon, 1200)).status, 200);
     const message = 'grpc: received message larger than max';
     let refused = 0;
+    daemon.args = ['--etcd', gateway.url];
     gateway.refusal = (_, reply) => (reply.length > ((4 << 20) * 4) / 3 && ++refused ? message : undefined);
     await assertCamerasLast(daemon, 1201);
     assert.ok(refused > 0, 'no page was ever too large');

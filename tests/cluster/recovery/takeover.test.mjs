@@ -1,6 +1,7 @@
 // Who may take over from a leader, and what it and the others must fetch to do so.
 import assert from 'node:assert/strict';
 import { after, before, describe, test } from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { hashOf, meshBytes, pngBytes } from '../../system/support/blobs.mjs';
 import { assertProblem } from '../../system/support/daemon.mjs';
 import { until } from '../../system/support/wait.mjs';
@@ -22,6 +23,7 @@ function watchForTwoLeaders(daemons) {
       const leaders = [];
       for (const daemon of [...daemons, ...daemons]) if ((await health(daemon)).role === 'leader') leaders.push(daemon.url);
       if (leaders.filter((url, i) => url !== leaders[i - 1]).length > 2) overlaps.push(leaders);
+      await sleep(5);
     }
   })();
   watching.catch(() => {});
@@ -37,9 +39,9 @@ describe('a change of leader', () => {
   before(async () => (etcd = await Etcd.start(1)));
   after(() => etcd.close());
 
-  async function startProxied(t, count) {
+  async function startProxied(t, count, options) {
     await etcd.wipe();
-    return startInTurn(await Promise.all(Array.from({ length: count }, () => proxiedDaemon(t, etcd))));
+    return startInTurn(await Promise.all(Array.from({ length: count }, () => proxiedDaemon(t, etcd, options))));
   }
 
   async function coldState(t, daemons) {
@@ -106,7 +108,7 @@ describe('a change of leader', () => {
   });
 
   test('keeps meshes and maps, through a follower, a whole entry and a cold start', async (t) => {
-    const [leader, ...followers] = await startProxied(t, 3);
+    const [leader, ...followers] = await startProxied(t, 3, { hasLine: false });
     const blobs = [meshBytes(160), pngBytes(64, 32, (column) => 4 * column)];
     const assertServed = async (daemon) => {
       for (const bytes of blobs) {
@@ -123,7 +125,7 @@ describe('a change of leader', () => {
   });
 
   test('is not brought about by a partition between the daemons alone', async (t) => {
-    const daemons = await startProxied(t, 3);
+    const daemons = await startProxied(t, 3, { hasLine: false });
     const [leader, ...followers] = daemons;
     const workload = await Workload.start(t, daemons);
     const assertOneLeader = watchForTwoLeaders(daemons);
