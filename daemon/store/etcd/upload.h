@@ -42,7 +42,8 @@ struct upload {
 /* `key` gives the term and the sequence. `previous` must be in the journal, unless it is no key. */
 void upload_start(struct upload *upload, enum upload_kind kind, struct journal_key key,
                   struct journal_key previous);
-void upload_resume(void *upload);
+/* A timer_callback, whose context is the upload. */
+void upload_resume(void *context);
 
 /* Harmless while it is idle. */
 void upload_cancel(struct upload *upload);
