@@ -267,7 +267,7 @@ const struct command commands[] = {
     {"links",
      "[RIG]",
      run_links,
-     {},
+     {WITH(REMOTES)},
      {},
      "Print the links to the console and the displays",
      "On the daemon's machine they have its network addresses and its tokens.",

@@ -111,7 +111,9 @@ static bool read_tokens(struct endpoint *endpoint, const char *path, struct prob
         token_file_parse(&file, buffer_text(&bytes), bytes.length, problem);
         const char *control = token_file_first(&file, TOKEN_CONTROL);
         endpoint->view_token = must_copy_text(token_file_first(&file, TOKEN_VIEW));
-        endpoint->token = must_copy_text(control ? control : endpoint->view_token);
+        endpoint->visit_token = must_copy_text(token_file_first(&file, TOKEN_VISIT));
+        const char *lesser = endpoint->view_token ? endpoint->view_token : endpoint->visit_token;
+        endpoint->token = must_copy_text(control ? control : lesser);
     }
     token_file_finish(&file);
     buffer_finish(&bytes);
@@ -172,4 +174,5 @@ void endpoint_finish(struct endpoint *endpoint) {
     free(endpoint->bound_url);
     free(endpoint->token);
     free(endpoint->view_token);
+    free(endpoint->visit_token);
 }

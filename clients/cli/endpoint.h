@@ -16,11 +16,12 @@ struct endpoint_options {
 struct endpoint {
     char **urls; /* http or https, with no slash at the end; NULL-terminated */
     size_t count;
-    size_t current;   /* the one that answered last */
-    bool is_chosen;   /* whether several have been probed */
-    char *bound_url;  /* as the daemon on this machine wrote it, if it is that one */
-    char *token;      /* the one with the most rights, or NULL */
-    char *view_token; /* NULL unless a file gave one */
+    size_t current;    /* the one that answered last */
+    bool is_chosen;    /* whether several have been probed */
+    char *bound_url;   /* as the daemon on this machine wrote it, if it is that one */
+    char *token;       /* the one with the most rights, or NULL */
+    char *view_token;  /* NULL unless a file gave one */
+    char *visit_token; /* likewise */
 };
 
 /* Without URLs it is the daemon that runs on the state folder: the one given, the user's own

@@ -68,6 +68,7 @@ enum option_type {
     X(SECONDS, "--seconds", "SECONDS", NUMBERS, "seconds", \
       "How long the lock lasts unless renewed (30)") \
     X(TAKE_OVER, "--force", NULL, SWITCH, "force", "Even if another holds the lock") \
+    X(REMOTES, "--remotes", NULL, SWITCH, NULL, "Also the visitors' remote for each camera") \
     X(RESET, "--reset", NULL, ACTION, NULL, "Go back to the heading and offset of its URL") \
     X(ROWS, "--rows", "N", NUMBERS, "layout.rows", "Displays from top to bottom") \
     X(COLUMNS, "--columns", "N", NUMBERS, "layout.columns", "Displays from left to right") \

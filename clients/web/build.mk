@@ -3,7 +3,7 @@ WEB_OUT := $(GEN)/web
 WEB_TOOLS := clients/web/node_modules/.installed
 WEB_SCRIPTS := $(addprefix $(WEB_OUT)/,console.js display.js shared.js)
 WEB_FILES := $(WEB_SCRIPTS) $(addprefix $(WEB_OUT)/,console.html console.css display.html \
-	display.css lab.html lab.css lab.js pair.html pair.css pair.js \
+	display.css lab.html lab.css lab.js pair.html pair.css pair.js remote.html remote.css remote.js \
 	icon.svg inter.woff2 camrig.js)
 web_esbuild := clients/web/node_modules/.bin/esbuild --bundle --minify --log-level=warning
 
@@ -33,6 +33,9 @@ $(WEB_SCRIPTS) &: $(shell find clients/web/src -name '*.ts*') clients/web/tsconf
 $(WEB_OUT)/lab.js $(WEB_OUT)/pair.js: $(WEB_OUT)/%.js: \
 		$(wildcard $(addprefix clients/web/src/,lab/* pair/* common/*)) $(JS_CLIENT) $(WEB_TOOLS)
 	@$(web_esbuild) --format=esm --target=es2022 --outfile=$@ $(wildcard clients/web/src/$*/main.ts*)
+
+$(WEB_OUT)/remote.js: $(shell find clients/web/src -name '*.ts*') $(JS_CLIENT) $(WEB_TOOLS)
+	@$(web_esbuild) --format=esm --target=es2022 --outfile=$@ clients/web/src/remote/main.tsx
 
 $(WEB_OUT)/%.css: clients/web/styles/%.css $(wildcard clients/web/styles/*.css) $(WEB_TOOLS)
 	@$(web_esbuild) $< '--external:/assets/*' --outfile=$@

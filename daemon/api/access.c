@@ -70,13 +70,15 @@ static enum role role_of(const struct buffer *tokens, const char *text) {
 
 bool access_set_tokens(struct access *access, const char *text, size_t length,
                        struct problem *problem) {
+    static const enum role roles[] = {
+        [TOKEN_VIEW] = ROLE_VIEW, [TOKEN_VISIT] = ROLE_VISIT, [TOKEN_CONTROL] = ROLE_CONTROL};
     struct token_file file;
     bool valid = token_file_parse(&file, text, length, problem);
     if (valid) {
         access->tokens.length = 0;
         for (size_t i = 0; i < file.count; i++) {
             const struct token_line *line = &file.lines[i];
-            struct token token = {.role = line->role == TOKEN_CONTROL ? ROLE_CONTROL : ROLE_VIEW};
+            struct token token = {.role = roles[line->role]};
             memcpy(token.text, line->token, strlen(line->token) + 1);
             digest_token(token.text, token.digest);
             buffer_append(&access->tokens, &token, sizeof token);
@@ -214,7 +216,7 @@ bool access_permit(enum role held, enum role needed, struct problem *problem) {
             "the token is missing or wrong; send it as \"Authorization: Bearer TOKEN\"");
     }
     return problem_set(problem, PROBLEM_FORBIDDEN, NULL,
-                       "this needs the control token, not the view token");
+                       "this needs the control token, not the %s token", role_name(held));
 }
 
 const char *role_name(enum role role) {
@@ -223,6 +225,8 @@ const char *role_name(enum role role) {
         break;
     case ROLE_VIEW:
         return "view";
+    case ROLE_VISIT:
+        return "visit";
     case ROLE_CONTROL:
         return "control";
     case ROLE_MEMBER:

@@ -11,6 +11,7 @@
 enum role {
     ROLE_NOBODY,
     ROLE_VIEW,
+    ROLE_VISIT, /* but for the routes that are closed to visitors */
     ROLE_CONTROL,
     ROLE_MEMBER, /* another daemon of the cluster */
 };

@@ -12,6 +12,7 @@
 #include "daemon/events/scheduler.h"
 #include "daemon/lockstep/lockstep.h"
 #include "daemon/pairing/pairing.h"
+#include "daemon/show/idler.h"
 #include "daemon/store/collector.h"
 #include "daemon/store/saver.h"
 #include "daemon/warp/warper.h"
@@ -52,10 +53,13 @@ void api_lead(struct api *api, struct store *store) {
     api->pending = pending_create(&api->services);
     api->runtime->ticker = ticker_create(api->runtime);
     api->runtime->scheduler = scheduler_create(&api->services);
+    api->idler = idler_create(api->runtime);
     api->collector = collector_create(api->runtime->loop, api->runtime->world, api->runtime->clock);
 }
 
 static void stop_own_changes(struct api *api) {
+    idler_destroy(api->idler);
+    api->idler = NULL;
     collector_destroy(api->collector);
     api->collector = NULL;
     scheduler_destroy(api->runtime->scheduler);
@@ -93,8 +97,8 @@ static bool run_in_transaction(struct call *call, const struct request *request,
     struct cluster_hooks *cluster = call->services->cluster;
     world_begin(call->world, call->now);
     call->in_transaction = true;
-    if (!dispatch_run(call, request, route) ||
-        (cluster && !cluster->admit(cluster, &call->problem))) {
+    bool done = dispatch_run(call, request, route);
+    if (!(done || call->commits_anyway) || (cluster && !cluster->admit(cluster, &call->problem))) {
         world_rollback(call->world);
         return false;
     }
@@ -102,9 +106,9 @@ static bool run_in_transaction(struct call *call, const struct request *request,
         world_rollback(call->world);
         return true;
     }
-    return world_commit(call->world) ||
-           problem_set(&call->problem, PROBLEM_UNAVAILABLE, NULL,
-                       "this daemon has just lost the lead; try again");
+    return world_commit(call->world) ? done
+                                     : problem_set(&call->problem, PROBLEM_UNAVAILABLE, NULL,
+                                                   "this daemon has just lost the lead; try again");
 }
 
 bool api_refuse(struct api *api, struct exchange *exchange, const struct problem *problem) {

@@ -12,6 +12,7 @@ struct api {
     struct hub *hub;
     struct pending *pending;     /* NULL unless this daemon runs the model */
     struct collector *collector; /* likewise */
+    struct idler *idler;         /* likewise */
     bool is_stopping;
 };
 

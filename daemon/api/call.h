@@ -62,7 +62,9 @@ struct call {
     struct problem problem;
 
     bool in_transaction;
-    bool is_dry_run; /* set by a handler whose transaction is to be rolled back all the same */
+    bool
+        commits_anyway; /* set by a handler that fails, but whose change stands unless in a batch */
+    bool is_dry_run;    /* set by a handler whose transaction is to be rolled back all the same */
     /* Outside a transaction, a handler that is ROUTE_ALONE may leave the rest of its reply to this.
      */
     struct task *task;

@@ -13,6 +13,10 @@ bool dispatch_resolve(struct target *target, const struct request *request,
     bool parsed = target_parse(target, request->method, request->url, inherited, problem);
     const struct route *route = target->route;
     /* The role comes first, so that a stranger learns nothing from other refusals. */
+    if (request->role == ROLE_VISIT && route && route->flags & ROUTE_NO_VISITORS) {
+        return problem_set(problem, PROBLEM_FORBIDDEN, NULL,
+                           "this needs the view or the control token, not the visit token");
+    }
     if (!access_permit(request->role, route ? route->role : ROLE_VIEW, problem) || !parsed ||
         !route) {
         return false;

@@ -24,11 +24,12 @@ enum route_flag {
     ROUTE_POLLED = 1 << 6,     /* a subscription is refreshed each second, not by changes */
     ROUTE_FILE = 1 << 7,       /* not JSON: only over HTTP, and the query is ignored */
     ROUTE_LARGE_BODY = 1 << 8,
-    ROUTE_NO_TOPIC = 1 << 9,   /* a WebSocket can be opened on it, and subscribes to nothing */
-    ROUTE_BATCH = 1 << 10,     /* writes only if a request inside it does */
-    ROUTE_BLOB_BODY = 1 << 11, /* HTTP turns the body's bytes into a blob's record */
-    ROUTE_AHEAD = 1 << 12,     /* takes `ahead` and `ticks` */
-    ROUTE_EVENTS = 1 << 20,    /* takes `after`; a subscription is a stream, not a topic */
+    ROUTE_NO_TOPIC = 1 << 9,     /* a WebSocket can be opened on it, and subscribes to nothing */
+    ROUTE_BATCH = 1 << 10,       /* writes only if a request inside it does */
+    ROUTE_BLOB_BODY = 1 << 11,   /* HTTP turns the body's bytes into a blob's record */
+    ROUTE_AHEAD = 1 << 12,       /* takes `ahead` and `ticks` */
+    ROUTE_NO_VISITORS = 1 << 19, /* closed to them, though open to a viewer */
+    ROUTE_EVENTS = 1 << 20,      /* takes `after`; a subscription is a stream, not a topic */
 };
 
 struct route {

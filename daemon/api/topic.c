@@ -7,6 +7,7 @@
 #include "daemon/api/future.h"
 #include "daemon/api/task.h"
 #include "daemon/base/timer.h"
+#include "daemon/codec/exhibit.h"
 #include "daemon/model/preset.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
@@ -310,7 +311,8 @@ static void on_commit(struct world_observer *observer, const struct commit *comm
         mark_stale(hub, change, subject->name);
         if (!change->before || !change->after ||
             !document_labels_match(change->before, change->after) ||
-            preset_order(change->before) != preset_order(change->after)) {
+            preset_order(change->before) != preset_order(change->after) ||
+            document_bars_visitors(change->before) != document_bars_visitors(change->after)) {
             mark_stale(hub, change, "");
         }
     }

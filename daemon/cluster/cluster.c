@@ -41,7 +41,7 @@ struct cluster {
     struct timer *relink;
     size_t next_guess;
     struct list joins;
-    char *adopted_tokens;
+    char *own_tokens, *adopted_tokens;
     struct problem leaderless; /* why there is no leader to talk to */
     double leader_lost;
     bool is_cut_off;
@@ -396,6 +396,7 @@ struct cluster *cluster_create(struct api *api, struct clock *clock,
         return NULL;
     }
     struct cluster *cluster = must_alloc(sizeof *cluster);
+    cluster->own_tokens = shared_tokens_from(settings->tokens);
     *cluster = (struct cluster){
         .hooks = {submit, admit, receive, forget, trouble, emit_members, leads, emit_others,
                   emit_lockstep, .url = settings->url},
@@ -404,7 +405,7 @@ struct cluster *cluster_create(struct api *api, struct clock *clock,
         .settings = *settings,
 
         .election = {.url = settings->url,
-                     .tokens = settings->tokens,
+                     .tokens = cluster->own_tokens,
                      .tokens_replace = settings->tokens_are_given,
                      .changed = on_election},
         .term = {.api = api,
@@ -442,6 +443,7 @@ void cluster_destroy(struct cluster *cluster) {
     timer_destroy(cluster->relink);
     timer_destroy(cluster->deadline);
     cluster->api->services.cluster = NULL;
+    free(cluster->own_tokens);
     free(cluster->adopted_tokens);
     free(cluster);
 }

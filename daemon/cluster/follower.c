@@ -347,6 +347,9 @@ static void emit_call(struct buffer *out, const struct request *request, uint64_
     emit_string(out, "method", method_names[request->method]);
     emit_string(out, "path", request->url);
     emit_bool(out, "control", request->role >= ROLE_CONTROL);
+    if (request->role == ROLE_VISIT) {
+        emit_bool(out, "visit", true);
+    }
     emit_if_given(out, "if_match", request->if_match);
     emit_if_given(out, "if_none_match", request->if_none_match);
     emit_if_given(out, "client", request->client);

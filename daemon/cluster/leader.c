@@ -146,6 +146,13 @@ static bool is_lockstep(const struct request *request) {
     return is_lockstep_route;
 }
 
+static enum role role_of_call(const struct wire_message *message) {
+    if (wire_flag(message, "control")) {
+        return ROLE_CONTROL;
+    }
+    return wire_flag(message, "visit") ? ROLE_VISIT : ROLE_VIEW;
+}
+
 static void on_call(struct member *member, const struct wire_message *message) {
     const char *method = wire_text(message, "method");
     const char *url = wire_text(message, "path");
@@ -169,7 +176,7 @@ static void on_call(struct member *member, const struct wire_message *message) {
         .if_match = wire_text(message, "if_match"),
         .if_none_match = wire_text(message, "if_none_match"),
         .client = wire_text(message, "client"),
-        .role = wire_flag(message, "control") ? ROLE_CONTROL : ROLE_VIEW,
+        .role = role_of_call(message),
         .live = call->id == 0,
     };
     request.peer = call->node != 0 && is_lockstep(&request) ? node_for(member, message) : NULL;

@@ -6,6 +6,7 @@
 #include "daemon/base/log.h"
 #include "daemon/base/warning.h"
 #include "daemon/lockstep/lockstep.h"
+#include "protocol/access/token_file.h"
 #include "protocol/base/alloc.h"
 
 /* Of those whose token is gone or has another role. Their transport then closes them. */
@@ -35,6 +36,27 @@ static void compare_own_file(const struct election *election) {
                       "another daemon has given the cluster other tokens, but this one still takes "
                       "those of its own token file; give it the same file, and restart it");
     }
+}
+
+char *shared_tokens_from(const char *file) {
+    if (!file) {
+        return NULL;
+    }
+    struct buffer text = {0};
+    for (size_t length; *file; file += length) {
+        length = strcspn(file, "\r\n");
+        length += file[length] != '\0';
+        size_t indent = strspn(file, " \t");
+        if (strncmp(file + indent, "visit", strlen("visit")) == 0) {
+            buffer_append_text(&text, TOKEN_NEW_ROLE_PREFIX);
+            buffer_append(&text, file + indent, length - indent);
+        } else {
+            buffer_append(&text, file, length);
+        }
+    }
+    char *shared = must_copy_text(buffer_text(&text));
+    buffer_finish(&text);
+    return shared;
 }
 
 void shared_tokens_adopt(struct api *api, const struct cluster_settings *settings,

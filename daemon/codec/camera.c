@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "daemon/codec/exhibit.h"
 #include "daemon/codec/limits.h"
 #include "daemon/codec/motion.h"
 #include "daemon/codec/plan.h"
@@ -206,7 +207,7 @@ bool camera_read(const struct camera_write *write, struct camera *camera) {
                                                             document_header_fields, NULL}) &&
            refuse_clock(body) && approach_read(body, cut_came_along(write), &approach) &&
            document_read_label(body, &camera->document) &&
-           read_settings(body, write->axes, limits, camera) &&
+           read_settings(body, write->axes, limits, camera) && exhibit_read(write, camera) &&
            read_destination(write, &approach, camera);
 }
 
@@ -239,6 +240,7 @@ void camera_emit(struct buffer *out, const struct camera *camera,
     struct view view = shot_view(&camera->shot, aspect);
     emit_view_matrices(out, &view, conventions);
     emit_settings(out, camera, conventions->axes);
+    exhibit_emit(out, camera, RECORD_LIVE);
     motion_emit(out, &camera->motion);
     lock_emit(out, &camera->lock, false);
 }
@@ -254,6 +256,7 @@ static void emit_record(struct buffer *out, const struct document *document,
     struct shot shot = form == RECORD_LIVE ? camera->shot : camera_stored_shot(camera);
     shot_emit_record(out, &shot);
     emit_settings(out, camera, AXES_Y_UP);
+    exhibit_emit(out, camera, form);
     plan_emit(out, camera, form);
     if (form == RECORD_LIVE && camera->dolly > 0) {
         emit_number(out, "recession", camera->dolly);
@@ -293,6 +296,7 @@ static struct document *read_record(const struct reader *record, const char *nam
     const char *const *const known[] = {shot_fields, record_fields, document_header_fields,
                                         own_fields[form], NULL};
     if (read_only_any(record, known) && read_shot_and_settings(record, form, camera) &&
+        exhibit_read_record(record, form, world, camera) &&
         plan_read(record, form, world, camera) &&
         read_number(record, "recession", &camera->dolly) &&
         (form == RECORD_BACKUP || read_origin(record, camera))) {

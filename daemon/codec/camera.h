@@ -13,7 +13,7 @@
 #define CAMERA_FIELD_NAMES                                                                 \
     "source", "cut", "view_matrix", "projection_matrix", "view_projection_matrix", "data", \
         "clock", "globe", "limits", "smoothing", "motion", "preset", "lock", "warnings",   \
-        "cancelled"
+        "cancelled", "visitors", "turn_seconds", "turns", "idle"
 
 /* A PUT or a PATCH. */
 struct camera_write {

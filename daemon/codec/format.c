@@ -3,6 +3,7 @@
 #include <assert.h>
 #include <stdlib.h>
 
+#include "daemon/codec/exhibit.h"
 #include "daemon/codec/plan.h"
 #include "daemon/model/camera.h"
 #include "daemon/model/motion/path.h"
@@ -77,6 +78,7 @@ static const struct feature features[] = {
     {2, DOCUMENT_PRESET, "a preset's order", has_order},
     {2, DOCUMENT_PRESET, "a preset's data", has_preset_data},
     {2, DOCUMENT_PRESET, "a globe", has_globe},
+    {2, DOCUMENT_PRESET, "a preset that is kept from visitors", document_bars_visitors},
     {1, DOCUMENT_PATH, "a path", NULL},
     {2, DOCUMENT_PATH, "a key's label or pause", has_key_notes},
     {2, DOCUMENT_PATH, "a key's events", has_key_events},
@@ -85,6 +87,8 @@ static const struct feature features[] = {
     {APPROACH_FORMAT, DOCUMENT_CAMERA, "a transition under way", plan_has_approach},
     {2, DOCUMENT_CAMERA, "a scene clock", has_scene_clock},
     {2, DOCUMENT_CAMERA, "a globe", has_globe},
+    {2, DOCUMENT_CAMERA, "a setting for visitors or for idling", exhibit_is_used},
+    {2, DOCUMENT_CAMERA, "a visitor's turn", exhibit_has_turns},
     {2, DOCUMENT_SCREEN, "a paired screen", NULL},
     {2, DOCUMENT_CUE, "an event", NULL},
     {2, DOCUMENT_EVENT, "an event", NULL},
@@ -107,14 +111,17 @@ static const struct feature *feature_of_kind(enum document_kind kind) {
     return found;
 }
 
-/* A transition passes, and no backup holds it. */
+/* No backup holds these. */
+static bool passes(const struct feature *feature) {
+    return feature->is_used == plan_has_approach || feature->is_used == exhibit_has_turns;
+}
+
 static const struct feature *newest_feature(const struct document *document, bool only_lasting) {
     const struct feature *newest = feature_of_kind(document->kind);
     for (size_t i = 0; i < ARRAY_LENGTH(features); i++) {
         const struct feature *feature = &features[i];
         if (feature->kind == document->kind && feature->version > newest->version &&
-            !(only_lasting && feature->is_used == plan_has_approach) &&
-            feature->is_used(document)) {
+            !(only_lasting && passes(feature)) && feature->is_used(document)) {
             newest = feature;
         }
     }

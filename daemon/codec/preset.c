@@ -1,6 +1,7 @@
 #include "daemon/codec/preset.h"
 
 #include "daemon/codec/camera.h"
+#include "daemon/codec/exhibit.h"
 #include "daemon/codec/globe.h"
 #include "daemon/codec/shot.h"
 #include "daemon/model/motion/motion.h"
@@ -10,7 +11,7 @@ enum {
     MAX_ORDER = 1000000
 };
 
-static const char *const own_fields[] = {"order", "data", "globe", NULL};
+static const char *const own_fields[] = {"order", "data", "globe", "visitors", NULL};
 
 /* A camera's whole document can be saved as it is; what a preset does not hold is passed over. */
 static const char *const other_fields[] = {"from", CAMERA_FIELD_NAMES, NULL};
@@ -90,7 +91,8 @@ bool preset_read(const struct reader *body, enum world_axes axes, const struct w
            globe_read_or_assume(body, &preset->globe) &&
            shot_read(body, axes, &preset->globe, seen, &preset->shot) &&
            read_order(body, &preset->order) &&
-           (is_camera || document_read_data(body, &preset->data)) &&
+           (is_camera || (document_read_data(body, &preset->data) &&
+                          visitors_read(body, &preset->bars_visitors))) &&
            document_read_label(body, &preset->document);
 }
 
@@ -99,6 +101,7 @@ static void emit_record(struct buffer *out, const struct document *document,
     (void)form;
     shot_emit_record(out, &((const struct preset *)document)->shot);
     preset_emit_order(out, document);
+    visitors_emit(out, document);
     globe_emit(out, &((const struct preset *)document)->globe);
     emit_data(out, ((const struct preset *)document)->data);
 }
@@ -115,7 +118,8 @@ static struct document *read_record(const struct reader *record, const char *nam
     }
     struct preset *preset = preset_create(name, &shot);
     preset->order = order;
-    if (!globe_read(record, &preset->globe) || !document_read_data(record, &preset->data)) {
+    if (!globe_read(record, &preset->globe) || !document_read_data(record, &preset->data) ||
+        !visitors_read(record, &preset->bars_visitors)) {
         document_release(&preset->document);
         return NULL;
     }

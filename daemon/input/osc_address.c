@@ -67,7 +67,8 @@ static const struct {
     {"label", FREE},         {"data", FREE},
     {"name", NAME | EVENT},  {"playing", SWITCH},
     {"blackout", SWITCHES},  {"identify", SWITCHES},
-    {"follow_path", SWITCH},
+    {"follow_path", SWITCH}, {"visitors", SWITCH},
+    {"idle", SWITCH},
 };
 
 static unsigned traits_of(const char *field) {

@@ -17,12 +17,14 @@ static void camera_finish(struct document *document) {
     struct camera *camera = CONTAINER_OF(document, struct camera, document);
     free(camera->source);
     free(camera->data);
+    free(camera->turns);
     plan_release(camera->plan);
 }
 
 struct camera *camera_create(const char *name) {
     struct camera *camera = document_create(DOCUMENT_CAMERA, name, sizeof *camera, camera_finish);
     camera->shot = shot_default();
+    camera->turn_seconds = TURN_DEFAULT_SECONDS;
     return camera;
 }
 
@@ -31,6 +33,7 @@ struct camera *camera_copy(const struct camera *camera) {
     copy->cut = false;
     copy->source = must_copy_text(camera->source);
     copy->data = must_copy_text(camera->data);
+    copy->turns = camera->turns ? must_copy(camera->turns, sizeof *camera->turns) : NULL;
     plan_retain(copy->plan);
     return copy;
 }
@@ -67,5 +70,14 @@ bool camera_is_unchanged(const struct camera *edited, const struct camera *curre
            limits_equal(&edited->limits, &current->limits) &&
            edited->smoothing == current->smoothing && edited->plan == current->plan &&
            strcmp(edited->preset, current->preset) == 0 &&
-           edited->lock.expires == current->lock.expires;
+           edited->lock.expires == current->lock.expires &&
+           edited->bars_visitors == current->bars_visitors &&
+           edited->turn_seconds == current->turn_seconds &&
+           turns_equal(edited->turns, current->turns) &&
+           idle_settings_equal(&edited->idle, &current->idle);
+}
+
+bool camera_was_moved(const struct camera *edited, const struct camera *current) {
+    return edited->plan != current->plan ||
+           (!edited->plan && !shot_equal(&edited->shot, &current->shot));
 }

@@ -2,8 +2,10 @@
 #pragma once
 
 #include "daemon/model/document.h"
+#include "daemon/model/idle.h"
 #include "daemon/model/lock.h"
 #include "daemon/model/motion/plan.h"
+#include "daemon/model/turns.h"
 #include "protocol/base/scene_clock.h"
 
 /* What a camera says about its motion. A follower in a cluster always has this, but a plan only
@@ -31,6 +33,10 @@ struct camera {
     double smoothing;       /* seconds; 0 for none */
     char preset[NAME_SIZE]; /* the one that it is at or on its way to, or "" */
     struct lock lock;
+    bool bars_visitors;
+    double turn_seconds;
+    struct turns *turns; /* NULL while no visitor has it */
+    struct idle idle;
 
     /* These change only through motion.h. */
     struct motion motion;
@@ -60,3 +66,6 @@ struct scene_clock camera_clock(const struct camera *camera);
 
 /* Whether a write that gave `edited` changed nothing. Who wrote, and `cut`, do not count. */
 bool camera_is_unchanged(const struct camera *edited, const struct camera *current);
+
+/* Whether somebody has moved it, or begun or ended a motion. A step of one does not count. */
+bool camera_was_moved(const struct camera *edited, const struct camera *current);

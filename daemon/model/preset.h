@@ -10,7 +10,8 @@ struct preset {
     struct shot shot;
     struct globe globe; /* by which its pose is read and written */
     int order;          /* its place among the presets, from 1; 0 for none */
-    char *data;         /* encoded JSON that a recall merges into the camera's, or NULL */
+    bool bars_visitors;
+    char *data; /* encoded JSON that a recall merges into the camera's, or NULL */
 };
 
 /* 0 also for a document of another kind. */

@@ -17,6 +17,9 @@
     X(display_html, "display.html", HTML)       \
     X(display_css, "display.css", STYLE)        \
     X(display_js, "display.js", SCRIPT)         \
+    X(remote_html, "remote.html", HTML)         \
+    X(remote_css, "remote.css", STYLE)          \
+    X(remote_js, "remote.js", SCRIPT)           \
     X(lab_html, "lab.html", HTML)               \
     X(lab_css, "lab.css", STYLE)                \
     X(lab_js, "lab.js", SCRIPT)                 \

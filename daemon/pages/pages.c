@@ -110,6 +110,11 @@ bool pages_pair(struct call *call) {
     return serve(call, "pair.html", FRAMING_ALLOWED);
 }
 
+/* A kiosk's shell may frame it. */
+bool pages_remote(struct call *call) {
+    return serve(call, "remote.html", FRAMING_ALLOWED);
+}
+
 bool pages_lab(struct call *call) {
     return serve(call, "lab.html", FRAMING_DENIED);
 }

@@ -67,7 +67,9 @@ bool tokens_load_file(struct access *access, const char *path, char **contents,
 static char *generate_file(void) {
     char *view = secret_generate();
     char *control = secret_generate();
-    char *text = must_format("view %s\ncontrol %s\n", view, control);
+    char *visit = secret_generate();
+    char *text = must_format("view %s\ncontrol %s\nvisit %s\n", view, control, visit);
+    free(visit);
     free(view);
     free(control);
     return text;

@@ -11,10 +11,14 @@ static const char *add_line(struct token_file *file, char *line) {
     /* What a browser accepts in the name of a WebSocket subprotocol, less what a link escapes. */
     static const char allowed[] =
         "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-._~";
-    static const char *const roles[] = {[TOKEN_VIEW] = "view", [TOKEN_CONTROL] = "control", NULL};
-    static const char malformed[] = "expected \"view TOKEN\" or \"control TOKEN\"";
+    static const char *const roles[] = {
+        [TOKEN_VIEW] = "view", [TOKEN_VISIT] = "visit", [TOKEN_CONTROL] = "control", NULL};
+    static const char malformed[] = "expected \"view TOKEN\", \"visit TOKEN\" or \"control TOKEN\"";
     char *rest;
     const char *word = strtok_r(line, " \t", &rest);
+    if (word && strcmp(word, TOKEN_NEW_ROLE_PREFIX "visit") == 0) {
+        word = roles[TOKEN_VISIT];
+    }
     if (!word || *word == '#') {
         return NULL;
     }
@@ -30,7 +34,7 @@ static const char *add_line(struct token_file *file, char *line) {
     }
     for (size_t i = 0; i < file->count; i++) {
         if ((int)file->lines[i].role != role && strcmp(file->lines[i].token, token) == 0) {
-            return "the same token is given for both roles";
+            return "the same token is given for two roles";
         }
     }
     file->lines = must_resize(file->lines, (file->count + 1) * sizeof *file->lines);

@@ -1,4 +1,4 @@
-/* A token file: lines of "view TOKEN" and "control TOKEN", and comments that start with #. */
+/* A token file: lines of "ROLE TOKEN", and comments that start with #. */
 #pragma once
 
 #include <stddef.h>
@@ -9,8 +9,12 @@ enum {
     MAX_TOKEN_LENGTH = 256
 };
 
+/* Before "visit", it makes the line a comment to release 0.1.0, which has no such role. */
+#define TOKEN_NEW_ROLE_PREFIX "#!"
+
 enum token_role {
     TOKEN_VIEW,
+    TOKEN_VISIT,
     TOKEN_CONTROL
 };
 

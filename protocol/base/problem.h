@@ -14,6 +14,7 @@
     X(PROBLEM_TIMEOUT, 408, "timeout", "The request did not arrive in time")                 \
     X(PROBLEM_CONFLICT, 409, "conflict", "The present state does not allow this")            \
     X(PROBLEM_IN_USE, 409, "in_use", "The document is in use")                               \
+    X(PROBLEM_NOT_YOUR_TURN, 409, "not_your_turn", "Another visitor has the camera")         \
     X(PROBLEM_PRECONDITION, 412, "precondition_failed", "The document has another revision") \
     X(PROBLEM_TOO_LARGE, 413, "too_large", "The request is too large")                       \
     X(PROBLEM_WRONG_TYPE, 422, "wrong_type", "A field has the wrong type")                   \

@@ -11,7 +11,7 @@ const TOKENS = { view: 'view-0123456789', control: 'control-0123456789' };
 
 /** Who may call is stated here afresh, and held against each row of the daemon's own table. */
 function roleNeeded(method, pattern) {
-  if (['/', '/display/*', '/lab', '/pair', '/camrig.js', '/assets/*', '/v1/health'].includes(pattern)) return 'none';
+  if (['/', '/display/*', '/remote/*', '/lab', '/pair', '/camrig.js', '/assets/*', '/v1/health'].includes(pattern)) return 'none';
   if (pattern === '/v1/pair') return method === 'POST' ? 'none' : 'control';
   return method === 'GET' || /\/(project|unproject|join|ready|leave|batch)$/.test(pattern) ? 'view' : 'control';
 }
@@ -156,7 +156,7 @@ test('beyond loopback, tokens are made once, kept private and required', async (
   const daemon = await startDaemon(t, { listen: '0.0.0.0:0' });
   const path = join(daemon.state, 'tokens');
   const text = readFileSync(path, 'utf8');
-  const [, view, control] = /^view ([0-9a-f]{32})\ncontrol ([0-9a-f]{32})\n$/.exec(text);
+  const [, view, control] = /^view ([0-9a-f]{32})\ncontrol ([0-9a-f]{32})\nvisit [0-9a-f]{32}\n$/.exec(text);
   assert.equal(statSync(path).mode & 0o777, 0o600);
   assert.ok(!daemon.log.includes(view) && !daemon.log.includes(control));
   await daemon.stop();

@@ -226,7 +226,7 @@ async function visitTheRest(tour) {
   await tour.http(422, 'PATCH', MAIN, { yaww: 1 });
   await tour.http(426, 'GET', '/v1/stream');
   for (const url of ['presets/home', 'paths/tour', 'rigs/ring']) await tour.http(204, 'DELETE', `/v1/${url}`);
-  const pages = ['/', '/display/wall/r1c1', '/lab', '/pair', '/camrig.js', '/assets/console.js', '/scene/empty.gltf'];
+  const pages = ['/', '/display/wall/r1c1', '/lab', '/remote/main', '/pair', '/camrig.js', '/assets/console.js', '/scene/empty.gltf'];
   for (const url of ['/v1/time', '/v1/role', '/v1/health', '/v1/scene', '/metrics', ...pages]) await tour.http(200, 'GET', url);
   assert.deepEqual(await tour.http(200, 'GET', '/v1/openapi.json'), spec);
 }

@@ -81,6 +81,26 @@ static bool find_pages(struct cli *cli, json_t *pages) {
     return done;
 }
 
+/* Of the cameras that are open to visitors. */
+static bool find_remotes(struct cli *cli, bool needs_token, json_t *names) {
+    if (needs_token && !cli->endpoint.visit_token) {
+        return cli_fail(cli, "not_found",
+                        "no visit token is known; add a line \"visit TOKEN\" to the daemon's token "
+                        "file, and restart it");
+    }
+    json_t *list = request_json(cli, "GET", must_copy_text("/v1/cameras"), NULL);
+    size_t index;
+    json_t *camera;
+    json_array_foreach (json_object_get(list, "cameras"), index, camera) {
+        if (!json_is_false(json_object_get(camera, "visitors"))) {
+            json_array_append(names, json_object_get(camera, "name"));
+        }
+    }
+    bool done = list != NULL;
+    json_decref(list);
+    return done;
+}
+
 static json_t *make_link(const char *base, const char *folder, const char *page,
                          const char *token) {
     struct buffer link = {0};
@@ -94,15 +114,24 @@ static json_t *make_link(const char *base, const char *folder, const char *page,
     return text;
 }
 
-static json_t *links_at(const char *base, const json_t *pages, const char *control,
-                        const char *view) {
-    json_t *displays = json_object();
+static json_t *make_links(const char *base, const char *folder, const json_t *pages,
+                          const char *token) {
+    json_t *links = json_object();
     for (size_t i = 0; i < json_array_size(pages); i++) {
         const char *page = json_string_value(json_array_get(pages, i));
-        json_object_set_new(displays, page, make_link(base, "display/", page, view));
+        json_object_set_new(links, page, make_link(base, folder, page, token));
     }
-    return json_pack("{so so so}", "console", make_link(base, "", "", control), "pair",
-                     make_link(base, "", "pair", NULL), "displays", displays);
+    return links;
+}
+
+static void add_rows(struct table *table, const char *prefix, json_t *links) {
+    const char *page;
+    json_t *link;
+    json_object_foreach (links, page, link) {
+        table_cell(table, "%s%s", prefix, page);
+        table_value(table, link);
+        table_end_row(table);
+    }
 }
 
 static void print_links(const json_t *body) {
@@ -116,13 +145,8 @@ static void print_links(const json_t *body) {
         table_cell(&table, "console");
         table_value(&table, json_object_get(set, "console"));
         table_end_row(&table);
-        const char *page;
-        json_t *link;
-        json_object_foreach (json_object_get(set, "displays"), page, link) {
-            table_cell(&table, "%s", page);
-            table_value(&table, link);
-            table_end_row(&table);
-        }
+        add_rows(&table, "", json_object_get(set, "displays"));
+        add_rows(&table, "remote ", json_object_get(set, "remotes"));
     }
     table_print(&table);
 }
@@ -185,11 +209,25 @@ bool run_links(struct cli *cli) {
     bool needs_token = reply.status == 401;
     const char *control = needs_token ? endpoint->token : NULL;
     const char *view = needs_token && endpoint->view_token ? endpoint->view_token : control;
+    json_t *cameras = json_array();
+    if (cli_option(cli, OPTION_REMOTES) && !find_remotes(cli, needs_token, cameras)) {
+        json_decref(cameras);
+        json_decref(pages);
+        return false;
+    }
     json_t *bases = find_bases(endpoint);
     json_t *links = json_array();
     for (size_t i = 0; i < json_array_size(bases); i++) {
         const char *base = json_string_value(json_array_get(bases, i));
-        json_array_append_new(links, links_at(base, pages, control, view));
+        json_t *set = json_pack("{so so so}", "console", make_link(base, "", "", control), "pair",
+                                make_link(base, "", "pair", NULL), "displays",
+                                make_links(base, "display/", pages, view));
+        if (cli_option(cli, OPTION_REMOTES)) {
+            json_object_set_new(
+                set, "remotes",
+                make_links(base, "remote/", cameras, needs_token ? endpoint->visit_token : NULL));
+        }
+        json_array_append_new(links, set);
     }
     cli_show(cli, json_pack("{sO}", "links", links), print_links);
     if (!cli_wants_json(cli)) {
@@ -198,6 +236,7 @@ bool run_links(struct cli *cli) {
     }
     json_decref(links);
     json_decref(bases);
+    json_decref(cameras);
     json_decref(pages);
     return true;
 }

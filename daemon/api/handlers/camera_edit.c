@@ -5,6 +5,7 @@
 #include "daemon/codec/plan.h"
 #include "daemon/codec/shot.h"
 #include "daemon/model/motion/motion.h"
+#include "daemon/show/visitors.h"
 #include "protocol/json/emit.h"
 
 /* `cancelled` is NULL unless the caller asked to wait. */
@@ -69,6 +70,16 @@ struct camera *camera_at_call(const struct call *call, const struct camera *curr
     return camera;
 }
 
+static void note_mover(const struct call *call, struct camera *camera) {
+    bool is_visitor = call->role == ROLE_VISIT;
+    if (idle_is_set(&camera->idle)) {
+        camera->idle.mover = is_visitor ? MOVER_VISITOR : MOVER_OPERATOR;
+    }
+    if (is_visitor) {
+        turns_touch(&camera->turns, visitor_name(call), camera->turn_seconds, call->now);
+    }
+}
+
 /* `before` is the camera at the call's time, or NULL. Takes over the reference to `edited`. */
 static bool put_and_answer(struct call *call, const struct camera *current,
                            const struct camera *before, struct camera *edited) {
@@ -78,6 +89,9 @@ static bool put_and_answer(struct call *call, const struct camera *current,
         return answer(call, current, not_cancelled);
     }
     bool starts_motion = edited->plan && (!before || edited->plan != before->plan);
+    if (before && camera_was_moved(edited, before)) {
+        note_mover(call, edited);
+    }
     camera_set_source(edited, call->client);
     edited->records_approach = call->services->runtime->format >= APPROACH_FORMAT;
     if (starts_motion) {
@@ -94,7 +108,8 @@ static bool put_and_answer(struct call *call, const struct camera *current,
 }
 
 bool camera_edit(struct call *call, const struct camera *current, camera_editor *editor) {
-    if (current && !cameras_admit(call, &current->document)) {
+    if (current && !(visitors_admit(call, current) && cameras_admit(call, &current->document) &&
+                     visitors_take_turns(call, current))) {
         return false;
     }
     struct camera *before = current ? camera_at_call(call, current) : NULL;

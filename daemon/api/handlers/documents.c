@@ -2,7 +2,9 @@
 #include <stdlib.h>
 
 #include "daemon/api/handlers/handlers.h"
+#include "daemon/codec/exhibit.h"
 #include "daemon/codec/preset.h"
+#include "daemon/show/idler.h"
 #include "protocol/json/emit.h"
 
 bool documents_list(struct call *call) {
@@ -17,6 +19,7 @@ bool documents_list(struct call *call) {
             emit_string(call->out, "label", (*document)->label);
         }
         preset_emit_order(call->out, *document);
+        visitors_emit(call->out, *document);
         emit_object_end(call->out);
     }
     emit_array_end(call->out);
@@ -28,6 +31,12 @@ bool documents_list(struct call *call) {
 bool documents_delete(struct call *call) {
     if (!call_subject(call)) {
         return false;
+    }
+    const struct camera *camera = camera_idling_in(call->world, call->kind, call->name);
+    if (camera) {
+        return problem_set(&call->problem, PROBLEM_IN_USE, NULL,
+                           "the camera %s goes to the %s %s when it is idle; change its idle first",
+                           camera->document.name, document_singular(call->kind), call->name);
     }
     world_remove(call->world, call->kind, call->name);
     call->status = 204;

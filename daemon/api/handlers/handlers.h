@@ -78,5 +78,5 @@ call_handler metrics_get;
 call_handler openapi_get;
 
 /* pages.c */
-call_handler pages_console, pages_display, pages_lab, pages_pair, pages_library, pages_file,
-    pages_scene, pages_scene_file;
+call_handler pages_console, pages_display, pages_lab, pages_pair, pages_remote, pages_library,
+    pages_file, pages_scene, pages_scene_file;

@@ -3,6 +3,7 @@
 
 #include "daemon/api/handlers/camera_edit.h"
 #include "daemon/api/handlers/handlers.h"
+#include "daemon/model/motion/motion.h"
 #include "protocol/json/emit.h"
 
 static const double default_seconds = 30;
@@ -46,6 +47,7 @@ static bool read_claim(struct call *call, const struct camera *camera, struct lo
 static void put_lock(struct call *call, const struct camera *current, const struct lock *lock) {
     struct camera *camera = camera_at_call(call, current);
     camera->lock = *lock;
+    camera_wake(camera, call->now);
     camera_set_source(camera, call->client);
     world_put(call->world, &camera->document);
     call->rev = camera->document.rev;

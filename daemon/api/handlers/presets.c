@@ -3,6 +3,7 @@
 #include "daemon/api/handlers/camera_edit.h"
 #include "daemon/api/handlers/handlers.h"
 #include "daemon/codec/camera.h"
+#include "daemon/codec/exhibit.h"
 #include "daemon/codec/geometry.h"
 #include "daemon/codec/globe.h"
 #include "daemon/codec/preset.h"
@@ -10,13 +11,15 @@
 #include "protocol/json/emit.h"
 
 const char *const preset_fields[] = {"name",  "label", "rev",   "time",     SHOT_EMITTED_NAMES,
-                                     "order", "data",  "globe", "warnings", NULL};
+                                     "order", "data",  "globe", "visitors", "warnings",
+                                     NULL};
 
 static bool answer(struct call *call, const struct preset *preset) {
     call->rev = preset->document.rev;
     emit_object_begin(call->out, NULL);
     document_emit_header(call->out, &preset->document);
     preset_emit_order(call->out, &preset->document);
+    visitors_emit(call->out, &preset->document);
     shot_emit(call->out, &preset->shot, call->options->conventions.axes, &preset->globe);
     globe_emit(call->out, &preset->globe);
     emit_data(call->out, preset->data);

@@ -47,6 +47,7 @@ void camera_advance(struct camera *camera, double now) {
     if (camera->lock.expires != 0 && !lock_is_held(&camera->lock, now)) {
         camera->lock = (struct lock){0};
     }
+    turns_advance(&camera->turns, camera->turn_seconds, now);
     const struct plan *plan = camera->plan;
     if (!plan || camera->is_paused) {
         return;
@@ -157,6 +158,13 @@ void camera_stop(struct camera *camera, double now) {
     camera_go(camera, &shot, &(struct approach){.is_cut = jumps}, now);
 }
 
+void camera_wake(struct camera *camera, double now) {
+    if (camera->idle.mover == MOVER_IDLE) {
+        camera->idle.mover = MOVER_OPERATOR;
+        camera_stop(camera, now);
+    }
+}
+
 bool camera_drive(struct camera *camera, const struct move *rates, double now) {
     /* A joystick at rest ends its own drive, but must not keep stopping a tour. */
     if (move_is_at_rest(rates)) {
@@ -252,8 +260,11 @@ bool camera_is_moving(const struct camera *camera) {
 }
 
 double camera_next_event(const struct camera *camera) {
-    return fmin(camera->plan ? camera->plan->end : INFINITY,
-                camera->lock.expires != 0 ? camera->lock.expires : INFINITY);
+    double next = camera->plan ? camera->plan->end : INFINITY;
+    if (camera->lock.expires != 0) {
+        next = fmin(next, camera->lock.expires);
+    }
+    return camera->turns ? fmin(next, camera->turns->expires) : next;
 }
 
 static void put_step(struct world *world, const struct camera *camera, double now, bool resumes) {
@@ -262,7 +273,8 @@ static void put_step(struct world *world, const struct camera *camera, double no
     /* A stored camera is at its destination, so its shot does not tell whether it has moved. */
     next->cut |= resumes && camera_is_moving(camera) &&
                  !(next->is_paused && shot_equal(&next->shot, &camera->shot));
-    bool only_moved = next->plan == camera->plan && next->lock.expires == camera->lock.expires;
+    bool only_moved = next->plan == camera->plan && next->lock.expires == camera->lock.expires &&
+                      turns_equal(next->turns, camera->turns);
     if (only_moved && next->is_paused == camera->is_paused &&
         shot_equal(&next->shot, &camera->shot)) {
         document_release(&next->document);

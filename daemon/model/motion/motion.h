@@ -13,7 +13,7 @@ struct approach {
     bool is_live; /* input that `smoothing` applies to */
 };
 
-/* Moves it to where it is at `now`, and ends a motion or a lock whose time is over. */
+/* Moves it to where it is at `now`, and ends a motion, a lock or a turn whose time is over. */
 void camera_advance(struct camera *camera, double now);
 
 /* The shot that a write edits. That is the camera's own, except that smoothed input adds up in its
@@ -47,6 +47,9 @@ void camera_start_by(struct camera *camera, double now);
 
 void camera_stop(struct camera *camera, double now);
 
+/* Stops it if it moves only because it was idle. */
+void camera_wake(struct camera *camera, double now);
+
 /* They apply at once, and to the rest of any motion. */
 void camera_set_limits(struct camera *camera, const struct limits *limits);
 
@@ -57,7 +60,7 @@ struct shot camera_stored_shot(const struct camera *camera);
 /* Whether it needs ticks. */
 bool camera_is_moving(const struct camera *camera);
 
-/* When its motion ends or its lock expires, whichever is first; INFINITY if neither will. */
+/* When its motion, its lock or a visitor's turn ends, whichever is first; or INFINITY. */
 double camera_next_event(const struct camera *camera);
 
 /* Both need an open transaction whose time is `now`, and put only what has changed. */

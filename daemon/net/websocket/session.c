@@ -1,6 +1,8 @@
 #include "daemon/net/websocket/session.h"
 
+#include <inttypes.h>
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "daemon/api/dispatch.h"
@@ -75,6 +77,14 @@ static bool submit(struct session *session, const struct reader *message, const 
         .request = {.client = peer->name, .role = peer->role, .peer = peer, .live = !id}};
     if (!envelope_read(&envelope, message) || !check_deadline(session, message)) {
         return false;
+    }
+    /* Visitors take turns by name. */
+    char stand_in[32];
+    if (!peer->name && peer->role == ROLE_VISIT) {
+        const struct cluster_hooks *cluster = session->api->services.cluster;
+        snprintf(stand_in, sizeof stand_in, "visitor %" PRIu64,
+                 peer->id + (cluster ? cluster->first_node_id : 0));
+        envelope.request.client = stand_in;
     }
     struct open_call *call = must_alloc(sizeof *call);
     exchange_init(&call->exchange, on_answered);

@@ -41,7 +41,7 @@ export function Header({ cameras, camera, askForToken }: Props) {
           />
         )}
         {camera && <Lock camera={camera} />}
-        {role === 'view' ? (
+        {role && role !== 'control' ? (
           <span class="view-only">
             <Badge tone="warn">View only</Badge>
           </span>

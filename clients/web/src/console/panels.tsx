@@ -2,6 +2,7 @@
 import type { Camera, Rig, Views } from 'camrig';
 import type { ComponentChildren } from 'preact';
 import { CameraPanel } from './panels/camera';
+import { ExhibitPanel } from './panels/exhibit';
 import { NodesPanel } from './panels/nodes';
 import { PathsPanel } from './panels/paths';
 import { PresetsPanel } from './panels/presets';
@@ -79,6 +80,12 @@ const PANELS: Panel[] = [
     title: 'Screens',
     side: 'setup',
     render: ({ rigs, rig }) => <ScreensPanel rigs={rigs} rig={rig} />,
+  },
+  {
+    key: 'exhibit',
+    title: 'Exhibit',
+    side: 'setup',
+    render: ({ chosen }) => chosen && <ExhibitPanel {...chosen} />,
   },
   {
     key: 'nodes',

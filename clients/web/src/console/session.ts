@@ -19,8 +19,8 @@ export interface Session {
   name: string;
   hasToken: boolean;
   /** What the token allows, once the daemon has said. */
-  role?: 'view' | 'control';
-  /** False with the view token, and without a connection. Controls that write are then off. */
+  role?: 'view' | 'visit' | 'control';
+  /** False without the control token, and without a connection. Controls that write are then off. */
   readonly canWrite: boolean;
   history: History;
   painter: Painter;

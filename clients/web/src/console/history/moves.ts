@@ -9,11 +9,14 @@ import { alike, Overtaken, type Step } from './step';
 const RETURN_SECONDS = 0.5;
 const NO_LIMITS = { pitch: null, yaw: null, distance: null, fovy: null, height: null, box: null };
 
-const settingsOf = ({ label, globe, limits, smoothing }: Camera) => ({
+const settingsOf = ({ label, globe, limits, smoothing, visitors, turn_seconds, idle }: Camera) => ({
   globe: globe ?? null,
   label: label ?? null,
   limits: { ...NO_LIMITS, ...limits },
   smoothing: smoothing ?? 0,
+  visitors: visitors ?? true,
+  turn_seconds: turn_seconds ?? null,
+  idle: idle ? { ...idle, moved_by: 'operator' } : null,
 });
 
 const isObject = (value: unknown): value is Record<string, unknown> =>

@@ -7,7 +7,15 @@ import type { Request } from '../history/edits';
 import { NUMBER_KEYS, type Presets } from '../presets';
 import { nameFor, useLive, useSession } from '../session';
 import { ErrorText, useAction } from '../ui/action';
-import { DeleteButton, EditButton, NameForm, Section, titleOf, WriteButton } from '../ui/controls';
+import {
+  DeleteButton,
+  EditButton,
+  NameForm,
+  Section,
+  titleOf,
+  Toggle,
+  WriteButton,
+} from '../ui/controls';
 import { Numbers, TextField } from '../ui/fields';
 import { cropped, frameOf, within } from '../views/framing';
 import { usePicture } from '../views/picture';
@@ -88,6 +96,11 @@ function PresetEditor({ index, camera, presets: { list } }: Props & { index: num
         <WriteButton onClick={() => action.run(() => patch('overwriting', { from: camera.name }))}>
           Set to this view
         </WriteButton>
+        <Toggle
+          label="For visitors"
+          on={preset.visitors !== false}
+          set={(visitors) => action.run(() => patch('the visitors’ use of', { visitors }))}
+        />
         <DeleteButton
           what={`preset ${title}`}
           remove={() =>

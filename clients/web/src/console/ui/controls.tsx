@@ -39,7 +39,7 @@ export function WriteButton({ disabled, ...button }: ButtonHTMLAttributes<HTMLBu
 /** Shows and hides what is not needed during a show. */
 export function EditButton({ editing, set }: { editing: boolean; set(editing: boolean): void }) {
   const { role } = useSession();
-  return role === 'view' && !editing ? null : (
+  return role && role !== 'control' && !editing ? null : (
     <button class="quiet" onClick={() => set(!editing)}>
       {editing ? 'Done' : 'Edit'}
     </button>

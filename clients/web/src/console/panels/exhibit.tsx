@@ -1,0 +1,92 @@
+// Leaving a camera to visitors, and to itself.
+import { useState } from 'preact/hooks';
+import { documentPath } from '../../common/link';
+import type { CameraProps } from '../remote';
+import { useList, useSession, type Listed } from '../session';
+import { ErrorText, useAction } from '../ui/action';
+import { CopyButton, Section, SelectRow, titleOf, Toggle } from '../ui/controls';
+import { Numbers, TextField } from '../ui/fields';
+
+const DEFAULT_TURN_SECONDS = 30;
+
+function VisitorsSection({ camera, remote }: CameraProps) {
+  const { hasToken } = useSession();
+  const action = useAction();
+  const [token, setToken] = useState('');
+  const { turns, turn_seconds = DEFAULT_TURN_SECONDS } = camera;
+  const fragment = token && `#token=${encodeURIComponent(token)}`;
+  const url = `${location.origin}/${documentPath('remote', camera.name)}${fragment}`;
+  return (
+    <Section title="Visitors">
+      <div class="buttons">
+        <Toggle
+          label="Open to visitors"
+          on={camera.visitors !== false}
+          set={(visitors) => action.run(() => remote.patch({ visitors }))}
+        />
+      </div>
+      <ErrorText error={action.error} />
+      <Numbers label="A turn" unit="s" step={5} values={{ turn_seconds }} commit={remote.patch} />
+      {hasToken && (
+        <TextField
+          local
+          label="Visit token"
+          value={token}
+          placeholder="for the link"
+          commit={(typed) => setToken(typed.trim())}
+        />
+      )}
+      <ul class="list">
+        <li>
+          <a href={url} target="_blank" rel="noopener">
+            The visitors’ remote
+          </a>
+          <CopyButton what="the link to the remote" text={url} />
+        </li>
+      </ul>
+      <p class="hint" role="status">
+        {turns
+          ? `${turns.holder} is flying, and ${turns.waiting.length} wait.`
+          : 'No visitor is flying.'}
+      </p>
+    </Section>
+  );
+}
+
+const targetsOf = (kind: string, noun: string, list: Listed[] = []) =>
+  list.map((item) => [`${kind}/${item.name}`, `${noun}: ${titleOf(item)}`] as const);
+
+function IdleSection({ camera: { idle }, remote }: CameraProps) {
+  const options = [
+    ['', 'Stay where it is'] as const,
+    ...targetsOf('path', 'Path', useList('paths')),
+    ...targetsOf('preset', 'Preset', useList('presets')),
+  ];
+  const chosen = idle?.path ? `path/${idle.path}` : idle && `preset/${idle.preset}`;
+  function choose(target: string) {
+    const [kind, name] = target.split('/');
+    return remote.patch({ idle: kind ? { [kind]: name } : null });
+  }
+  const commit = (changes: object) => remote.patch({ idle: changes });
+  return (
+    <Section title="Idle">
+      <SelectRow label="When idle" value={chosen ?? ''} options={options} choose={choose} />
+      {idle && (
+        <>
+          <Numbers label="After" unit="s" step={10} values={{ after: idle.after }} commit={commit} />
+          <Numbers label="Fly in for" unit="s" values={{ transition: idle.transition }} commit={commit} />
+        </>
+      )}
+      <p class="hint">Any move takes the camera back, and a lock holds this off.</p>
+    </Section>
+  );
+}
+
+export function ExhibitPanel(props: CameraProps) {
+  return (
+    <div class="sections">
+      <VisitorsSection {...props} />
+      <IdleSection {...props} />
+    </div>
+  );
+}
