@@ -6,6 +6,7 @@
 #define READING CONVENTIONS, WITH(FIELDS), WITH(STEREO), WITH(DISPLAYS)
 #define MOVING WITH(TRANSITION), WITH(EASING), WITH(WAIT), WITH(KEY)
 #define STEPS WITH(ORBIT), WITH(TURN), WITH(TRUCK), WITH(DOLLY), WITH(ZOOM), WITH(FIT)
+#define FITTING WITH(TOLERANCE), WITH(ANGLE), WITH(SMOOTH)
 #define ANY_RIG WITH(PIXELS), WITH(CAMERA), WITH(REPLACE)
 #define WALL WITH(ROWS), WITH(COLUMNS), WITH(PANEL)
 
@@ -100,6 +101,22 @@ const struct command commands[] = {
      "Make the path with set: camrigctl set paths/tour tour.json",
      "play tour --speed 2"},
     {"stop", "[CAMERA]", run_stop, {WITH(KEY)}, {}, "Stop a camera where it is", NULL, "stop"},
+    {"record start",
+     "PATH [CAMERA]",
+     run_record_start,
+     {FITTING, WITH(RECORD_SECONDS)},
+     {},
+     "Begin to record what a camera does",
+     "The daemon records, so this returns at once.",
+     "record start take"},
+    {"record stop",
+     "[CAMERA]",
+     run_record_stop,
+     {FITTING, WITH(DISCARD)},
+     {},
+     "End a recording, and store it as a path",
+     NULL,
+     "record stop --smooth 0.5"},
     {"lock",
      "[CAMERA]",
      run_lock,

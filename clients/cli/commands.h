@@ -27,7 +27,8 @@ extern const struct command commands[];
 command_runner run_list, run_get, run_set, run_delete, run_call;
 command_runner run_watch, run_follow;
 command_runner run_backup, run_restore, run_import, run_export;
-command_runner run_move, run_preset_save, run_preset_recall, run_preset_list, run_play, run_stop;
+command_runner run_move, run_preset_save, run_preset_recall, run_preset_list, run_play, run_stop,
+    run_record_start, run_record_stop;
 command_runner run_lock, run_unlock;
 command_runner run_clock, run_data, run_event;
 command_runner run_pair, run_blackout, run_identify;

@@ -69,6 +69,12 @@ enum option_type {
       "How long the lock lasts unless renewed (30)") \
     X(TAKE_OVER, "--force", NULL, SWITCH, "force", "Even if another holds the lock") \
     X(REMOTES, "--remotes", NULL, SWITCH, NULL, "Also the visitors' remote for each camera") \
+    X(TOLERANCE, "--tolerance", "UNITS", NUMBERS, "tolerance", \
+      "How far the path's eye may stray (what looks as large as --angle)") \
+    X(ANGLE, "--angle", "DEGREES", NUMBERS, "angle", "How far its direction and lens may stray (0.1)") \
+    X(SMOOTH, "--smooth", "SECONDS", NUMBERS, "smooth", "Average away shakes that are quicker than this") \
+    X(RECORD_SECONDS, "--seconds", "SECONDS", NUMBERS, "seconds", "End by itself after this long (7200)") \
+    X(DISCARD, "--discard", NULL, SWITCH, "discard", "Store nothing") \
     X(RESET, "--reset", NULL, ACTION, NULL, "Go back to the heading and offset of its URL") \
     X(ROWS, "--rows", "N", NUMBERS, "layout.rows", "Displays from top to bottom") \
     X(COLUMNS, "--columns", "N", NUMBERS, "layout.columns", "Displays from left to right") \

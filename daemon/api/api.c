@@ -13,6 +13,7 @@
 #include "daemon/lockstep/lockstep.h"
 #include "daemon/pairing/pairing.h"
 #include "daemon/show/idler.h"
+#include "daemon/show/recorder.h"
 #include "daemon/store/collector.h"
 #include "daemon/store/saver.h"
 #include "daemon/warp/warper.h"
@@ -54,12 +55,15 @@ void api_lead(struct api *api, struct store *store) {
     api->runtime->ticker = ticker_create(api->runtime);
     api->runtime->scheduler = scheduler_create(&api->services);
     api->idler = idler_create(api->runtime);
+    api->recorder = recorder_create(api->runtime);
     api->collector = collector_create(api->runtime->loop, api->runtime->world, api->runtime->clock);
 }
 
 static void stop_own_changes(struct api *api) {
     idler_destroy(api->idler);
     api->idler = NULL;
+    recorder_destroy(api->recorder);
+    api->recorder = NULL;
     collector_destroy(api->collector);
     api->collector = NULL;
     scheduler_destroy(api->runtime->scheduler);
@@ -84,6 +88,7 @@ void api_resign(struct api *api, const struct problem *reason) {
 
 void api_stop(struct api *api, void (*stopped)(void *context, bool saved), void *context) {
     api->is_stopping = true;
+    recorder_flush(api->recorder);
     stop_own_changes(api);
     if (api->services.saver) {
         saver_finish(api->services.saver, stopped, context);

@@ -13,6 +13,7 @@ struct api {
     struct pending *pending;     /* NULL unless this daemon runs the model */
     struct collector *collector; /* likewise */
     struct idler *idler;         /* likewise */
+    struct recorder *recorder;   /* likewise */
     bool is_stopping;
 };
 

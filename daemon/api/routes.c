@@ -21,6 +21,7 @@ enum {
 #define CAMERA DOCUMENT_CAMERA
 #define PRESET DOCUMENT_PRESET
 #define PATH DOCUMENT_PATH
+#define RECORDING DOCUMENT_RECORDING
 #define RIG DOCUMENT_RIG
 #define SCREEN DOCUMENT_SCREEN
 #define NO_KIND DOCUMENT_KINDS
@@ -45,6 +46,10 @@ const struct route routes[] = {
     ROUTE(POST, "/v1/cameras/{name}/stop", motion_stop, VISIT, ROUTE_WRITES, CAMERA, camera_fields),
     ROUTE(POST, "/v1/cameras/{name}/lock", locks_take, CONTROL, ROUTE_WRITES, CAMERA, NULL),
     ROUTE(DELETE, "/v1/cameras/{name}/lock", locks_release, CONTROL, ROUTE_WRITES, CAMERA, NULL),
+    ROUTE(GET, "/v1/cameras/{name}/record", record_get, VIEW, 0, RECORDING, NULL),
+    ROUTE(POST, "/v1/cameras/{name}/record", record_start, CONTROL, EDITS, RECORDING, NULL),
+    ROUTE(DELETE, "/v1/cameras/{name}/record", record_end, CONTROL, ROUTE_WRITES | ROUTE_ALONE,
+          RECORDING, NULL),
     ROUTE(GET, "/v1/cameras/{name}/data", data_get, VIEW, 0, CAMERA, NULL),
     ROUTE(PATCH, "/v1/cameras/{name}/data", data_patch, CONTROL, EDITS, CAMERA, NULL),
     ROUTE(GET, "/v1/cameras/{name}/clock", scene_clock_get, VIEW, 0, CAMERA, NULL),

@@ -17,10 +17,16 @@ enum {
 static const double max_rev = 9007199254740991.0;
 
 static const struct codec *const codecs[DOCUMENT_KINDS] = {
-    [DOCUMENT_BLOB] = &blob_codec,     [DOCUMENT_PRESET] = &preset_codec,
-    [DOCUMENT_PATH] = &path_codec,     [DOCUMENT_CAMERA] = &camera_codec,
-    [DOCUMENT_RIG] = &rig_codec,       [DOCUMENT_CALIBRATION] = &calibration_codec,
-    [DOCUMENT_CUE] = &cue_codec,       [DOCUMENT_EVENT] = &event_codec,
+    [DOCUMENT_BLOB] = &blob_codec,
+    [DOCUMENT_PRESET] = &preset_codec,
+    [DOCUMENT_PATH] = &path_codec,
+    [DOCUMENT_CAMERA] = &camera_codec,
+    [DOCUMENT_RIG] = &rig_codec,
+    [DOCUMENT_CALIBRATION] = &calibration_codec,
+    [DOCUMENT_CUE] = &cue_codec,
+    [DOCUMENT_EVENT] = &event_codec,
+    [DOCUMENT_RECORDING] = &recording_codec,
+    [DOCUMENT_CLIP] = &clip_codec,
     [DOCUMENT_SCREEN] = &screen_codec,
 };
 

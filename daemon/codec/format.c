@@ -90,6 +90,8 @@ static const struct feature features[] = {
     {2, DOCUMENT_CAMERA, "a setting for visitors or for idling", exhibit_is_used},
     {2, DOCUMENT_CAMERA, "a visitor's turn", exhibit_has_turns},
     {2, DOCUMENT_SCREEN, "a paired screen", NULL},
+    {2, DOCUMENT_RECORDING, "a recording", NULL},
+    {2, DOCUMENT_CLIP, "a recording", NULL},
     {2, DOCUMENT_CUE, "an event", NULL},
     {2, DOCUMENT_EVENT, "an event", NULL},
     {1, DOCUMENT_RIG, "a rig", NULL},

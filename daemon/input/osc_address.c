@@ -19,6 +19,7 @@ struct osc_route {
     const char *implied;
     const char *const *own_fields;
     bool is_button;      /* it needs no field */
+    bool is_verb;        /* its last part stands for the method, and is no part of the URL */
     bool is_data;        /* it counts only if a field follows, and text stays text */
     const char *refusal; /* why it cannot be used */
 };
@@ -33,6 +34,8 @@ static const struct osc_route osc_routes[] = {
     {"/cameras/*/play", .method = METHOD_POST, .implied = "path",
      .own_fields = FIELDS("path", "at", "rate", "transition")},
     {"/cameras/*/stop", .method = METHOD_POST, .is_button = true},
+    {"/cameras/*/record/stop", .method = METHOD_DELETE, .is_button = true, .is_verb = true},
+    {"/cameras/*/record", .method = METHOD_POST, .implied = "path", .own_fields = FIELDS("path")},
     {"/cameras/*/data", .method = METHOD_PATCH, .is_data = true},
     {"/cameras/*/clock", .method = METHOD_PATCH},
     {"/cameras/*/events", .method = METHOD_POST, .implied = "name", .own_fields = FIELDS(NULL)},
@@ -269,6 +272,9 @@ bool osc_address_translate(const char *address, json_t *arguments, struct input_
     if (request->body) {
         request->method = route->method;
         request->url = must_format("/v1%.*s", length, address);
+        if (route->is_verb) {
+            *strrchr(request->url, '/') = '\0';
+        }
     }
     return true;
 }

@@ -6,6 +6,7 @@
 #include "daemon/model/event.h"
 #include "daemon/model/motion/path.h"
 #include "daemon/model/preset.h"
+#include "daemon/model/recording.h"
 #include "daemon/model/rig/rig.h"
 
 /* So many points of warps take as much room in a backup as one display. */
@@ -22,6 +23,7 @@ static const struct {
     [DOCUMENT_PATH] = {"keys", 100000},
     [DOCUMENT_CAMERA] = {"bytes of data", 8 << 20},
     [DOCUMENT_RIG] = {"displays", 50000},
+    [DOCUMENT_CLIP] = {"bytes", CLIPS_MAX_BYTES},
     [DOCUMENT_CUE] = {"bytes of data", CUES_MAX_BYTES},
     [DOCUMENT_EVENT] = {"bytes of data", EVENTS_MAX_BYTES},
 };
@@ -45,6 +47,8 @@ size_t document_parts(const struct document *document) {
         return data_bytes(((const struct preset *)document)->data);
     case DOCUMENT_CAMERA:
         return data_bytes(((const struct camera *)document)->data);
+    case DOCUMENT_CLIP:
+        return data_bytes(((const struct clip *)document)->rows);
     case DOCUMENT_CUE:
     case DOCUMENT_EVENT:
         return data_bytes(((const struct event *)document)->data);

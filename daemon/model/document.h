@@ -19,6 +19,8 @@
     X(DOCUMENT_CALIBRATION, "calibrations", "calibration", 1000) \
     X(DOCUMENT_RIG, "rigs", "rig", 1000)                         \
     X(DOCUMENT_SCREEN, "screens", "screen", 4096)                \
+    X(DOCUMENT_RECORDING, "recordings", "recording", 1000)       \
+    X(DOCUMENT_CLIP, "clips", "clip", 32768)                     \
     X(DOCUMENT_CUE, "cues", "cue", 1000)                         \
     X(DOCUMENT_EVENT, "events", "event", 32768)
 
@@ -67,5 +69,6 @@ bool document_kind_parse(const char *plural, enum document_kind *kind);
 
 /* A backup leaves out what is tied to a moment, which is over by the time that it is restored. */
 static inline bool document_is_backed_up(enum document_kind kind) {
-    return kind != DOCUMENT_CUE && kind != DOCUMENT_EVENT;
+    return kind != DOCUMENT_RECORDING && kind != DOCUMENT_CLIP && kind != DOCUMENT_CUE &&
+           kind != DOCUMENT_EVENT;
 }

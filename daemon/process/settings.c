@@ -34,7 +34,7 @@ static const struct flag flags[] = {
     FLAG("--rate", "HZ", RATE, rate, "Ticks a second while something moves (60)"),
     FLAG("--scene", "FILE", TEXT, scene, "A glTF or GLB scene for the display page"),
     FLAG("--token-file", "FILE", TEXT, token_file,
-         "Require the tokens in this file: lines of \"view TOKEN\" or \"control TOKEN\""),
+         "Require the tokens in this file: lines of view, visit or control, and a token"),
     FLAG("--no-auth", NULL, SWITCH, no_auth, "Require no token, even beyond loopback"),
     FLAG("--allow-origin", "URL", LIST, allowed_origins,
          "Without tokens, let pages from this origin call; repeatable"),

@@ -55,3 +55,13 @@ json_t *glb_parse(const char *bytes, size_t length, struct problem *problem) {
     }
     return parse_json(json, json_length, problem);
 }
+
+const char *glb_binary(const char *bytes, size_t length, size_t *size) {
+    const size_t header = GLB_CHUNK_DATA - GLB_CHUNK_LENGTH;
+    size_t start = GLB_CHUNK_DATA + (size_t)bytes_u32(bytes + GLB_CHUNK_LENGTH);
+    if (length - start < header || memcmp(bytes + start + 4, "BIN", 4) != 0) {
+        return NULL;
+    }
+    *size = bytes_u32(bytes + start);
+    return *size <= length - start - header ? bytes + start + header : NULL;
+}

@@ -60,7 +60,7 @@ test('a visitor flies, recalls, waits for a turn, and finds no way out', async (
   }
 });
 
-test('the Exhibit panel closes a camera and sets what it does when idle', async (t) => {
+test('the console closes a camera, sets what it does when idle, and records it', async (t) => {
   const daemon = await startDaemon(t);
   await daemon.put('/v1/presets/home');
   const page = await open(t, daemon.url, { size: PHONE, prepare: withoutWebGl });
@@ -69,4 +69,11 @@ test('the Exhibit panel closes a camera and sets what it does when idle', async 
   await menu(page, 'When idle').selectOption('preset/home');
   await enter(page, 'After', '900');
   await untilDocument(daemon, MAIN, ({ visitors, idle }) => visitors === false && idle?.after === 900 && idle.preset === 'home');
+
+  await tab(page, 'Paths');
+  await enter(page, 'New recording’s name', 'First take');
+  await untilDocument(daemon, `${MAIN}/record`, ({ state }) => state === 'recording');
+  await daemon.post(`${MAIN}/move?wait=true`, { orbit: [20, 0], transition: 0.1 });
+  await button(page, 'Store as first-take').click();
+  await untilDocument(daemon, '/v1/paths/first-take', ({ keys }) => Math.round(keys.at(-1).yaw) === 20);
 });

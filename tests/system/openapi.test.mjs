@@ -131,6 +131,9 @@ async function visitMotion(tour) {
   await tour.http(200, 'POST', `${MAIN}/move?wait=true`, { orbit: [5, 5], zoom: 2, fit: BOX, transition: 0.01 });
   await tour.http(200, 'POST', `${MAIN}/drive`, { turn: [1, 0, 0], truck: [0, 0, 1], dolly: 1.1 });
   await tour.http(200, 'POST', `${MAIN}/play`, { path: 'tour', at: 1, rate: 0 });
+  await tour.http(201, 'POST', `${MAIN}/record`, { path: 'take', tolerance: 0.1, seconds: 900 });
+  await tour.http(200, 'GET', `${MAIN}/record`);
+  await tour.http(200, 'DELETE', `${MAIN}/record`, { smooth: 1 });
   const { key } = await tour.http(200, 'POST', `${MAIN}/lock`, { seconds: 900, holder: 'desk' });
   await tour.http(200, 'GET', MAIN);
   await tour.http(423, 'POST', `${MAIN}/stop`);

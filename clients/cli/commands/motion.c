@@ -109,6 +109,25 @@ bool run_stop(struct cli *cli) {
     return tell_pose(cli, ask_camera(cli, "POST", "/stop", json_object()));
 }
 
+bool run_record_start(struct cli *cli) {
+    json_t *recording = ask_camera(cli, "POST", "/record", body_naming(cli, "path", "paths"));
+    return cli_tell(cli, recording, "recording %s; `camrigctl record stop` stores it",
+                    camera_operand(cli));
+}
+
+bool run_record_stop(struct cli *cli) {
+    json_t *recording = ask_camera(cli, "DELETE", "/record", body_from_options(cli));
+    if (cli_option(cli, OPTION_DISCARD)) {
+        return cli_tell(cli, recording, "discarded the recording of %s", camera_operand(cli));
+    }
+    const json_t *deviation = json_object_get(recording, "deviation");
+    return cli_tell(cli, recording,
+                    "stored paths/%s: %.1f s in %.0f keys, within %.2g units and %.2g degrees",
+                    member_text(recording, "path"), member_number(recording, "seconds"),
+                    member_number(recording, "key_count"), member_number(deviation, "position"),
+                    member_number(deviation, "angle"));
+}
+
 /* The key alone, so that CAMRIG_KEY=$(camrigctl lock) works. */
 static void print_key(const json_t *lock) {
     struct buffer key = {0};

@@ -3,4 +3,6 @@
 
 #include "clients/cli/import/importer.h"
 
-bool gltf_read(struct importer *importer, const json_t *root);
+/* `binary` is a GLB's second chunk, or NULL. */
+bool gltf_read(struct importer *importer, const json_t *root, const char *binary,
+               size_t binary_size);

@@ -4,9 +4,15 @@
 #include "protocol/geometry/mat4.h"
 #include "protocol/json/read.h"
 
+struct gltf_transform {
+    double translation[3], rotation[4], scale[3];
+};
+
+struct mat4 gltf_compose(const struct gltf_transform *transform);
+
 struct gltf_node {
-    struct mat4 world;
-    bool is_animated; /* itself, or by an ancestor */
+    struct gltf_transform rest; /* what an animation leaves as it is */
+    struct mat4 local, world;
     struct gltf_node *parent;
     bool is_placed;
 };

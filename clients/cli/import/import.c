@@ -45,7 +45,7 @@ static json_t *member_in_any_case(const json_t *object, const char *wanted) {
 
 static bool read_parsed(struct importer *importer, const json_t *root) {
     if (json_object_get(root, "asset")) {
-        return gltf_read(importer, root);
+        return gltf_read(importer, root, NULL, 0);
     }
     if (member_in_any_case(root, "nDisplay")) {
         return ndisplay_read(importer, root);
@@ -73,7 +73,9 @@ static bool read_json(struct importer *importer, const char *text, size_t length
 
 static bool read_glb(struct importer *importer, const char *bytes, size_t length) {
     json_t *root = glb_parse(bytes, length, importer->problem);
-    bool done = root && gltf_read(importer, root);
+    size_t size = 0;
+    const char *binary = root ? glb_binary(bytes, length, &size) : NULL;
+    bool done = root && gltf_read(importer, root, binary, size);
     json_decref(root);
     return done;
 }

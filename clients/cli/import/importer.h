@@ -43,7 +43,7 @@ struct importer {
     struct problem *problem;
 };
 
-/* Takes over `body`. `kind` is "cameras" or "rigs". */
+/* Takes over `body`. `kind` is "cameras", "paths" or "rigs". */
 void importer_add(struct importer *importer, const char *kind, const char *name, json_t *body);
 
 /* Adds the camera, which it takes over, and a rig on it. Returns the rig, which is the import's. */

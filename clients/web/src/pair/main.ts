@@ -1,10 +1,9 @@
 // The page that every screen opens: /pair. It shows a code until it is given a display, and from
 // then on holds that display's page in a frame. So the browser stays on this one address.
-/*! Includes uqr, by Project Nayuki and Anthony Fu, under the MIT licence. */
 import type { PairReply, Problem } from 'camrig';
-import { encode } from 'uqr';
 import { actAsKiosk } from '../common/kiosk';
 import { remembered } from '../common/link';
+import { drawQrCode } from '../common/qr-code';
 
 const CALL_MS = 1000;
 const TIMEOUT_MS = 5000;
@@ -27,24 +26,12 @@ let place: string | undefined;
 
 const pixels = () => [screen.width, screen.height].map((side) => Math.round(side * devicePixelRatio));
 
-function drawQrCode(text: string): void {
-  const { data, size } = encode(text, { border: 3, ecc: 'M' });
-  const canvas = Object.assign(element('canvas') as HTMLCanvasElement, { width: size, height: size });
-  const context = canvas.getContext('2d')!;
-  data.forEach((row, y) =>
-    row.forEach((isDark, x) => {
-      context.fillStyle = isDark ? '#000' : '#fff';
-      context.fillRect(x, y, 1, 1);
-    }),
-  );
-}
-
 function showCode({ code, flash }: PairReply): void {
   frame?.remove();
   frame = place = undefined;
   if (element('#code').textContent !== code) {
     element('#code').textContent = code;
-    drawQrCode(new URL(`./?panel=screens&pair=${code}`, location.href).href);
+    drawQrCode(element('canvas') as HTMLCanvasElement, new URL(`./?panel=screens&pair=${code}`, location.href).href);
   }
   element('#size').textContent = `${pixels().join(' × ')} pixels`;
   element('main').hidden = false;

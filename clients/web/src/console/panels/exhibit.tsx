@@ -1,6 +1,7 @@
 // Leaving a camera to visitors, and to itself.
-import { useState } from 'preact/hooks';
+import { useEffect, useRef, useState } from 'preact/hooks';
 import { documentPath } from '../../common/link';
+import { drawQrCode } from '../../common/qr-code';
 import type { CameraProps } from '../remote';
 import { useList, useSession, type Listed } from '../session';
 import { ErrorText, useAction } from '../ui/action';
@@ -9,10 +10,30 @@ import { Numbers, TextField } from '../ui/fields';
 
 const DEFAULT_TURN_SECONDS = 30;
 
+async function roleOf(token: string): Promise<string | undefined> {
+  const response = await fetch('/v1/role', { headers: { Authorization: `Bearer ${token}` } });
+  return ((await response.json()) as { role?: string }).role;
+}
+
+/** Large enough to save and print. */
+function QrCode({ url }: { url: string }) {
+  const canvas = useRef<HTMLCanvasElement>(null);
+  useEffect(() => drawQrCode(canvas.current!, url, 24), [url]);
+  return <canvas ref={canvas} class="qr-code" role="img" aria-label="A QR code of that link" />;
+}
+
 function VisitorsSection({ camera, remote }: CameraProps) {
   const { hasToken } = useSession();
   const action = useAction();
   const [token, setToken] = useState('');
+  // A slip here would put the control token on a poster.
+  async function chooseToken(typed: string) {
+    const next = typed.split('token=').pop()!.trim();
+    if (next && (await roleOf(next)) !== 'visit') {
+      throw new Error('That is not a visit token');
+    }
+    setToken(next);
+  }
   const { turns, turn_seconds = DEFAULT_TURN_SECONDS } = camera;
   const fragment = token && `#token=${encodeURIComponent(token)}`;
   const url = `${location.origin}/${documentPath('remote', camera.name)}${fragment}`;
@@ -33,7 +54,7 @@ function VisitorsSection({ camera, remote }: CameraProps) {
           label="Visit token"
           value={token}
           placeholder="for the link"
-          commit={(typed) => setToken(typed.trim())}
+          commit={chooseToken}
         />
       )}
       <ul class="list">
@@ -44,6 +65,7 @@ function VisitorsSection({ camera, remote }: CameraProps) {
           <CopyButton what="the link to the remote" text={url} />
         </li>
       </ul>
+      {(token || !hasToken) && <QrCode url={url} />}
       <p class="hint" role="status">
         {turns
           ? `${turns.holder} is flying, and ${turns.waiting.length} wait.`

@@ -20,6 +20,7 @@ import {
 } from '../ui/controls';
 import { TextField } from '../ui/fields';
 import { Keys, keyTitle, MOST_KEYS_SHOWN, SECONDS_BETWEEN_KEYS } from './path-keys';
+import { RecordSection } from './record';
 
 const VISIT_SECONDS = 1;
 
@@ -243,6 +244,7 @@ export function PathsPanel(props: Props) {
       {(editing || !paths.name) && (
         <NewPath camera={props.camera} paths={paths} created={() => setEditing(true)} />
       )}
+      <RecordSection camera={props.camera} paths={paths} />
     </div>
   );
 }
