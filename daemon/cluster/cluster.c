@@ -396,16 +396,17 @@ struct cluster *cluster_create(struct api *api, struct clock *clock,
         return NULL;
     }
     struct cluster *cluster = must_alloc(sizeof *cluster);
-    cluster->own_tokens = shared_tokens_from(settings->tokens);
+    char *tokens = shared_tokens_from(settings->tokens);
     *cluster = (struct cluster){
         .hooks = {submit, admit, receive, forget, trouble, emit_members, leads, emit_others,
                   emit_lockstep, .url = settings->url},
         .api = api,
         .clock = clock,
         .settings = *settings,
+        .own_tokens = tokens,
 
         .election = {.url = settings->url,
-                     .tokens = cluster->own_tokens,
+                     .tokens = tokens,
                      .tokens_replace = settings->tokens_are_given,
                      .changed = on_election},
         .term = {.api = api,

@@ -108,15 +108,18 @@ static int compare_times(const void *a, const void *b) {
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
-/* Every time of every track, and a moment before each step, in order. */
+/* Every time of every track, in order. Close keys fence in each step, which would else bend the
+ * flight on both sides. */
 static double *gather_times(const struct gltf_flight *flight, size_t *count) {
     struct buffer all = {0};
     for (const struct gltf_track *track = flight->tracks;
          track < flight->tracks + flight->track_count; track++) {
         buffer_append(&all, track->times, track->count * sizeof(double));
         for (size_t i = 1; track->interpolation == STEP && i < track->count; i++) {
-            double before = fmax(track->times[i] - 2 * shortest_step, 0);
-            buffer_append(&all, &before, sizeof before);
+            double time = track->times[i];
+            double near[] = {fmax(time - 4 * shortest_step, 0), fmax(time - 2 * shortest_step, 0),
+                             fmin(time + 2 * shortest_step, track->times[track->count - 1])};
+            buffer_append(&all, near, sizeof near);
         }
     }
     *count = all.length / sizeof(double);
