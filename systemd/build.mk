@@ -26,6 +26,7 @@ installed_data = \
 	$(call into,$(doc_folder)/examples,$(wildcard systemd/*.env systemd/*.conf))
 # ... and those that are made on the spot.
 installed_pc = $(LIBDIR)/pkgconfig/camrig.pc
+installed_cmake = $(addprefix $(LIBDIR)/cmake/camrig/camrig-config,.cmake -version.cmake)
 installed_service = $(UNITDIR)/camrigd.service
 installed_links = $(LIBDIR)/$(LIBCAMRIG_SONAME) $(LIBDIR)/libcamrig.so
 
@@ -46,13 +47,15 @@ install: all
 	@set -e; $(call install_each,755,$(installed_programs)) $(call install_each,644,$(installed_data))
 	@set -e; $(foreach link,$(installed_links),ln -sf $(LIBCAMRIG_FILE) '$(DESTDIR)$(link)';)
 	@$(call libcamrig_pc,$(INCLUDEDIR),$(LIBDIR)) | $(call install_output,$(installed_pc))
+	@set -e; $(foreach file,$(installed_cmake), \
+		$(call libcamrig_cmake,$(notdir $(file)),$(INCLUDEDIR),$(LIBDIR)) | $(call install_output,$(file));)
 	@sed 's|^ExecStart=/usr/bin|ExecStart=$(BINDIR)|' systemd/camrigd.service | \
 		$(call install_output,$(installed_service))
 	@$(if $(DESTDIR),:,echo "Before running a program that is linked with libcamrig.so: sudo ldconfig")
 
 uninstall:
 	@$(check_folders) echo "  remove from $(DESTDIR)$(PREFIX)"
-	@rm -f $(patsubst %,'$(DESTDIR)%',$(installed_pc) $(installed_service) $(installed_links) \
+	@rm -f $(patsubst %,'$(DESTDIR)%',$(installed_pc) $(installed_cmake) $(installed_service) $(installed_links) \
 		$(foreach entry,$(installed_programs) $(installed_data),$(call target_of,$(entry))))
 	@rm -rf '$(DESTDIR)$(doc_folder)'
 

@@ -1,6 +1,6 @@
 # libcamrig. A program of this tree links $(LIBCAMRIG_STATIC) with $(LIBCAMRIG_LIBS).
-APT_BUILD += libcurl4-gnutls-dev libgnutls28-dev libwslay-dev
-LIBCAMRIG_PACKAGES := libcurl gnutls jansson
+APT_BUILD += libgnutls28-dev
+LIBCAMRIG_PACKAGES := gnutls
 PACKAGES += $(LIBCAMRIG_PACKAGES)
 PROJECT_CPPFLAGS += -Iclients/c/include
 OBJCOPY ?= objcopy
@@ -10,8 +10,9 @@ atomic_probe := _Atomic long long count; int main(void) { return count++; }
 atomic_libs = $(shell echo '$(atomic_probe)' | \
 	$(CC) $(CFLAGS) $(LDFLAGS) -x c -o /dev/null - 2>/dev/null || echo -latomic)
 
-LIBCAMRIG_LIBS = $(call libs,$(LIBCAMRIG_PACKAGES)) -lwslay $(atomic_libs)
-LIBCAMRIG_OBJECTS := $(call objects,$(wildcard clients/c/*.c))
+LIBCAMRIG_LIBS = $(call libs,$(LIBCAMRIG_PACKAGES)) -ldl $(atomic_libs)
+LIBCAMRIG_OBJECTS := $(call objects,$(filter-out %/windows.c %/tls_absent.c, \
+	$(wildcard clients/c/*.c clients/c/*/*.c)))
 LIBCAMRIG_STATIC := $(BUILD)/libcamrig.a
 LIBCAMRIG_SONAME := libcamrig.so.0
 LIBCAMRIG_FILE := libcamrig.so.$(VERSION)
@@ -48,6 +49,37 @@ libcamrig_rpath := -Wl,-rpath,$${libdir}
 $(BUILD)/camrig-uninstalled.pc: clients/c/camrig.pc.in Makefile
 	@mkdir -p $(@D)
 	@$(call libcamrig_pc,$(CURDIR)/clients/c/include,$(abspath $(BUILD)),$(libcamrig_rpath)) > $@
+
+# $(call libcamrig_cmake,FILE,INCLUDE FOLDER,LIBRARY FOLDER) prints a file for find_package().
+libcamrig_cmake = sed -e 's|@VERSION@|$(VERSION)|' \
+	-e "s|@INCLUDEDIR@|$$(realpath -ms --relative-to=$(3)/cmake/camrig $(2))|" clients/c/$(1).in
+
+# Other systems, through CMakeLists.txt. WINDOWS_CC and ZIG name other compilers.
+WINDOWS_CC ?= x86_64-w64-mingw32-gcc
+APT_WINDOWS := cmake gcc-mingw-w64-x86-64-posix
+APT_MACOS := cmake
+ZIG ?= $(or $(shell command -v zig),$(CURDIR)/build/zig/bin/zig)
+# $(call cross_build,FOLDER,OPTIONS) leaves the library in FOLDER, beside include/ and lib/.
+cross_build = mkdir -p $(1) && echo "  cmake $(1)" && unset CFLAGS LDFLAGS CPPFLAGS && \
+	cmake -S clients/c -B $(1)/obj --log-level=WARNING -DCMAKE_BUILD_TYPE=Release \
+		-DCMAKE_C_FLAGS='-Wall -Wextra -Wshadow $(CROSS_CFLAGS)' -DCMAKE_INSTALL_BINDIR=. \
+		-DCMAKE_INSTALL_PREFIX='$(CURDIR)/$(1)' $(2) >/dev/null && \
+	$(MAKE) -s -C $(1)/obj install >/dev/null
+
+.PHONY: windows macos
+windows:
+	+@$(call cross_build,build/windows,-DCMAKE_SYSTEM_NAME=Windows -DCMAKE_C_COMPILER=$(WINDOWS_CC))
+
+# Zig is a C compiler that brings macOS's headers. Debian does not have it.
+MACOS_ARCH ?= aarch64
+macos: $(filter $(CURDIR)/build/%,$(ZIG))
+	+@export CC='$(ZIG) cc -target $(MACOS_ARCH)-macos' && \
+		$(call cross_build,build/macos/$(MACOS_ARCH),-DCMAKE_SYSTEM_NAME=Darwin)
+
+$(CURDIR)/build/zig/bin/zig:
+	@command -v micromamba >/dev/null || \
+		{ echo 'This needs zig on the PATH, or micromamba to fetch it.' >&2; exit 1; }
+	micromamba create --yes --quiet --prefix '$(CURDIR)/build/zig' --channel conda-forge zig=0.13.0
 
 # Unit tests reach the inner names.
 UNIT_ARCHIVES += $(BUILD)/obj/libcamrig-parts.a

@@ -1,13 +1,10 @@
 #include "clients/c/calls.h"
 
 #include <math.h>
-#include <semaphore.h>
 #include <stdlib.h>
 
 #include "clients/c/error.h"
 #include "protocol/base/alloc.h"
-#include "protocol/json/emit.h"
-#include "protocol/json/parse.h"
 
 struct call {
     struct camrig *client;
@@ -16,33 +13,26 @@ struct call {
     /* The rest is for a call with a reply. Until it is sent, it is among the waiting calls. */
     struct pending pending;
     double deadline;
-    sem_t done;
+    struct lock *lock; /* guards `is_done` */
+    bool is_done;
     bool succeeded;
     char *reply;
     struct camrig_error error;
 };
 
-static char *json_text(const json_t *value) {
-    struct buffer text = {0};
-    emit_json(&text, NULL, value);
-    return buffer_take(&text);
-}
-
 /* The body becomes part of a message, so it is checked here, where the fault can still be named. */
 static struct call *create_call(struct camrig *client, const char *method, const char *path,
                                 const char *body, struct camrig_error *error) {
-    struct problem problem;
-    json_t *value = NULL;
-    if (body && *body && !(value = parse_json(body, strlen(body), &problem))) {
-        error_set(error, ERROR_ARGUMENT, "%s", problem.detail);
+    struct value *value = NULL;
+    if (body && *body && !(value = value_parse_strictly(body, error))) {
         return NULL;
     }
     struct call *call = must_alloc(sizeof *call);
     call->client = client;
     call->method = must_copy_text(method);
     call->path = path_complete(path);
-    call->body = value ? json_text(value) : NULL;
-    json_decref(value);
+    call->body = value_text(value);
+    value_release(value);
     return call;
 }
 
@@ -60,15 +50,18 @@ static void transmit(struct call *call, struct pending *pending) {
 }
 
 static void on_answer(struct pending *pending, const struct camrig_error *error,
-                      const json_t *body) {
+                      const struct value *body) {
     struct call *call = CONTAINER_OF(pending, struct call, pending);
     call->succeeded = !error;
     if (error) {
         call->error = *error;
-    } else if (body && !json_is_null(body)) {
-        call->reply = json_text(body);
+    } else if (body && !value_is(body, VALUE_NULL)) {
+        call->reply = value_text(body);
     }
-    sem_post(&call->done);
+    lock_acquire(call->lock);
+    call->is_done = true;
+    lock_notify(call->lock);
+    lock_release(call->lock);
 }
 
 static struct call *first_waiting(struct camrig *client) {
@@ -127,7 +120,7 @@ static bool call_and_wait(struct camrig *client, struct link_request request, ch
     if (reply) {
         *reply = NULL;
     }
-    if (pthread_equal(pthread_self(), client->thread)) {
+    if (thread_is_current(client->thread)) {
         return error_set(error, ERROR_ARGUMENT,
                          "A callback cannot wait for a reply; use camrig_send");
     }
@@ -137,12 +130,14 @@ static bool call_and_wait(struct camrig *client, struct link_request request, ch
     }
     call->if_rev = request.if_rev;
     call->pending.answer = on_answer;
-    sem_init(&call->done, 0, 0);
+    call->lock = lock_create();
     client_post(client, start_call, call);
-    while (sem_wait(&call->done) != 0) {
-        /* A signal interrupted it. */
+    lock_acquire(call->lock);
+    while (!call->is_done) {
+        lock_wait(call->lock, INFINITY);
     }
-    sem_destroy(&call->done);
+    lock_release(call->lock);
+    lock_destroy(call->lock);
     bool succeeded = call->succeeded;
     if (!succeeded && error) {
         *error = call->error;

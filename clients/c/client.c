@@ -18,18 +18,18 @@ const char *camrig_version(void) {
 void client_post(struct camrig *client, void (*run)(void *subject), void *subject) {
     struct task *task = must_alloc(sizeof *task);
     *task = (struct task){.run = run, .subject = subject};
-    pthread_mutex_lock(&client->lock);
+    lock_acquire(client->lock);
     list_append(&client->tasks, &task->place);
-    pthread_mutex_unlock(&client->lock);
+    lock_release(client->lock);
     link_wake(&client->link);
 }
 
 bool client_run_tasks(struct camrig *client) {
     struct list tasks;
     list_init(&tasks);
-    pthread_mutex_lock(&client->lock);
+    lock_acquire(client->lock);
     list_move_all(&tasks, &client->tasks);
-    pthread_mutex_unlock(&client->lock);
+    lock_release(client->lock);
     bool any = !list_is_empty(&tasks);
     for (struct list *place; (place = list_pop(&tasks));) {
         struct task *task = CONTAINER_OF(place, struct task, place);
@@ -48,12 +48,12 @@ void client_report(struct camrig *client, const struct camrig_error *error) {
 }
 
 enum camrig_state camrig_get_state(struct camrig *client, struct camrig_error *why) {
-    pthread_mutex_lock(&client->lock);
+    lock_acquire(client->lock);
     enum camrig_state state = client->state;
     if (why && state == CAMRIG_DISCONNECTED) {
         *why = client->why;
     }
-    pthread_mutex_unlock(&client->lock);
+    lock_release(client->lock);
     return state;
 }
 

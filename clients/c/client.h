@@ -2,30 +2,27 @@
  * threads hand it tasks. */
 #pragma once
 
-#include <pthread.h>
-
 #include "clients/c/link.h"
-#include "protocol/base/map.h"
 
 struct camrig {
     struct camrig_options options; /* without its texts */
-    pthread_t thread;
+    struct thread *thread;
     atomic_bool closing;
 
-    /* Held while a callback runs, so that unsubscribing can wait for it. Recursive. */
-    pthread_mutex_t callback_lock;
+    /* Held while a callback runs, so that unsubscribing can wait for it. */
+    struct lock *callback_lock;
 
     /* Guards this group, and is never held for long. */
-    pthread_mutex_t lock;
+    struct lock *lock;
     struct list tasks;
     enum camrig_state state;
     struct camrig_error why;
-    struct map joined_rigs;
+    struct list joined_rigs;
 
     /* The client's thread's own. */
     struct link link;
     struct list waiting_calls;
-    struct map topics;
+    struct list topics;
     double resubscribe_at;
     bool daemon_lacks_ahead; /* this connection's daemon has refused it, as release 0.1.0 does */
     struct list locksteps;

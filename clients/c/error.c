@@ -15,14 +15,14 @@ bool error_set(struct camrig_error *error, const char *code, const char *format,
     return false;
 }
 
-static void copy_member(char *text, size_t size, const json_t *body, const char *key) {
-    const char *value = json_string_value(json_object_get(body, key));
+static void copy_member(char *text, size_t size, const struct value *body, const char *key) {
+    const char *value = value_string(value_member(body, key));
     if (value) {
         snprintf(text, size, "%s", value);
     }
 }
 
-void error_from_reply(struct camrig_error *error, int status, const json_t *body) {
+void error_from_reply(struct camrig_error *error, int status, const struct value *body) {
     error_set(error, "failed", "The daemon answered %d", status);
     error->status = status;
     copy_member(error->code, sizeof error->code, body, "code");

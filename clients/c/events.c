@@ -5,8 +5,6 @@
 #include <stdlib.h>
 
 #include "protocol/base/alloc.h"
-#include "protocol/json/emit.h"
-#include "protocol/json/parse.h"
 
 /* What waits for a program that takes nothing. */
 enum {
@@ -46,40 +44,37 @@ static struct waiting *waiting_at(struct list *place) {
     return CONTAINER_OF(place, struct waiting, place);
 }
 
-static const char *text_or_empty(const json_t *object, const char *key) {
-    const char *text = json_string_value(json_object_get(object, key));
+static const char *text_or_empty(const struct value *object, const char *key) {
+    const char *text = value_string(value_member(object, key));
     return text ? text : "";
 }
 
 /* NULL gives the mark of a loss. */
-static struct waiting *create_waiting(const json_t *event) {
+static struct waiting *create_waiting(const struct value *event) {
     struct buffer texts = {0};
     buffer_printf(&texts, "%s%c%s%c", text_or_empty(event, "name"), 0, text_or_empty(event, "path"),
                   0);
-    struct buffer data = {0};
-    if (json_object_get(event, "data")) {
-        emit_json(&data, NULL, json_object_get(event, "data"));
-    }
-    struct waiting *waiting = must_alloc(sizeof *waiting + texts.length + data.length + 1);
+    const struct value *data = value_member(event, "data");
+    size_t data_length = data ? data->length : 0;
+    struct waiting *waiting = must_alloc(sizeof *waiting + texts.length + data_length + 1);
     memcpy(waiting->texts, texts.data, texts.length);
-    memcpy(waiting->texts + texts.length, buffer_text(&data), data.length + 1);
+    memcpy(waiting->texts + texts.length, data ? data->source : "", data_length);
     waiting->event = (struct camrig_event){
         .missed = !event,
         .id = message_count(event, "id"),
-        .time = json_number_value(json_object_get(event, "time")),
+        .time = value_number(value_member(event, "time")),
         .name = waiting->texts,
         .path = waiting->texts + strlen(waiting->texts) + 1,
         .data = waiting->texts + texts.length,
     };
     buffer_finish(&texts);
-    buffer_finish(&data);
     return waiting;
 }
 
-static void enqueue(struct camrig_events *events, const json_t *event) {
+static void enqueue(struct camrig_events *events, const struct value *event) {
     struct waiting *waiting = create_waiting(event);
     struct waiting *dropped = NULL;
-    pthread_mutex_lock(&events->client->lock);
+    lock_acquire(events->client->lock);
     list_append(&events->queue, &waiting->place);
     if (events->count < MOST_WAITING) {
         events->count++;
@@ -88,27 +83,27 @@ static void enqueue(struct camrig_events *events, const json_t *event) {
         waiting_at(events->queue.next)->event =
             (struct camrig_event){.missed = true, .name = "", .path = "", .data = ""};
     }
-    pthread_mutex_unlock(&events->client->lock);
+    lock_release(events->client->lock);
     free(dropped);
 }
 
-static void take_page(struct camrig_events *events, const json_t *page) {
+static void take_page(struct camrig_events *events, const struct value *page) {
     if (events->options.delay == 0) {
-        pthread_mutex_lock(&events->client->lock);
-        events->delay = json_number_value(json_object_get(page, "delay"));
-        pthread_mutex_unlock(&events->client->lock);
+        lock_acquire(events->client->lock);
+        events->delay = value_number(value_member(page, "delay"));
+        lock_release(events->client->lock);
     }
     /* A subscription that shares its path with another starts with that one's last page. */
     uint64_t last = message_count(page, "last");
     if (events->has_begun && last <= events->last) {
         return;
     }
-    if (events->has_begun && json_is_true(json_object_get(page, "missed"))) {
+    if (events->has_begun && value_is(value_member(page, "missed"), VALUE_TRUE)) {
         enqueue(events, NULL);
     }
-    const json_t *list = json_object_get(page, "events");
-    for (size_t i = 0; events->has_begun && i < json_array_size(list); i++) {
-        enqueue(events, json_array_get(list, i));
+    const struct value *list = value_member(page, "events");
+    for (size_t i = 0; events->has_begun && i < value_count(list); i++) {
+        enqueue(events, value_item(list, i));
     }
     events->has_begun = true;
     events->has_moved = true;
@@ -116,12 +111,11 @@ static void take_page(struct camrig_events *events, const json_t *page) {
 }
 
 static void on_page(void *context, const char *body) {
-    struct problem problem;
-    json_t *page = body ? parse_json(body, strlen(body), &problem) : NULL;
+    struct value *page = body ? value_parse(body, strlen(body)) : NULL;
     if (page) {
         take_page(context, page);
     }
-    json_decref(page);
+    value_release(page);
 }
 
 static void on_refusal(void *context, const struct camrig_error *error) {
@@ -140,7 +134,7 @@ static struct camrig_subscription *subscribe(struct camrig_events *events, const
 }
 
 void events_disconnected(struct camrig *client) {
-    pthread_mutex_lock(&client->callback_lock);
+    lock_acquire(client->callback_lock);
     list_for_each (place, &client->event_readers) {
         struct camrig_events *events = CONTAINER_OF(place, struct camrig_events, place);
         if (events->subscription && events->has_moved) {
@@ -151,7 +145,7 @@ void events_disconnected(struct camrig *client) {
             free(path);
         }
     }
-    pthread_mutex_unlock(&client->callback_lock);
+    lock_release(client->callback_lock);
 }
 
 static void attach(void *subject) {
@@ -198,20 +192,20 @@ struct camrig_events *camrig_subscribe_events(struct camrig *client, const char 
     }
     events->delay = fmax(events->options.delay, 0);
     list_init(&events->queue);
-    pthread_mutex_lock(&client->callback_lock);
+    lock_acquire(client->callback_lock);
     client_post(client, attach, events);
     events->subscription = subscribe(events, events->path);
-    pthread_mutex_unlock(&client->callback_lock);
+    lock_release(client->callback_lock);
     return events;
 }
 
 void camrig_unsubscribe_events(struct camrig_events *events) {
     if (events) {
         struct camrig *client = events->client;
-        pthread_mutex_lock(&client->callback_lock);
+        lock_acquire(client->callback_lock);
         camrig_unsubscribe(events->subscription);
         events->subscription = NULL;
-        pthread_mutex_unlock(&client->callback_lock);
+        lock_release(client->callback_lock);
         client_post(client, destroy, events);
     }
 }
@@ -219,11 +213,11 @@ void camrig_unsubscribe_events(struct camrig_events *events) {
 const struct camrig_event *camrig_next_event(struct camrig_events *events, double time) {
     free(events->taken);
     events->taken = NULL;
-    pthread_mutex_lock(&events->client->lock);
+    lock_acquire(events->client->lock);
     if (events->count > 0 && waiting_at(events->queue.next)->event.time <= time - events->delay) {
         events->taken = waiting_at(list_pop(&events->queue));
         events->count--;
     }
-    pthread_mutex_unlock(&events->client->lock);
+    lock_release(events->client->lock);
     return events->taken ? &events->taken->event : NULL;
 }

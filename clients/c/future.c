@@ -4,7 +4,7 @@
 
 /* A constant, or [base, unit, third differences...]. It is read one step after another. */
 struct column {
-    const json_t *given;
+    const struct value *given;
     double base, unit;
     double acceleration, speed, units;
 };
@@ -13,43 +13,43 @@ struct columns {
     struct column time, cut, eye[3], quaternion[4], projection[16], near_plane, far_plane, plane;
 };
 
-static bool open_column(struct column *column, const json_t *given, size_t count) {
-    if (json_is_number(given)) {
-        *column = (struct column){.base = json_number_value(given)};
+static bool open_column(struct column *column, const struct value *given, size_t count) {
+    if (value_is(given, VALUE_NUMBER)) {
+        *column = (struct column){.base = value_number(given)};
         return true;
     }
     *column = (struct column){.given = given,
-                              .base = json_number_value(json_array_get(given, 0)),
-                              .unit = json_number_value(json_array_get(given, 1))};
-    return json_array_size(given) == 2 + count;
+                              .base = value_number(value_item(given, 0)),
+                              .unit = value_number(value_item(given, 1))};
+    return value_count(given) == 2 + count;
 }
 
-static bool open_list(struct column *columns, size_t length, const json_t *given, size_t count) {
+static bool open_list(struct column *columns, size_t length, const struct value *given,
+                      size_t count) {
     for (size_t i = 0; i < length; i++) {
-        if (!open_column(&columns[i], json_array_get(given, i), count)) {
+        if (!open_column(&columns[i], value_item(given, i), count)) {
             return false;
         }
     }
     return true;
 }
 
-static bool open_columns(struct columns *columns, const json_t *future, size_t count) {
-    return open_column(&columns->time, json_object_get(future, "time"), count) &&
-           open_column(&columns->cut, json_object_get(future, "cut"), count) &&
-           open_list(columns->eye, 3, json_object_get(future, "eye"), count) &&
-           open_list(columns->quaternion, 4, json_object_get(future, "quaternion"), count) &&
-           open_list(columns->projection, 16, json_object_get(future, "projection_matrix"),
-                     count) &&
-           open_column(&columns->near_plane, json_object_get(future, "near"), count) &&
-           open_column(&columns->far_plane, json_object_get(future, "far"), count) &&
-           open_column(&columns->plane, json_object_get(future, "plane"), count);
+static bool open_columns(struct columns *columns, const struct value *future, size_t count) {
+    return open_column(&columns->time, value_member(future, "time"), count) &&
+           open_column(&columns->cut, value_member(future, "cut"), count) &&
+           open_list(columns->eye, 3, value_member(future, "eye"), count) &&
+           open_list(columns->quaternion, 4, value_member(future, "quaternion"), count) &&
+           open_list(columns->projection, 16, value_member(future, "projection_matrix"), count) &&
+           open_column(&columns->near_plane, value_member(future, "near"), count) &&
+           open_column(&columns->far_plane, value_member(future, "far"), count) &&
+           open_column(&columns->plane, value_member(future, "plane"), count);
 }
 
 static double next_value(struct column *column, size_t step) {
     if (!column->given) {
         return column->base;
     }
-    column->acceleration += json_number_value(json_array_get(column->given, 2 + step));
+    column->acceleration += value_number(value_item(column->given, 2 + step));
     column->speed += column->acceleration;
     column->units += column->speed;
     return column->base + column->unit * column->units;
@@ -83,9 +83,9 @@ static void read_step(struct snapshot *snapshot, struct columns *columns, size_t
     }
 }
 
-size_t future_read(struct snapshot *steps, size_t capacity, const json_t *future,
+size_t future_read(struct snapshot *steps, size_t capacity, const struct value *future,
                    const struct snapshot *present, struct matrix_layout layout) {
-    size_t size = json_array_size(json_object_get(future, "time"));
+    size_t size = value_count(value_member(future, "time"));
     struct columns columns;
     if (size <= 2 || !open_columns(&columns, future, size - 2)) {
         return 0;

@@ -7,5 +7,5 @@
 
 /* Fills in the steps that follow `present`, the update's own snapshot, and returns how many. That
  * is 0 if `future` is NULL or malformed. */
-size_t future_read(struct snapshot *steps, size_t capacity, const json_t *future,
+size_t future_read(struct snapshot *steps, size_t capacity, const struct value *future,
                    const struct snapshot *present, struct matrix_layout layout);

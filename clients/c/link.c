@@ -1,12 +1,11 @@
 #include "clients/c/link.h"
 
-#include <gnutls/crypto.h>
+#include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 
 #include "clients/c/error.h"
 #include "protocol/base/alloc.h"
-#include "protocol/json/emit.h"
 
 enum {
     BURST_CALLS = 32
@@ -35,8 +34,8 @@ struct beat {
     double sent;
 };
 
-uint64_t message_count(const json_t *message, const char *key) {
-    double value = json_number_value(json_object_get(message, key));
+uint64_t message_count(const struct value *message, const char *key) {
+    double value = value_number(value_member(message, key));
     return value >= 0 && value <= 0x1p53 ? (uint64_t)value : 0;
 }
 
@@ -46,21 +45,23 @@ const struct endpoint *link_endpoint(const struct link *link) {
 
 void link_send(struct link *link, struct link_request request, struct pending *pending) {
     struct buffer text = {0};
-    emit_object_begin(&text, NULL);
+    buffer_append_text(&text, "{\"method\":");
+    append_quoted(&text, request.method ? request.method : "");
+    buffer_append_text(&text, ",\"path\":");
+    append_quoted(&text, request.path);
     if (pending) {
         pending->id = ++link->last_id;
         list_append(&link->pendings, &pending->place);
-        emit_integer(&text, "id", pending->id);
+        buffer_printf(&text, ",\"id\":%" PRIu64, pending->id);
     }
-    emit_string(&text, "method", request.method);
-    emit_string(&text, "path", request.path);
     if (request.if_rev) {
-        emit_integer(&text, "if_rev", *request.if_rev);
+        buffer_printf(&text, ",\"if_rev\":%" PRIu64, *request.if_rev);
     }
     if (request.body) {
-        emit_encoded(&text, "body", request.body, strlen(request.body));
+        buffer_append_text(&text, ",\"body\":");
+        buffer_append_text(&text, request.body);
     }
-    emit_object_end(&text);
+    buffer_append_text(&text, "}");
     channel_send(link->channel, text.data, text.length);
     buffer_finish(&text);
 }
@@ -73,7 +74,8 @@ void link_send_unheeded(struct link *link, struct link_request request) {
     }
 }
 
-static void on_time(struct pending *pending, const struct camrig_error *error, const json_t *body) {
+static void on_time(struct pending *pending, const struct camrig_error *error,
+                    const struct value *body) {
     struct beat *beat = CONTAINER_OF(pending, struct beat, pending);
     struct link *link = beat->link;
     double sent = beat->sent;
@@ -83,7 +85,7 @@ static void on_time(struct pending *pending, const struct camrig_error *error, c
         link->fault = *error;
         return;
     }
-    double time = json_number_value(json_object_get(body, "time"));
+    double time = value_number(value_member(body, "time"));
     remote_clock_measure(&link->clock, sent, time, local_now());
     if (!link->up) {
         link->up = true;
@@ -119,10 +121,10 @@ static void on_opened(void *context) {
     send_beat(link);
 }
 
-static void take_reply(struct link *link, const json_t *message) {
+static void take_reply(struct link *link, const struct value *message) {
     uint64_t id = message_count(message, "id");
     int status = (int)(message_count(message, "status") % 1000);
-    const json_t *body = json_object_get(message, "body");
+    const struct value *body = value_member(message, "body");
     list_for_each (place, &link->pendings) {
         struct pending *pending = CONTAINER_OF(place, struct pending, place);
         if (pending->id == id) {
@@ -137,21 +139,13 @@ static void take_reply(struct link *link, const json_t *message) {
     }
 }
 
-/* Not parse_json(): the envelope may take a document past the depth allowed in a request. */
-static json_t *parse_message(const char *text, size_t length) {
-    /* A future is mostly small integers, which are much quicker to read as such. */
-    json_t *message = json_loadb(text, length, JSON_ALLOW_NUL, NULL);
-    return message ? message
-                   : json_loadb(text, length, JSON_DECODE_INT_AS_REAL | JSON_ALLOW_NUL, NULL);
-}
-
 static void on_message(void *context, const char *text, size_t length) {
     struct link *link = context;
-    json_t *message = parse_message(text, length);
-    if (json_object_get(message, "future")) {
+    struct value *message = value_parse(text, length);
+    if (value_member(message, "future")) {
         link->next_step = fmin(link->latest_beat, local_now() + BEAT_AFTER_FUTURE);
     }
-    const char *type = json_string_value(json_object_get(message, "type"));
+    const char *type = value_string(value_member(message, "type"));
     if (!type) {
         link->faulty = true;
         error_set(&link->fault, ERROR_LOST, "%s does not speak camrig's protocol",
@@ -161,7 +155,7 @@ static void on_message(void *context, const char *text, size_t length) {
     } else {
         link->events.pushed(link->events.context, type, message);
     }
-    json_decref(message);
+    value_release(message);
 }
 
 static void drop_channel(struct link *link, const char *reason) {
@@ -185,7 +179,7 @@ static double pause_before_attempt(const struct link *link) {
     }
     size_t rounds = link->failures / link->endpoints.count;
     uint8_t chance = 0;
-    gnutls_rnd(GNUTLS_RND_NONCE, &chance, sizeof chance);
+    random_fill(&chance, sizeof chance);
     double longest = local_now() < link->hasty_until ? HASTY_BACKOFF : LONGEST_BACKOFF;
     return fmin(longest, FIRST_BACKOFF * exp2((double)rounds - 1)) * (0.5 + chance / 512.0);
 }
@@ -203,7 +197,7 @@ static void fail(struct link *link, struct camrig_error why) {
 
 static void open_channel(struct link *link) {
     struct channel_events events = {on_heard, on_opened, on_message, link};
-    link->channel = channel_create(link->multi, &link->endpoints, link_endpoint(link), events);
+    link->channel = channel_create(&link->endpoints, link_endpoint(link), events);
     link->faulty = false;
     link->next_step = INFINITY;
     bool is_hasty = local_now() < link->hasty_until;
@@ -225,7 +219,7 @@ static bool serve_channel(struct link *link, double now, struct camrig_error *wh
 
 void link_run(struct link *link, double until) {
     double due = fmin(until, fmin(link->next_step, link->give_up_at));
-    channel_wait(link->channel, link->multi, due - local_now());
+    channel_wait(link->channel, &link->waker, due - local_now());
     double now = local_now();
     struct camrig_error why;
     if (link->channel && !serve_channel(link, now, &why)) {
@@ -238,12 +232,13 @@ void link_run(struct link *link, double until) {
 }
 
 void link_wake(struct link *link) {
-    curl_multi_wakeup(link->multi);
+    waker_wake(&link->waker);
 }
 
-void link_init(struct link *link, struct endpoints endpoints, struct link_events events) {
-    *link = (struct link){.endpoints = endpoints, .events = events, .give_up_at = INFINITY};
-    link->multi = must_exist(curl_multi_init());
+void link_init(struct link *link, struct endpoints endpoints, struct waker waker,
+               struct link_events events) {
+    *link = (struct link){
+        .endpoints = endpoints, .waker = waker, .events = events, .give_up_at = INFINITY};
     remote_clock_init(&link->clock);
     list_init(&link->pendings);
 }
@@ -253,10 +248,10 @@ void link_finish(struct link *link) {
     if (link->channel && channel_say_goodbye(link->channel)) {
         double deadline = local_now() + CLOSING_PATIENCE;
         while (local_now() < deadline && channel_run(link->channel, NULL)) {
-            channel_wait(link->channel, link->multi, deadline - local_now());
+            channel_wait(link->channel, &link->waker, deadline - local_now());
         }
     }
     drop_channel(link, "The client is closed");
-    curl_multi_cleanup(link->multi);
+    waker_finish(&link->waker);
     endpoints_finish(&link->endpoints);
 }

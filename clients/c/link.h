@@ -2,10 +2,9 @@
  * All but link_wake() and reading the clock belongs to the client's thread. */
 #pragma once
 
-#include <jansson.h>
-
-#include "clients/c/channel.h"
+#include "clients/c/net/channel.h"
 #include "clients/c/remote_clock.h"
+#include "clients/c/value.h"
 #include "protocol/base/list.h"
 
 struct link_request {
@@ -19,7 +18,8 @@ struct link_request {
  */
 struct pending {
     /* Runs once. `error` is NULL on success; `body` may be NULL. */
-    void (*answer)(struct pending *pending, const struct camrig_error *error, const json_t *body);
+    void (*answer)(struct pending *pending, const struct camrig_error *error,
+                   const struct value *body);
     uint64_t id;
     struct list place;
 };
@@ -29,7 +29,7 @@ struct link_events {
     /* Also after each attempt that fails. */
     void (*down)(void *context, const struct camrig_error *why);
     /* Any message but a reply. */
-    void (*pushed)(void *context, const char *type, json_t *message);
+    void (*pushed)(void *context, const char *type, struct value *message);
     void *context;
 };
 
@@ -37,7 +37,7 @@ struct link {
     struct endpoints endpoints;
     struct link_events events;
     struct remote_clock clock;
-    CURLM *multi;
+    struct waker waker;
     struct channel *channel; /* NULL between attempts */
     bool up;                 /* from the first reading of a daemon's clock until the channel ends */
     bool faulty;             /* a message showed `fault`, so the channel is to be dropped */
@@ -53,8 +53,9 @@ struct link {
     struct list pendings;
 };
 
-/* Takes over `endpoints`. */
-void link_init(struct link *link, struct endpoints endpoints, struct link_events events);
+/* Takes over `endpoints` and `waker`. */
+void link_init(struct link *link, struct endpoints endpoints, struct waker waker,
+               struct link_events events);
 
 /* Says goodbye, which takes half a second at most, and raises no event. */
 void link_finish(struct link *link);
@@ -73,4 +74,4 @@ void link_send(struct link *link, struct link_request request, struct pending *p
 void link_send_unheeded(struct link *link, struct link_request request);
 
 /* A message's member as a count, or 0. */
-uint64_t message_count(const json_t *message, const char *key);
+uint64_t message_count(const struct value *message, const char *key);

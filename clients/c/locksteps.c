@@ -6,11 +6,9 @@
 #include "clients/c/snapshot.h"
 #include "clients/c/tracked.h"
 #include "protocol/base/alloc.h"
-#include "protocol/json/emit.h"
 
 /* How long frames may stay away before the node joins again. */
 static const double REJOIN_SECONDS = 1;
-static const double LONGEST_WAIT = 1e9;
 
 struct camrig_lockstep {
     struct camrig *client;
@@ -18,13 +16,15 @@ struct camrig_lockstep {
     char *join_path, *join_body;
     struct matrix_layout layout;
 
+    /* Among the client's `joined_rigs`, and guarded by its lock. */
+    struct list claim;
+
     /* The caller's own: the frame message last taken. */
-    json_t *taken;
+    struct value *taken;
 
     /* Guards this group. */
-    pthread_mutex_t lock;
-    pthread_cond_t changed;
-    json_t *next; /* the newest frame message, until it is taken */
+    struct lock *lock;
+    struct value *next; /* the newest frame message, until it is taken */
     bool next_swapped;
     uint64_t taken_number;
     bool taken_swapped;
@@ -49,7 +49,7 @@ static char *action_path(const char *rig, const char *action) {
 }
 
 static void on_joined(struct pending *pending, const struct camrig_error *error,
-                      const json_t *body) {
+                      const struct value *body) {
     (void)body;
     struct camrig_lockstep *lockstep = CONTAINER_OF(pending, struct camrig_lockstep, joining);
     if (error && error->status != 0 && strcmp(error->detail, lockstep->refusal.detail) != 0) {
@@ -68,9 +68,9 @@ static void send_join(struct camrig_lockstep *lockstep) {
     }
 }
 
-static void take_frame(struct camrig_lockstep *lockstep, json_t *message) {
-    json_decref(lockstep->next);
-    lockstep->next = json_incref(message);
+static void take_frame(struct camrig_lockstep *lockstep, struct value *message) {
+    value_release(lockstep->next);
+    lockstep->next = value_retain(message);
     lockstep->next_swapped = false;
     lockstep->taken_swapped = true;
     lockstep->rejoin_at = local_now() + REJOIN_SECONDS;
@@ -83,24 +83,25 @@ static void take_swap(struct camrig_lockstep *lockstep, uint64_t number) {
 
 /* The link or the rig is gone, so no swap will come. */
 static void interrupt(struct camrig_lockstep *lockstep) {
-    json_decref(lockstep->next);
+    value_release(lockstep->next);
     lockstep->next = NULL;
     lockstep->taken_swapped = true;
     lockstep->taken_void = true;
 }
 
 static void announce_and_unlock(struct camrig_lockstep *lockstep) {
-    pthread_mutex_unlock(&lockstep->lock);
-    pthread_cond_broadcast(&lockstep->changed);
+    lock_release(lockstep->lock);
+    lock_notify(lockstep->lock);
 }
 
-void locksteps_receive(struct camrig *client, const char *type, const char *rig, json_t *message) {
+void locksteps_receive(struct camrig *client, const char *type, const char *rig,
+                       struct value *message) {
     list_for_each (place, &client->locksteps) {
         struct camrig_lockstep *lockstep = lockstep_at(place);
         if (strcmp(lockstep->rig, rig) != 0) {
             continue;
         }
-        pthread_mutex_lock(&lockstep->lock);
+        lock_acquire(lockstep->lock);
         if (strcmp(type, "frame") == 0) {
             take_frame(lockstep, message);
         } else if (strcmp(type, "swap") == 0) {
@@ -121,7 +122,7 @@ void locksteps_connected(struct camrig *client) {
 void locksteps_disconnected(struct camrig *client) {
     list_for_each (place, &client->locksteps) {
         struct camrig_lockstep *lockstep = lockstep_at(place);
-        pthread_mutex_lock(&lockstep->lock);
+        lock_acquire(lockstep->lock);
         interrupt(lockstep);
         announce_and_unlock(lockstep);
     }
@@ -142,10 +143,9 @@ double locksteps_tick(struct camrig *client, double now) {
 static void destroy_lockstep(struct camrig_lockstep *lockstep) {
     list_remove(&lockstep->place);
     list_remove(&lockstep->joining.place);
-    json_decref(lockstep->next);
-    json_decref(lockstep->taken);
-    pthread_cond_destroy(&lockstep->changed);
-    pthread_mutex_destroy(&lockstep->lock);
+    value_release(lockstep->next);
+    value_release(lockstep->taken);
+    lock_destroy(lockstep->lock);
     free(lockstep->rig);
     free(lockstep->join_path);
     free(lockstep->join_body);
@@ -156,23 +156,20 @@ void locksteps_finish(struct camrig *client) {
     list_for_each_safe (place, &client->locksteps) {
         destroy_lockstep(lockstep_at(place));
     }
-    map_finish(&client->joined_rigs, NULL);
 }
 
 static char *join_body(const char *displays) {
-    struct buffer body = {0};
-    emit_object_begin(&body, NULL);
-    if (displays) {
-        char *names = must_copy_text(displays);
-        char *rest = NULL;
-        emit_array_begin(&body, "displays");
-        for (char *name = strtok_r(names, ", ", &rest); name; name = strtok_r(NULL, ", ", &rest)) {
-            emit_string(&body, NULL, name);
-        }
-        emit_array_end(&body);
-        free(names);
+    if (!displays) {
+        return must_copy_text("{}");
     }
-    emit_object_end(&body);
+    struct buffer body = {0};
+    buffer_append_text(&body, "{\"displays\":[");
+    const char *comma = "";
+    for (char *name; (name = text_next_item(&displays)); free(name), comma = ",") {
+        buffer_append_text(&body, comma);
+        append_quoted(&body, name);
+    }
+    buffer_append_text(&body, "]}");
     return buffer_take(&body);
 }
 
@@ -184,11 +181,12 @@ static void enrol(void *subject) {
 
 struct camrig_lockstep *camrig_join(struct camrig *client, const char *rig, const char *displays,
                                     const char *query) {
-    pthread_mutex_lock(&client->lock);
-    bool joined_already = map_put(&client->joined_rigs, rig, client) != NULL;
-    pthread_mutex_unlock(&client->lock);
-    if (joined_already) {
-        return NULL;
+    lock_acquire(client->lock);
+    list_for_each (place, &client->joined_rigs) {
+        if (strcmp(CONTAINER_OF(place, struct camrig_lockstep, claim)->rig, rig) == 0) {
+            lock_release(client->lock);
+            return NULL;
+        }
     }
     char *action = query && *query ? must_format("join?%s", query) : must_copy_text("join");
     struct camrig_lockstep *lockstep = must_alloc(sizeof *lockstep);
@@ -198,15 +196,16 @@ struct camrig_lockstep *camrig_join(struct camrig *client, const char *rig, cons
         .join_path = action_path(rig, action),
         .join_body = join_body(displays),
         .layout = matrix_layout_of(action),
-        .lock = PTHREAD_MUTEX_INITIALIZER,
-        .changed = PTHREAD_COND_INITIALIZER,
+        .lock = lock_create(),
         .taken_swapped = true,
         .taken_void = true,
         .joining.answer = on_joined,
     };
     free(action);
     list_init(&lockstep->joining.place);
+    list_append(&client->joined_rigs, &lockstep->claim);
     client_post(client, enrol, lockstep);
+    lock_release(client->lock);
     return lockstep;
 }
 
@@ -222,59 +221,50 @@ void camrig_leave(struct camrig_lockstep *lockstep) {
     if (!lockstep) {
         return;
     }
-    /* The name is released after the task is queued, so a new join cannot overtake the leave. */
+    /* Under one lock, so that a new join cannot overtake the leave. */
     struct camrig *client = lockstep->client;
-    char *rig = must_copy_text(lockstep->rig);
+    lock_acquire(client->lock);
+    list_remove(&lockstep->claim);
     client_post(client, withdraw, lockstep);
-    pthread_mutex_lock(&client->lock);
-    map_remove(&client->joined_rigs, rig);
-    pthread_mutex_unlock(&client->lock);
-    free(rig);
-}
-
-/* With the lock held. Returns false once the deadline has passed. */
-static bool await_change(struct camrig_lockstep *lockstep, double deadline) {
-    struct timespec until = {(time_t)deadline, (long)(fmod(deadline, 1) * 1e9)};
-    return pthread_cond_clockwait(&lockstep->changed, &lockstep->lock, CLOCK_MONOTONIC, &until) ==
-           0;
+    lock_release(client->lock);
 }
 
 static double deadline_in(double timeout) {
-    return local_now() + fmin(fmax(timeout, 0), LONGEST_WAIT);
+    return local_now() + fmax(timeout, 0);
 }
 
 bool camrig_wait_frame(struct camrig_lockstep *lockstep, double timeout,
                        struct camrig_frame *frame) {
     double deadline = deadline_in(timeout);
-    pthread_mutex_lock(&lockstep->lock);
-    while (!lockstep->next && await_change(lockstep, deadline)) {
+    lock_acquire(lockstep->lock);
+    while (!lockstep->next && lock_wait(lockstep->lock, deadline)) {
     }
-    json_t *message = lockstep->next;
+    struct value *message = lockstep->next;
     if (message) {
         lockstep->next = NULL;
         lockstep->taken_number = message_count(message, "frame");
         lockstep->taken_swapped = lockstep->next_swapped;
         lockstep->taken_void = false;
     }
-    pthread_mutex_unlock(&lockstep->lock);
+    lock_release(lockstep->lock);
     if (!message) {
         return false;
     }
-    json_decref(lockstep->taken);
+    value_release(lockstep->taken);
     lockstep->taken = message;
     if (frame) {
         frame->number = message_count(message, "frame");
-        frame->moment = json_number_value(json_object_get(message, "time"));
+        frame->moment = value_number(value_member(message, "time"));
     }
     return true;
 }
 
 bool camrig_frame_view(const struct camrig_lockstep *lockstep, const char *display,
                        enum camrig_eye eye, struct camrig_view *view) {
-    const json_t *views = json_object_get(json_object_get(lockstep->taken, "body"), "views");
-    const json_t *body = json_object_get(views, display);
+    const struct value *views = value_member(value_member(lockstep->taken, "body"), "views");
+    const struct value *body = value_member(views, display);
     if (eye != CAMRIG_EYE_ONLY) {
-        body = json_object_get(body, eye == CAMRIG_EYE_LEFT ? "left" : "right");
+        body = value_member(body, eye == CAMRIG_EYE_LEFT ? "left" : "right");
     }
     struct snapshot snapshot;
     if (!snapshot_read(&snapshot, body, lockstep->layout)) {
@@ -288,23 +278,23 @@ bool camrig_frame_view(const struct camrig_lockstep *lockstep, const char *displ
 /* All views of a frame have the same things. */
 bool camrig_frame_tracked(const struct camrig_lockstep *lockstep, const char *name,
                           struct camrig_tracked *thing) {
-    json_t *views = json_object_get(json_object_get(lockstep->taken, "body"), "views");
-    const json_t *view = json_object_iter_value(json_object_iter(views));
-    const json_t *left = json_object_get(view, "left");
+    const struct value *views = value_member(value_member(lockstep->taken, "body"), "views");
+    const struct value *view = value_item(views, 0);
+    const struct value *left = value_member(view, "left");
     struct tracked_list list;
     tracked_list_read(&list, left ? left : view);
     return tracked_list_find(&list, name, thing);
 }
 
 double camrig_frame_scene_time(const struct camrig_lockstep *lockstep) {
-    struct scene_clock clock = snapshot_read_clock(json_object_get(lockstep->taken, "body"));
-    return scene_clock_time(&clock, json_number_value(json_object_get(lockstep->taken, "time")));
+    struct scene_clock clock = snapshot_read_clock(value_member(lockstep->taken, "body"));
+    return scene_clock_time(&clock, value_number(value_member(lockstep->taken, "time")));
 }
 
 void camrig_ready(struct camrig_lockstep *lockstep) {
-    pthread_mutex_lock(&lockstep->lock);
+    lock_acquire(lockstep->lock);
     bool is_void = lockstep->taken_void;
-    pthread_mutex_unlock(&lockstep->lock);
+    lock_release(lockstep->lock);
     if (!is_void) {
         char *path = action_path(lockstep->rig, "ready");
         char *body =
@@ -317,10 +307,10 @@ void camrig_ready(struct camrig_lockstep *lockstep) {
 
 bool camrig_wait_swap(struct camrig_lockstep *lockstep, double timeout) {
     double deadline = deadline_in(timeout);
-    pthread_mutex_lock(&lockstep->lock);
-    while (!lockstep->taken_swapped && await_change(lockstep, deadline)) {
+    lock_acquire(lockstep->lock);
+    while (!lockstep->taken_swapped && lock_wait(lockstep->lock, deadline)) {
     }
     bool swapped = lockstep->taken_swapped;
-    pthread_mutex_unlock(&lockstep->lock);
+    lock_release(lockstep->lock);
     return swapped;
 }

@@ -6,7 +6,8 @@
 
 void locksteps_connected(struct camrig *client);
 void locksteps_disconnected(struct camrig *client);
-void locksteps_receive(struct camrig *client, const char *type, const char *rig, json_t *message);
+void locksteps_receive(struct camrig *client, const char *type, const char *rig,
+                       struct value *message);
 /* Does what is due, and returns the local time at which more will be. */
 double locksteps_tick(struct camrig *client, double now);
 void locksteps_finish(struct camrig *client);

@@ -1,7 +1,6 @@
 #include "clients/c/remote_clock.h"
 
 #include <math.h>
-#include <time.h>
 
 /* How fast two crystals may part, and how fast a correction is applied, in seconds a second. */
 static const double DRIFT = 50e-6;
@@ -12,16 +11,6 @@ static const double STEP = 0.25;
 static const double JITTER = 0.002;
 /* But with bounds as close as this, they cannot help much. */
 static const double TIGHT = 0.001;
-
-static double read_clock(clockid_t id) {
-    struct timespec now;
-    clock_gettime(id, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
-}
-
-double local_now(void) {
-    return read_clock(CLOCK_MONOTONIC);
-}
 
 static void publish(struct remote_clock *clock, struct clock_course course) {
     clock->courses[ring_begin(&clock->ring) % CLOCK_SLOTS] = course;
@@ -45,7 +34,7 @@ static double offset_at(struct clock_course course, double local) {
 
 void remote_clock_init(struct remote_clock *clock) {
     *clock = (struct remote_clock){.lower = -INFINITY, .upper = INFINITY};
-    double guess = read_clock(CLOCK_REALTIME) - local_now();
+    double guess = unix_now() - local_now();
     publish(clock, (struct clock_course){.offset = guess, .target = guess});
 }
 

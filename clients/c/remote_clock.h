@@ -4,6 +4,7 @@
 #pragma once
 
 #include "clients/c/ring.h"
+#include "clients/c/system/system.h"
 
 enum {
     CLOCK_SLOTS = 8
@@ -21,9 +22,6 @@ struct remote_clock {
     struct ring ring;
     struct clock_course courses[CLOCK_SLOTS];
 };
-
-/* CLOCK_MONOTONIC. */
-double local_now(void);
 
 /* Until it is measured the clock reads the local Unix time. */
 void remote_clock_init(struct remote_clock *clock);

@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "clients/c/url.h"
-#include "protocol/json/emit.h"
 
 static bool option_is(const char *path, const char *name, const char *wanted) {
     char *value = path_option(path, name);
@@ -51,23 +50,23 @@ static void find_edges(struct camrig_frustum *frustum, const struct mat4 *projec
     frustum->plane = oblique ? frustum->plane : 0;
 }
 
-static double number_or(const json_t *object, const char *key, double otherwise) {
-    const json_t *value = json_object_get(object, key);
-    return json_is_number(value) ? json_number_value(value) : otherwise;
+static double number_or(const struct value *object, const char *key, double otherwise) {
+    const struct value *value = value_member(object, key);
+    return value_is(value, VALUE_NUMBER) ? value_number(value) : otherwise;
 }
 
-bool member_numbers(const json_t *object, const char *key, size_t count, double *values) {
-    const json_t *array = json_object_get(object, key);
-    if (json_array_size(array) != count) {
+bool member_numbers(const struct value *object, const char *key, size_t count, double *values) {
+    const struct value *array = value_member(object, key);
+    if (value_count(array) != count) {
         return false;
     }
     for (size_t i = 0; i < count; i++) {
-        values[i] = json_number_value(json_array_get(array, i));
+        values[i] = value_number(value_item(array, i));
     }
     return true;
 }
 
-static bool get_matrix(const json_t *body, const char *key, struct matrix_layout layout,
+static bool get_matrix(const struct value *body, const char *key, struct matrix_layout layout,
                        struct mat4 *matrix) {
     struct mat4 given;
     if (!member_numbers(body, key, 16, given.m)) {
@@ -78,10 +77,10 @@ static bool get_matrix(const json_t *body, const char *key, struct matrix_layout
 }
 
 /* A view states its frustum. A camera's follows from its matrix, whatever its kind of lens. */
-static bool get_frustum(struct snapshot *snapshot, const json_t *body,
+static bool get_frustum(struct snapshot *snapshot, const struct value *body,
                         struct matrix_layout layout) {
-    const json_t *stated = json_object_get(body, "frustum");
-    const json_t *source = stated ? stated : json_object_get(body, "projection");
+    const struct value *stated = value_member(body, "frustum");
+    const struct value *source = stated ? stated : value_member(body, "projection");
     struct camrig_frustum *frustum = &snapshot->frustum;
     *frustum = (struct camrig_frustum){
         .left = number_or(source, "left", 0),
@@ -90,7 +89,7 @@ static bool get_frustum(struct snapshot *snapshot, const json_t *body,
         .top = number_or(source, "top", 0),
         .near_plane = number_or(source, "near", 0),
         .far_plane = number_or(source, "far", INFINITY),
-        .orthographic = json_is_true(json_object_get(source, "orthographic")),
+        .orthographic = value_is(value_member(source, "orthographic"), VALUE_TRUE),
         .plane = number_or(source, "plane", stated ? 0 : number_or(body, "distance", 0)),
     };
     if (stated) {
@@ -101,20 +100,21 @@ static bool get_frustum(struct snapshot *snapshot, const json_t *body,
     return source != NULL;
 }
 
-struct scene_clock snapshot_read_clock(const json_t *body) {
-    const json_t *clock = json_object_get(body, "clock");
+struct scene_clock snapshot_read_clock(const struct value *body) {
+    const struct value *clock = value_member(body, "clock");
     return (struct scene_clock){
-        .is_set = json_is_object(clock),
-        .is_playing = json_is_true(json_object_get(clock, "playing")),
+        .is_set = value_is(clock, VALUE_OBJECT),
+        .is_playing = value_is(value_member(clock, "playing"), VALUE_TRUE),
         .at = number_or(clock, "at", 0),
         .start = number_or(clock, "start", 0),
         .rate = number_or(clock, "rate", 1),
         .duration = number_or(clock, "duration", 0),
-        .loop = json_is_true(json_object_get(clock, "loop")),
+        .loop = value_is(value_member(clock, "loop"), VALUE_TRUE),
     };
 }
 
-bool snapshot_read(struct snapshot *snapshot, const json_t *body, struct matrix_layout layout) {
+bool snapshot_read(struct snapshot *snapshot, const struct value *body,
+                   struct matrix_layout layout) {
     double eye[3];
     double q[4];
     if (!member_numbers(body, "eye", 3, eye) || !member_numbers(body, "quaternion", 4, q) ||
@@ -125,7 +125,7 @@ bool snapshot_read(struct snapshot *snapshot, const json_t *body, struct matrix_
     snapshot->rev = (uint64_t)fmin(fmax(number_or(body, "rev", 0), 0), 0x1p63);
     snapshot->time = number_or(body, "time", 0);
     snapshot->delay = number_or(body, "delay", 0);
-    snapshot->cut = json_is_true(json_object_get(body, "cut"));
+    snapshot->cut = value_is(value_member(body, "cut"), VALUE_TRUE);
     snapshot->clock = snapshot_read_clock(body);
     snapshot->eye = vec3(eye[0], eye[1], eye[2]);
     snapshot->rotation = (struct quat){q[0], q[1], q[2], q[3]};
@@ -135,16 +135,12 @@ bool snapshot_read(struct snapshot *snapshot, const json_t *body, struct matrix_
     return true;
 }
 
-void snapshot_read_data(char data[CAMRIG_DATA_SIZE], const json_t *body) {
-    const json_t *value = json_object_get(body, "data");
+void snapshot_read_data(char data[CAMRIG_DATA_SIZE], const struct value *body) {
+    const struct value *value = value_member(body, "data");
     data[0] = '\0';
-    if (value && !json_is_null(value)) {
-        struct buffer text = {0};
-        emit_json(&text, NULL, value);
-        if (text.length < CAMRIG_DATA_SIZE) {
-            memcpy(data, buffer_text(&text), text.length + 1);
-        }
-        buffer_finish(&text);
+    if (value && !value_is(value, VALUE_NULL) && value->length < CAMRIG_DATA_SIZE) {
+        memcpy(data, value->source, value->length);
+        data[value->length] = '\0';
     }
 }
 

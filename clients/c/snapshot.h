@@ -1,9 +1,8 @@
 /* One update of a camera or view, and what lies between two. */
 #pragma once
 
-#include <jansson.h>
-
 #include "clients/c/include/camrig.h"
+#include "clients/c/value.h"
 #include "protocol/base/scene_clock.h"
 #include "protocol/geometry/mat4.h"
 #include "protocol/geometry/quat.h"
@@ -32,15 +31,16 @@ struct snapshot {
 struct matrix_layout matrix_layout_of(const char *path);
 
 /* Returns false unless the member is an array of `count`. */
-bool member_numbers(const json_t *object, const char *key, size_t count, double *values);
+bool member_numbers(const struct value *object, const char *key, size_t count, double *values);
 
 /* Returns false for a document that is neither a camera nor a view. */
-bool snapshot_read(struct snapshot *snapshot, const json_t *body, struct matrix_layout layout);
+bool snapshot_read(struct snapshot *snapshot, const struct value *body,
+                   struct matrix_layout layout);
 
-struct scene_clock snapshot_read_clock(const json_t *body);
+struct scene_clock snapshot_read_clock(const struct value *body);
 
 /* The document's `data` as text, or "". */
-void snapshot_read_data(char data[CAMRIG_DATA_SIZE], const json_t *body);
+void snapshot_read_data(char data[CAMRIG_DATA_SIZE], const struct value *body);
 
 /* Fills in the view matrix and the frustum's edges, from the pose, the projection and the depths.
  */

@@ -6,7 +6,6 @@
 #include "clients/c/timeline.h"
 #include "clients/c/url.h"
 #include "protocol/base/alloc.h"
-#include "protocol/json/emit.h"
 
 static const double RETRY_SECONDS = 1;
 
@@ -21,9 +20,10 @@ struct topic {
     struct list subscriptions;
     struct pending request;
     bool to_retry;
-    json_t *update; /* the last message but for ticks; NULL until one comes */
-    json_t *body;   /* its body, or a later tick's; NULL while it is gone */
-    bool is_told;   /* that came since the last request */
+    struct value *update; /* the last message but for ticks; NULL until one comes */
+    struct value *told;   /* that or a later tick; it has no body while the document is gone */
+    bool is_told;         /* that came since the last request */
+    struct list place;
 };
 
 struct camrig_subscription {
@@ -40,48 +40,62 @@ static struct camrig_subscription *subscription_at(struct list *place) {
     return CONTAINER_OF(place, struct camrig_subscription, place);
 }
 
-static void take_update(struct camrig_subscription *subscription, const json_t *update) {
-    timeline_add(&subscription->timeline, json_object_get(update, "body"),
-                 json_object_get(update, "future"));
+static struct topic *topic_at(struct list *place) {
+    return CONTAINER_OF(place, struct topic, place);
 }
 
-/* `text` starts empty, and keeps the encoded body for the next subscription. */
-static void tell(struct camrig_subscription *subscription, const json_t *body,
+static struct topic *find_topic(struct camrig *client, const char *path) {
+    list_for_each (place, &client->topics) {
+        if (strcmp(topic_at(place)->path, path) == 0) {
+            return topic_at(place);
+        }
+    }
+    return NULL;
+}
+
+static void take_update(struct camrig_subscription *subscription, const struct value *update) {
+    timeline_add(&subscription->timeline, value_member(update, "body"),
+                 value_member(update, "future"));
+}
+
+/* `text` starts empty, and keeps the body's text for the next subscription. */
+static void tell(struct camrig_subscription *subscription, const struct value *body,
                  struct buffer *text) {
     if (!subscription->options.on_update) {
         return;
     }
     if (body && text->length == 0) {
-        emit_json(text, NULL, body);
+        buffer_append(text, body->source, body->length);
     }
-    pthread_mutex_lock(&subscription->client->callback_lock);
+    lock_acquire(subscription->client->callback_lock);
     if (!subscription->closed) {
         subscription->options.on_update(subscription->options.context,
                                         body ? buffer_text(text) : NULL);
     }
-    pthread_mutex_unlock(&subscription->client->callback_lock);
+    lock_release(subscription->client->callback_lock);
 }
 
-void subscriptions_receive(struct camrig *client, const char *path, json_t *message, bool is_tick) {
-    struct topic *topic = map_get(&client->topics, path);
+void subscriptions_receive(struct camrig *client, const char *path, struct value *message,
+                           bool is_tick) {
+    struct topic *topic = find_topic(client, path);
     if (!topic) {
         return;
     }
     if (!is_tick) {
-        json_decref(topic->update);
-        topic->update = json_incref(message);
+        value_release(topic->update);
+        topic->update = value_retain(message);
         list_for_each (place, &topic->subscriptions) {
             take_update(subscription_at(place), message);
         }
     }
     /* A future may come with a state that has been told already. */
-    json_t *body = json_object_get(message, "body");
-    if (topic->is_told && json_object_get(message, "future") &&
-        message_count(body, "rev") == message_count(topic->body, "rev")) {
+    const struct value *body = value_member(message, "body");
+    if (topic->is_told && value_member(message, "future") &&
+        message_count(body, "rev") == message_count(value_member(topic->told, "body"), "rev")) {
         return;
     }
-    json_decref(topic->body);
-    topic->body = json_incref(body);
+    value_release(topic->told);
+    topic->told = value_retain(message);
     topic->is_told = true;
     struct buffer text = {0};
     list_for_each (place, &topic->subscriptions) {
@@ -91,18 +105,18 @@ void subscriptions_receive(struct camrig *client, const char *path, json_t *mess
 }
 
 static void report(struct camrig_subscription *subscription, const struct camrig_error *error) {
-    pthread_mutex_lock(&subscription->client->callback_lock);
+    lock_acquire(subscription->client->callback_lock);
     if (!subscription->closed && subscription->options.on_error) {
         subscription->options.on_error(subscription->options.context, error);
     } else if (!subscription->closed) {
         client_report(subscription->client, error);
     }
-    pthread_mutex_unlock(&subscription->client->callback_lock);
+    lock_release(subscription->client->callback_lock);
 }
 
 void subscriptions_report(struct camrig *client, const char *path,
                           const struct camrig_error *error) {
-    struct topic *topic = map_get(&client->topics, path);
+    struct topic *topic = find_topic(client, path);
     if (topic) {
         list_for_each (place, &topic->subscriptions) {
             report(subscription_at(place), error);
@@ -153,7 +167,7 @@ static void fall_back(struct topic *topic) {
 }
 
 static void on_subscribed(struct pending *pending, const struct camrig_error *error,
-                          const json_t *body) {
+                          const struct value *body) {
     (void)body;
     struct topic *topic = CONTAINER_OF(pending, struct topic, request);
     if (!error || error->status == 0) {
@@ -183,26 +197,23 @@ static void request_topic(struct topic *topic) {
     }
 }
 
-static void list_subscriptions(const char *path, void *value, void *context) {
-    (void)path;
-    struct topic *topic = value;
-    topic->to_retry = true;
-    list_for_each (place, &topic->subscriptions) {
-        buffer_append(context, &(void *){subscription_at(place)}, sizeof(void *));
-    }
-}
-
-static void retry_topic(const char *path, void *value, void *context) {
-    (void)path, (void)context;
-    struct topic *topic = value;
-    if (topic->to_retry) {
-        request_topic(topic);
+static void retry_topics(struct camrig *client) {
+    list_for_each (place, &client->topics) {
+        if (topic_at(place)->to_retry) {
+            request_topic(topic_at(place));
+        }
     }
 }
 
 void subscriptions_connected(struct camrig *client) {
     struct buffer all = {0};
-    map_each(&client->topics, list_subscriptions, &all);
+    list_for_each (topic_place, &client->topics) {
+        struct topic *topic = topic_at(topic_place);
+        topic->to_retry = true;
+        list_for_each (place, &topic->subscriptions) {
+            buffer_append(&all, &(void *){subscription_at(place)}, sizeof(void *));
+        }
+    }
     client->daemon_lacks_ahead = false;
     for (size_t i = 0; i < all.length / sizeof(void *); i++) {
         struct camrig_subscription *subscription = ((void **)all.data)[i];
@@ -210,13 +221,13 @@ void subscriptions_connected(struct camrig *client) {
         place_subscription(subscription);
     }
     buffer_finish(&all);
-    map_each(&client->topics, retry_topic, NULL);
+    retry_topics(client);
 }
 
 double subscriptions_tick(struct camrig *client, double now) {
     if (now >= client->resubscribe_at) {
         client->resubscribe_at = INFINITY;
-        map_each(&client->topics, retry_topic, NULL);
+        retry_topics(client);
     }
     return client->resubscribe_at;
 }
@@ -228,7 +239,7 @@ static struct topic *create_topic(struct camrig *client, const char *path) {
     topic->request.answer = on_subscribed;
     list_init(&topic->request.place);
     list_init(&topic->subscriptions);
-    map_put(&client->topics, path, topic);
+    list_append(&client->topics, &topic->place);
     return topic;
 }
 
@@ -239,20 +250,22 @@ static void destroy_subscription(struct camrig_subscription *subscription) {
     free(subscription);
 }
 
-static void destroy_topic(void *value) {
-    struct topic *topic = value;
+static void destroy_topic(struct topic *topic) {
+    list_remove(&topic->place);
     list_for_each_safe (place, &topic->subscriptions) {
         destroy_subscription(subscription_at(place));
     }
     list_remove(&topic->request.place);
-    json_decref(topic->update);
-    json_decref(topic->body);
+    value_release(topic->update);
+    value_release(topic->told);
     free(topic->path);
     free(topic);
 }
 
 void subscriptions_finish(struct camrig *client) {
-    map_finish(&client->topics, destroy_topic);
+    list_for_each_safe (place, &client->topics) {
+        destroy_topic(topic_at(place));
+    }
 }
 
 static void leave_topic(struct camrig_subscription *subscription) {
@@ -262,7 +275,7 @@ static void leave_topic(struct camrig_subscription *subscription) {
     if (topic && list_is_empty(&topic->subscriptions)) {
         struct link_request request = {.method = "UNSUBSCRIBE", .path = topic->path};
         link_send_unheeded(&client->link, request);
-        destroy_topic(map_remove(&client->topics, topic->path));
+        destroy_topic(topic);
     }
 }
 
@@ -270,7 +283,7 @@ static void leave_topic(struct camrig_subscription *subscription) {
 static void place_subscription(void *subject) {
     struct camrig_subscription *subscription = subject;
     char *path = path_to_ask(subscription);
-    struct topic *topic = map_get(&subscription->client->topics, path);
+    struct topic *topic = find_topic(subscription->client, path);
     if (!topic) {
         topic = create_topic(subscription->client, path);
     }
@@ -284,7 +297,7 @@ static void place_subscription(void *subject) {
     if (topic->update) {
         struct buffer text = {0};
         take_update(subscription, topic->update);
-        tell(subscription, topic->body, &text);
+        tell(subscription, value_member(topic->told, "body"), &text);
         buffer_finish(&text);
     } else {
         request_topic(topic);
@@ -313,9 +326,9 @@ struct camrig_subscription *camrig_subscribe(struct camrig *client, const char *
 void camrig_unsubscribe(struct camrig_subscription *subscription) {
     if (subscription) {
         struct camrig *client = subscription->client;
-        pthread_mutex_lock(&client->callback_lock);
+        lock_acquire(client->callback_lock);
         subscription->closed = true;
-        pthread_mutex_unlock(&client->callback_lock);
+        lock_release(client->callback_lock);
         client_post(client, detach, subscription);
     }
 }

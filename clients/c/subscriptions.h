@@ -5,7 +5,8 @@
 
 void subscriptions_connected(struct camrig *client);
 /* An `update`, a `gone` or a `tick`. */
-void subscriptions_receive(struct camrig *client, const char *path, json_t *message, bool is_tick);
+void subscriptions_receive(struct camrig *client, const char *path, struct value *message,
+                           bool is_tick);
 void subscriptions_report(struct camrig *client, const char *path,
                           const struct camrig_error *error);
 /* Does what is due, and returns the local time at which more will be. */

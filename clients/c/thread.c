@@ -1,6 +1,5 @@
 /* Starts and ends a client, and runs its thread, which passes the link's events to its parts. */
 #include <math.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -16,11 +15,11 @@ static const double DEFAULT_CONNECT_TIMEOUT = 5;
 
 static void enter_state(struct camrig *client, enum camrig_state state,
                         const struct camrig_error *why) {
-    pthread_mutex_lock(&client->lock);
+    lock_acquire(client->lock);
     bool same = state == client->state && (!why || strcmp(why->detail, client->why.detail) == 0);
     client->state = state;
     client->why = why ? *why : (struct camrig_error){0};
-    pthread_mutex_unlock(&client->lock);
+    lock_release(client->lock);
     if (!same && client->options.on_state) {
         client->options.on_state(client->options.context, state, why);
     }
@@ -42,11 +41,11 @@ static void on_down(void *context, const struct camrig_error *why) {
     calls_disconnected(client, why);
 }
 
-static void on_pushed(void *context, const char *type, json_t *message) {
+static void on_pushed(void *context, const char *type, struct value *message) {
     struct camrig *client = context;
-    const char *rig = json_string_value(json_object_get(message, "rig"));
-    const char *path = json_string_value(json_object_get(message, "path"));
-    json_t *body = json_object_get(message, "body");
+    const char *rig = value_string(value_member(message, "rig"));
+    const char *path = value_string(value_member(message, "path"));
+    const struct value *body = value_member(message, "body");
     if (strcmp(type, "error") == 0) {
         struct camrig_error error;
         error_from_reply(&error, (int)(message_count(message, "status") % 1000), body);
@@ -64,9 +63,8 @@ static void on_pushed(void *context, const char *type, json_t *message) {
     }
 }
 
-static void *run_thread(void *context) {
+static void run_thread(void *context) {
     struct camrig *client = context;
-    pthread_setname_np(pthread_self(), "camrig");
     while (!client->closing) {
         client_run_tasks(client);
         double now = local_now();
@@ -76,17 +74,6 @@ static void *run_thread(void *context) {
     }
     while (client_run_tasks(client)) {
     }
-    return NULL;
-}
-
-/* The program's signals are not this thread's business. */
-static int start_thread(struct camrig *client) {
-    sigset_t all, before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    int result = pthread_create(&client->thread, NULL, run_thread, client);
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    return result;
 }
 
 static void destroy_client(struct camrig *client) {
@@ -95,29 +82,29 @@ static void destroy_client(struct camrig *client) {
     locksteps_finish(client);
     warps_finish(client);
     events_finish(client);
-    pthread_mutex_destroy(&client->lock);
-    pthread_mutex_destroy(&client->callback_lock);
+    lock_destroy(client->lock);
+    lock_destroy(client->callback_lock);
     free(client);
-    curl_global_cleanup();
 }
 
 struct camrig *camrig_connect(const char *urls, const struct camrig_options *options,
                               struct camrig_error *error) {
     struct camrig_options given = options ? *options : (struct camrig_options){0};
     struct endpoints endpoints;
-    if (curl_global_init(CURL_GLOBAL_DEFAULT) != CURLE_OK) {
-        error_set(error, ERROR_UNREACHABLE, "libcurl cannot start");
+    struct waker waker;
+    if (!endpoints_init(&endpoints, urls, &given, error)) {
         return NULL;
     }
-    if (!endpoints_init(&endpoints, urls, &given, error)) {
-        curl_global_cleanup();
+    if (!waker_init(&waker)) {
+        endpoints_finish(&endpoints);
+        error_set(error, ERROR_UNREACHABLE, "Cannot open a socket");
         return NULL;
     }
     struct camrig *client = must_alloc(sizeof *client);
     *client = (struct camrig){
         .options = given,
-        .callback_lock = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP,
-        .lock = PTHREAD_MUTEX_INITIALIZER,
+        .callback_lock = lock_create(),
+        .lock = lock_create(),
         .resubscribe_at = INFINITY,
     };
     client->options.token = client->options.name = client->options.ca_file = NULL;
@@ -125,14 +112,16 @@ struct camrig *camrig_connect(const char *urls, const struct camrig_options *opt
         client->options.connect_timeout = DEFAULT_CONNECT_TIMEOUT;
     }
     list_init(&client->tasks);
+    list_init(&client->joined_rigs);
     list_init(&client->waiting_calls);
+    list_init(&client->topics);
     list_init(&client->locksteps);
     list_init(&client->warps);
     list_init(&client->event_readers);
-    link_init(&client->link, endpoints, (struct link_events){on_up, on_down, on_pushed, client});
-    int failure = start_thread(client);
-    if (failure) {
-        error_set(error, ERROR_UNREACHABLE, "Cannot start a thread: %s", strerror(failure));
+    link_init(&client->link, endpoints, waker,
+              (struct link_events){on_up, on_down, on_pushed, client});
+    if (!thread_start(&client->thread, run_thread, client)) {
+        error_set(error, ERROR_UNREACHABLE, "Cannot start a thread");
         destroy_client(client);
         return NULL;
     }
@@ -145,6 +134,6 @@ void camrig_close(struct camrig *client) {
     }
     client->closing = true;
     link_wake(&client->link);
-    pthread_join(client->thread, NULL);
+    thread_join(client->thread);
     destroy_client(client);
 }

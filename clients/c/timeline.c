@@ -160,7 +160,7 @@ static void keep_past_steps(struct timeline *timeline, double time) {
     }
 }
 
-void timeline_add(struct timeline *timeline, const json_t *body, const json_t *future) {
+void timeline_add(struct timeline *timeline, const struct value *body, const struct value *future) {
     struct entry entry = {0};
     if (!snapshot_read(&entry.snapshot, body, timeline->layout)) {
         return;
@@ -190,7 +190,7 @@ void timeline_add(struct timeline *timeline, const json_t *body, const json_t *f
                                      &entry.snapshot, timeline->layout);
         ring_publish(&timeline->futures);
     }
-    if (json_object_get(body, "tracked") || list_at(timeline, entry.things)->count > 0) {
+    if (value_member(body, "tracked") || list_at(timeline, entry.things)->count > 0) {
         tracked_list_read(list_at(timeline, ++entry.things), body);
     }
     if (strcmp(data, text_at(timeline, entry.text)) != 0) {

@@ -19,7 +19,7 @@ void timeline_init(struct timeline *timeline, const char *path, double delay);
 void timeline_finish(struct timeline *timeline);
 
 /* Takes an update; `future` may be NULL. One that is neither a camera nor a view is ignored. */
-void timeline_add(struct timeline *timeline, const json_t *body, const json_t *future);
+void timeline_add(struct timeline *timeline, const struct value *body, const struct value *future);
 
 /* A new connection may bring a new clock, so only a future is worth more than the newest update. */
 void timeline_restart(struct timeline *timeline);

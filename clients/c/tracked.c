@@ -9,27 +9,27 @@ enum {
     MOST_BUTTONS = 32
 };
 
-static void read_thing(struct camrig_tracked *thing, const json_t *body) {
-    const json_t *buttons = json_object_get(body, "buttons");
-    const json_t *analog = json_object_get(body, "analog");
+static void read_thing(struct camrig_tracked *thing, const struct value *body) {
+    const struct value *buttons = value_member(body, "buttons");
+    const struct value *analog = value_member(body, "analog");
     *thing = (struct camrig_tracked){.quaternion[3] = 1};
     member_numbers(body, "position", 3, thing->position);
     member_numbers(body, "quaternion", 4, thing->quaternion);
-    for (size_t i = 0; i < json_array_size(buttons) && i < MOST_BUTTONS; i++) {
-        thing->buttons |= (uint32_t)json_is_true(json_array_get(buttons, i)) << i;
+    for (size_t i = 0; i < value_count(buttons) && i < MOST_BUTTONS; i++) {
+        thing->buttons |= (uint32_t)value_is(value_item(buttons, i), VALUE_TRUE) << i;
     }
-    for (size_t i = 0; i < json_array_size(analog) && i < CAMRIG_ANALOG_COUNT; i++) {
-        thing->analog[i] = json_number_value(json_array_get(analog, i));
+    for (size_t i = 0; i < value_count(analog) && i < CAMRIG_ANALOG_COUNT; i++) {
+        thing->analog[i] = value_number(value_item(analog, i));
     }
 }
 
-void tracked_list_read(struct tracked_list *list, const json_t *view) {
-    const char *name;
-    json_t *body;
+void tracked_list_read(struct tracked_list *list, const struct value *view) {
+    const struct value *things = value_member(view, "tracked");
     list->count = 0;
-    json_object_foreach (json_object_get(view, "tracked"), name, body) {
+    for (size_t i = 0; value_is(things, VALUE_OBJECT) && i < value_count(things); i++) {
+        const struct value *body = value_item(things, i);
         if (list->count < MOST_TRACKED) {
-            snprintf(list->items[list->count].name, NAME_SIZE, "%s", name);
+            snprintf(list->items[list->count].name, NAME_SIZE, "%s", body->key);
             read_thing(&list->items[list->count++].thing, body);
         }
     }

@@ -1,9 +1,8 @@
 /* The tracked things of one view, such as a wand. */
 #pragma once
 
-#include <jansson.h>
-
 #include "clients/c/include/camrig.h"
+#include "clients/c/value.h"
 #include "protocol/base/name.h"
 
 enum {
@@ -19,7 +18,7 @@ struct tracked_list {
 };
 
 /* `view` may be NULL. Writes no more of the list than it fills. */
-void tracked_list_read(struct tracked_list *list, const json_t *view);
+void tracked_list_read(struct tracked_list *list, const struct value *view);
 
 /* Safe on a list that another thread is writing, though the result then means nothing. */
 bool tracked_list_find(const struct tracked_list *list, const char *name,

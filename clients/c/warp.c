@@ -52,7 +52,7 @@ struct warp {
     struct blob *blobs[PART_COUNT];
 };
 
-static bool read_pass(struct pass *pass, const json_t *object) {
+static bool read_pass(struct pass *pass, const struct value *object) {
     pass->curved = member_numbers(object, "tangents", 4, pass->tangents);
     if (pass->curved && !(member_numbers(object, "quaternion", 4, pass->quaternion) &&
                           member_numbers(object, "turn_matrix", 16, pass->turn.m) &&
@@ -63,26 +63,26 @@ static bool read_pass(struct pass *pass, const json_t *object) {
            member_numbers(object, "texture_matrix", 16, pass->texture_matrix);
 }
 
-static bool read_document(struct warp *warp, const json_t *document) {
-    const json_t *passes = json_object_get(document, "passes");
+static bool read_document(struct warp *warp, const struct value *document) {
+    const struct value *passes = value_member(document, "passes");
     double gain[3];
-    if (json_array_size(passes) > MOST_PASSES || !member_numbers(document, "gain", 3, gain) ||
+    if (value_count(passes) > MOST_PASSES || !member_numbers(document, "gain", 3, gain) ||
         !member_numbers(document, "pixels", 2, warp->pixels)) {
         return false;
     }
-    warp->shown.pass_count = (int)json_array_size(passes);
+    warp->shown.pass_count = (int)value_count(passes);
     for (int i = 0; i < warp->shown.pass_count; i++) {
-        if (!read_pass(&warp->passes[i], json_array_get(passes, i))) {
+        if (!read_pass(&warp->passes[i], value_item(passes, i))) {
             return false;
         }
     }
     for (int i = 0; i < 3; i++) {
         warp->shown.gain[i] = (float)gain[i];
     }
-    warp->shown.gamma = (float)json_number_value(json_object_get(document, "gamma"));
-    warp->sideways = fmod(json_number_value(json_object_get(document, "rotate")), 180) != 0;
+    warp->shown.gamma = (float)value_number(value_member(document, "gamma"));
+    warp->sideways = fmod(value_number(value_member(document, "rotate")), 180) != 0;
     for (int part = 0; part < PART_COUNT; part++) {
-        const char *hash = json_string_value(json_object_get(document, part_names[part]));
+        const char *hash = value_string(value_member(document, part_names[part]));
         if (hash && strspn(hash, "0123456789abcdef") == HASH_LENGTH) {
             memcpy(warp->hashes[part], hash, HASH_LENGTH);
         }
@@ -139,13 +139,13 @@ static bool hold_blob(struct warp *warp, enum part part, struct blob *blob) {
     return part == PART_MESH ? show_mesh(shown, &blob->bytes) : show_map(maps[part], &blob->bytes);
 }
 
-struct warp *warp_create(const json_t *document, const struct warp *before, uint64_t serial) {
+struct warp *warp_create(const struct value *document, const struct warp *before, uint64_t serial) {
     static const uint16_t one = UINT16_MAX, zero = 0;
     struct warp *warp = must_alloc(sizeof *warp);
     warp->holders = 1;
     warp->shown = (struct camrig_warp){
         .serial = serial,
-        .warped = json_is_true(json_object_get(document, "warped")),
+        .warped = value_is(value_member(document, "warped"), VALUE_TRUE),
         .blend = {1, 1, 1, &one},
         .mask = {1, 1, 1, &one},
         .black = {1, 1, 1, &zero},

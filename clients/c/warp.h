@@ -1,16 +1,15 @@
 /* A display's warp document, with the mesh and the maps that it names. */
 #pragma once
 
-#include <jansson.h>
-
 #include "clients/c/include/camrig.h"
+#include "clients/c/value.h"
 #include "protocol/base/buffer.h"
 
 struct warp;
 
 /* Starts a warp from its document, and shares with `before` (or NULL) the blobs that stayed the
  * same. A NULL `document` gives one that is not `warped`. Returns NULL for a malformed one. */
-struct warp *warp_create(const json_t *document, const struct warp *before, uint64_t serial);
+struct warp *warp_create(const struct value *document, const struct warp *before, uint64_t serial);
 
 /* The hash of a blob that it still lacks, or NULL once it is whole. */
 const char *warp_missing_blob(const struct warp *warp);

@@ -5,11 +5,10 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "clients/c/download.h"
 #include "clients/c/error.h"
+#include "clients/c/net/download.h"
 #include "clients/c/warp.h"
 #include "protocol/base/alloc.h"
-#include "protocol/json/parse.h"
 
 static const double RETRY_SECONDS = 1;
 
@@ -28,7 +27,7 @@ struct camrig_warp_subscription {
     struct warp *newest;
 
     /* The client's thread's own. */
-    json_t *wanted;       /* the newest document, until it has loaded */
+    struct value *wanted; /* the newest document, until it has loaded */
     bool superseded;      /* `wanted` is newer than `loading` */
     struct warp *loading; /* it loads to its end, so that a slow link still shows a drag's steps */
     struct download download;
@@ -43,18 +42,17 @@ static struct camrig_warp_subscription *subscription_at(struct list *place) {
 
 static void publish(struct camrig_warp_subscription *subscription, struct warp *warp) {
     struct warp *before = subscription->newest;
-    pthread_mutex_lock(&subscription->client->lock);
+    lock_acquire(subscription->client->lock);
     subscription->newest = warp;
-    pthread_mutex_unlock(&subscription->client->lock);
+    lock_release(subscription->client->lock);
     warp_release(before);
 }
 
 static void on_document(void *context, const char *body) {
     struct camrig_warp_subscription *subscription = context;
-    struct problem problem;
     if (body) {
-        json_decref(subscription->wanted);
-        subscription->wanted = parse_json(body, strlen(body), &problem);
+        value_release(subscription->wanted);
+        subscription->wanted = value_parse(body, strlen(body));
         subscription->superseded = true;
         subscription->retry_at = 0;
     }
@@ -93,7 +91,7 @@ static void fetch_next_blob(struct camrig_warp_subscription *subscription) {
     publish(subscription, subscription->loading);
     subscription->loading = NULL;
     if (!subscription->superseded) {
-        json_decref(subscription->wanted);
+        value_release(subscription->wanted);
         subscription->wanted = NULL;
     }
 }
@@ -112,12 +110,12 @@ static void start_loading(struct camrig_warp_subscription *subscription, double 
 static void continue_loading(struct camrig_warp_subscription *subscription, double now) {
     struct camrig_error error;
     switch (download_run(&subscription->download, &error)) {
-    case DOWNLOAD_RUNNING:
+    case PROGRESS_WAITING:
         break;
-    case DOWNLOAD_FAILED:
+    case PROGRESS_FAILED:
         give_up(subscription, error.detail, now);
         break;
-    case DOWNLOAD_DONE:
+    case PROGRESS_DONE:
         if (warp_add_blob(subscription->loading, &subscription->download.bytes)) {
             fetch_next_blob(subscription);
         } else {
@@ -156,7 +154,7 @@ static void destroy(void *subject) {
     struct camrig_warp_subscription *subscription = subject;
     list_remove(&subscription->place);
     download_finish(&subscription->download);
-    json_decref(subscription->wanted);
+    value_release(subscription->wanted);
     warp_release(subscription->loading);
     warp_release(subscription->newest);
     warp_release(subscription->taken);
@@ -210,9 +208,9 @@ void camrig_unsubscribe_warp(struct camrig_warp_subscription *subscription) {
 
 const struct camrig_warp *camrig_get_warp(struct camrig_warp_subscription *subscription) {
     struct warp *before = subscription->taken;
-    pthread_mutex_lock(&subscription->client->lock);
+    lock_acquire(subscription->client->lock);
     subscription->taken = warp_retain(subscription->newest);
-    pthread_mutex_unlock(&subscription->client->lock);
+    lock_release(subscription->client->lock);
     warp_release(before);
     return subscription->taken ? warp_public(subscription->taken) : NULL;
 }

@@ -15,7 +15,7 @@ cli_sources := $(filter-out $(cli_programs),$(wildcard clients/cli/*.c clients/c
 	clients/cli/export/*.c))
 cli_parts := $(call objects,$(cli_sources) clients/c/url.c) $(IMPORT_ARCHIVE) $(LIBCAMRIG_STATIC) \
 	$(PROTOCOL_ARCHIVE)
-cli_libs = $(call libs,libqrencode) $(IMPORT_LIBS) $(LIBCAMRIG_LIBS)
+cli_libs = $(call libs,libqrencode libcurl) $(IMPORT_LIBS) $(LIBCAMRIG_LIBS)
 
 ALL += $(BUILD)/camrigctl $(BUILD)/camrigctl.1
 $(BUILD)/camrigctl: $(call objects,clients/cli/main.c) $(cli_parts)

@@ -35,7 +35,7 @@ static bool add_url(struct endpoint *endpoint, const char *given, struct problem
 
 static bool add_urls(struct endpoint *endpoint, const char *list, struct problem *problem) {
     bool added = true;
-    for (char *url; added && (url = daemon_url_next(&list)); free(url)) {
+    for (char *url; added && (url = text_next_item(&list)); free(url)) {
         added = add_url(endpoint, url, problem);
     }
     return added && (endpoint->count > 0 ||

@@ -2,12 +2,11 @@
 
 #include <curl/curl.h>
 #include <stdlib.h>
-#include <sys/param.h>
-#include <wslay/wslay.h>
 
 #include "daemon/base/timer.h"
 #include "daemon/net/address.h"
 #include "protocol/base/alloc.h"
+#include "protocol/websocket/frames.h"
 
 enum {
     READ_BYTES = 64 << 10,
@@ -32,10 +31,8 @@ struct link {
 
     struct buffer head; /* of the handshake: first ours, then theirs */
     bool is_open;
-    wslay_event_context_ptr wslay;
-    const char *input;
-    size_t input_length;
-    struct buffer unsent;
+    /* Not masked: that keeps a web page from steering what a proxy sees, and here is none. */
+    struct frames frames;
     char read_space[READ_BYTES];
 };
 
@@ -88,57 +85,22 @@ static void write_bytes(struct link *link, struct buffer *bytes) {
 }
 
 static void flush(struct link *link) {
-    wslay_event_send(link->wslay);
-    if (link->unsent.length > 0) {
-        write_bytes(link, &link->unsent);
+    if (link->frames.out.length > 0) {
+        write_bytes(link, &link->frames.out);
     }
 }
 
-static ssize_t supply_input(wslay_event_context_ptr wslay, uint8_t *target, size_t room, int flags,
-                            void *context) {
-    (void)flags;
+static void on_message(void *context, const char *bytes, size_t length, bool is_text) {
+    (void)is_text;
     struct link *link = context;
-    if (link->input_length == 0) {
-        wslay_event_set_error(wslay, WSLAY_ERR_WOULDBLOCK);
-        return -1;
-    }
-    size_t length = MIN(room, link->input_length);
-    memcpy(target, link->input, length);
-    link->input += length;
-    link->input_length -= length;
-    return (ssize_t)length;
-}
-
-static ssize_t collect_output(wslay_event_context_ptr wslay, const uint8_t *bytes, size_t length,
-                              int flags, void *context) {
-    (void)wslay;
-    (void)flags;
-    struct link *link = context;
-    buffer_append(&link->unsent, bytes, length);
-    return (ssize_t)length;
-}
-
-/* A mask keeps a web page from steering what a proxy sees. Between two daemons any will do. */
-static int make_mask(wslay_event_context_ptr wslay, uint8_t *mask, size_t length, void *context) {
-    (void)wslay;
-    (void)context;
-    memset(mask, 0, length);
-    return 0;
-}
-
-static void on_message(wslay_event_context_ptr wslay,
-                       const struct wslay_event_on_msg_recv_arg *message, void *context) {
-    (void)wslay;
-    struct link *link = context;
-    if (link->events && !wslay_is_ctrl_frame(message->opcode)) {
-        link->events->message(link->context, (const char *)message->msg, message->msg_length);
+    if (link->events) {
+        link->events->message(link->context, bytes, length);
     }
 }
 
 static void read_frames(struct link *link, const char *bytes, size_t length) {
-    link->input = bytes;
-    link->input_length = length;
-    if (wslay_event_recv(link->wslay) != 0 || !wslay_event_want_read(link->wslay)) {
+    buffer_append(&link->frames.in, bytes, length);
+    if (!frames_receive(&link->frames)) {
         lose(link, "it closed the connection");
     } else if (link->events) {
         flush(link);
@@ -190,9 +152,8 @@ static void on_connected(uv_connect_t *request, int status) {
 
 static void release(struct link *link) {
     if (--link->holds == 0) {
-        wslay_event_context_free(link->wslay);
+        frames_finish(&link->frames);
         buffer_finish(&link->head);
-        buffer_finish(&link->unsent);
         free(link);
     }
 }
@@ -242,12 +203,6 @@ bool link_check_url(const char *url, struct problem *problem) {
 
 struct link *link_create(uv_loop_t *loop, const char *url, const char *secret,
                          const struct link_events *events, void *context) {
-    static const struct wslay_event_callbacks callbacks = {
-        .recv_callback = supply_input,
-        .send_callback = collect_output,
-        .genmask_callback = make_mask,
-        .on_msg_recv_callback = on_message,
-    };
     struct link *link = must_alloc(sizeof *link);
     uv_tcp_init(loop, &link->tcp);
     link->tcp.data = link;
@@ -257,8 +212,7 @@ struct link *link_create(uv_loop_t *loop, const char *url, const char *secret,
     link->heard = steady_seconds();
     link->silence = timer_new(loop, on_silence, link);
     timer_once(link->silence, opening_seconds);
-    wslay_event_context_client_init(&link->wslay, &callbacks, link);
-    must_exist(link->wslay);
+    link->frames = (struct frames){.message = on_message, .context = link};
     buffer_printf(&link->head,
                   "GET /v1/stream HTTP/1.1\r\nHost: localhost\r\nConnection: Upgrade\r\nUpgrade: "
                   "websocket\r\n"
@@ -293,9 +247,7 @@ void link_destroy(struct link *link) {
 
 void link_send(struct link *link, struct buffer *message) {
     /* Binary, since a part of a body may end in mid-character. */
-    wslay_event_queue_msg(link->wslay, &(struct wslay_event_msg){WSLAY_BINARY_FRAME,
-                                                                 (const uint8_t *)message->data,
-                                                                 message->length});
+    frames_send(&link->frames, message->data, message->length, false);
     buffer_finish(message);
     flush(link);
 }

@@ -27,12 +27,15 @@ void *must_copy(const void *memory, size_t size) {
 }
 
 char *must_format(const char *format, ...) {
-    char *text;
     va_list arguments;
     va_start(arguments, format);
-    int length = vasprintf(&text, format, arguments);
+    int length = vsnprintf(NULL, 0, format, arguments);
     va_end(arguments);
-    return must_exist(length < 0 ? NULL : text);
+    char *text = must_exist(length < 0 ? NULL : malloc((size_t)length + 1));
+    va_start(arguments, format);
+    vsnprintf(text, (size_t)length + 1, format, arguments);
+    va_end(arguments);
+    return text;
 }
 
 char *must_copy_text(const char *text) {

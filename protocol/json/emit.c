@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "protocol/json/decimal.h"
-#include "protocol/json/utf8.h"
+#include "protocol/json/quote.h"
 
 enum {
     NUMBER_SIZE = 32,
@@ -146,39 +146,8 @@ void emit_bool(struct buffer *out, const char *key, bool value) {
     emit_encoded(out, key, text, strlen(text));
 }
 
-static char *emit_control(char *next, unsigned char code) {
-    static const char hex[] = "0123456789abcdef";
-    next = mempcpy(next, "\\u00", 4);
-    *next++ = hex[code >> 4];
-    *next++ = hex[code & 15];
-    return next;
-}
-
 static void emit_text(struct buffer *out, const char *key, const char *text, size_t length) {
-    char *next = begin_value(out, key, length * 6 + 2);
-    *next++ = '"';
-    for (size_t i = 0; i < length;) {
-        unsigned char byte = (unsigned char)text[i];
-        size_t width = byte < 0x80 ? 1 : utf8_character_length(text + i, length - i);
-        if (width == 0) {
-            next = mempcpy(next, "\\ufffd", 6);
-        } else if (byte == 0x7f || (byte == 0xc2 && (unsigned char)text[i + 1] < 0xa0)) {
-            /* JSON allows DEL and the C1 controls as they are, but a terminal would obey them. */
-            next = emit_control(next, (unsigned char)text[i + width - 1]);
-        } else if (width > 1) {
-            next = mempcpy(next, text + i, width);
-        } else if (byte == '"' || byte == '\\' || byte == '\n') {
-            *next++ = '\\';
-            *next++ = byte == '\n' ? 'n' : text[i];
-        } else if (byte < 0x20) {
-            next = emit_control(next, byte);
-        } else {
-            *next++ = text[i];
-        }
-        i += width ? width : 1;
-    }
-    *next++ = '"';
-    end_value(out, next);
+    end_value(out, quote_text(begin_value(out, key, QUOTED_SIZE(length)), text, length));
 }
 
 void emit_string(struct buffer *out, const char *key, const char *text) {

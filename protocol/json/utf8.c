@@ -3,30 +3,6 @@
 #include <errno.h>
 #include <iconv.h>
 
-size_t utf8_character_length(const char *text, size_t length) {
-    const unsigned char *bytes = (const unsigned char *)text;
-    unsigned char lead = bytes[0];
-    if (lead < 0x80) {
-        return 1;
-    }
-    size_t width = lead >= 0xf0 ? 4 : lead >= 0xe0 ? 3 : 2;
-    if (lead < 0xc2 || lead > 0xf4 || length < width) {
-        return 0;
-    }
-    /* The second byte's range rules out overlong forms, surrogates and anything past U+10FFFF. */
-    unsigned char lowest = lead == 0xe0 ? 0xa0 : lead == 0xf0 ? 0x90 : 0x80;
-    unsigned char highest = lead == 0xed ? 0x9f : lead == 0xf4 ? 0x8f : 0xbf;
-    if (bytes[1] < lowest || bytes[1] > highest) {
-        return 0;
-    }
-    for (size_t i = 2; i < width; i++) {
-        if ((bytes[i] & 0xc0) != 0x80) {
-            return 0;
-        }
-    }
-    return width;
-}
-
 static bool starts_with(const char *text, size_t length, const char *mark, size_t mark_length) {
     return length >= mark_length && memcmp(text, mark, mark_length) == 0;
 }

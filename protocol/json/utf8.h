@@ -3,9 +3,7 @@
 
 #include "protocol/base/buffer.h"
 #include "protocol/base/problem.h"
-
-/* The bytes of the well-formed UTF-8 character at `text`, or 0. `length` is at least 1. */
-size_t utf8_character_length(const char *text, size_t length);
+#include "protocol/json/quote.h"
 
 /* Points `text` and `length` at the same text in UTF-8 without a byte order mark. UTF-16 and UTF-32
  * are known by their mark, or by the zeros around a first character that is ASCII, and are

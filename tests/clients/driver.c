@@ -1,16 +1,16 @@
-/* Lets a system test use libcamrig: each line of JSON on descriptor 3 is a command, which gets a
+/* Lets a system test use libcamrig: each line of JSON on stdin is a command, which gets a
  * line of type "result" on stdout. Callbacks and lockstep frames print lines of their own. */
-#include <pthread.h>
-#include <semaphore.h>
+#include <math.h>
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "clients/c/system/system.h"
+#include "clients/c/value.h"
 #include "protocol/base/alloc.h"
 #include "tests/clients/output.h"
 
 enum {
-    COMMANDS_FD = 3,
     MOST_SUBSCRIPTIONS = 1024,
 };
 
@@ -24,11 +24,13 @@ struct slot {
 struct driver {
     struct camrig *client;
     struct slot slots[MOST_SUBSCRIPTIONS];
-    sem_t released;
+    struct lock *lock;
+    int releases; /* guarded by `lock` */
     struct camrig_lockstep *lockstep;
+    struct camrig_warp_subscription *warps;
     char *display;
     enum camrig_eye eye;
-    pthread_t renderer;
+    struct thread *renderer;
     atomic_bool leaving, hanging;
 };
 
@@ -48,15 +50,31 @@ static void ignore_release(const volatile void *memory) {
     (void)memory;
 }
 
-static const char *text_of(const json_t *command, const char *key) {
-    return json_string_value(json_object_get(command, key));
+static void await_release(struct driver *driver) {
+    lock_acquire(driver->lock);
+    while (driver->releases == 0) {
+        lock_wait(driver->lock, INFINITY);
+    }
+    driver->releases--;
+    lock_release(driver->lock);
 }
 
-static double number_of(const json_t *command, const char *key) {
-    return json_number_value(json_object_get(command, key));
+static void release(struct driver *driver) {
+    lock_acquire(driver->lock);
+    driver->releases++;
+    lock_notify(driver->lock);
+    lock_release(driver->lock);
 }
 
-static struct slot *slot_of(struct driver *driver, const json_t *command) {
+static const char *text_of(const struct value *command, const char *key) {
+    return value_string(value_member(command, key));
+}
+
+static double number_of(const struct value *command, const char *key) {
+    return value_number(value_member(command, key));
+}
+
+static struct slot *slot_of(struct driver *driver, const struct value *command) {
     return &driver->slots[(size_t)number_of(command, "id") % MOST_SUBSCRIPTIONS];
 }
 
@@ -79,9 +97,9 @@ static void on_error(void *context, const struct camrig_error *error) {
 static void on_update(void *context, const char *body) {
     struct slot *slot = context;
     struct buffer line = output_begin(body ? "update" : "gone");
-    emit_integer(&line, "id", (uint64_t)(slot - slot->driver->slots));
+    put_number(&line, "id", (uint64_t)(slot - slot->driver->slots));
     if (body) {
-        emit_encoded(&line, "body", body, strlen(body));
+        put_json(&line, "body", body);
     }
     struct camrig_error error;
     if (slot->blocks && !camrig_call(slot->driver->client, "GET", "time", NULL, NULL, &error)) {
@@ -89,11 +107,11 @@ static void on_update(void *context, const char *body) {
     }
     output_end(&line);
     if (slot->blocks) {
-        sem_wait(&slot->driver->released);
+        await_release(slot->driver);
     }
 }
 
-static void run_connect(struct driver *driver, const json_t *command, struct buffer *result) {
+static void run_connect(struct driver *driver, const struct value *command, struct buffer *result) {
     struct camrig_options options = {
         .token = text_of(command, "token"),
         .name = text_of(command, "name"),
@@ -109,7 +127,7 @@ static void run_connect(struct driver *driver, const json_t *command, struct buf
     }
 }
 
-static void run_call(struct driver *driver, const json_t *command, struct buffer *result) {
+static void run_call(struct driver *driver, const struct value *command, struct buffer *result) {
     const char *method = text_of(command, "method");
     const char *path = text_of(command, "path");
     const char *body = text_of(command, "body");
@@ -120,64 +138,66 @@ static void run_call(struct driver *driver, const json_t *command, struct buffer
               : camrig_call(driver->client, method, path, body, &reply, &error))) {
         output_error(result, "error", &error);
     } else if (reply) {
-        emit_encoded(result, "value", reply, strlen(reply));
+        put_json(result, "value", reply);
     }
     camrig_free(reply);
 }
 
-static void run_send(struct driver *driver, const json_t *command, struct buffer *result) {
-    emit_bool(result, "value",
-              camrig_send(driver->client, text_of(command, "method"), text_of(command, "path"),
-                          text_of(command, "body"), NULL));
+static void run_send(struct driver *driver, const struct value *command, struct buffer *result) {
+    put_bool(result, "value",
+             camrig_send(driver->client, text_of(command, "method"), text_of(command, "path"),
+                         text_of(command, "body"), NULL));
 }
 
-static void run_subscribe(struct driver *driver, const json_t *command, struct buffer *result) {
+static void run_subscribe(struct driver *driver, const struct value *command,
+                          struct buffer *result) {
     (void)result;
     struct slot *slot = slot_of(driver, command);
     slot->driver = driver;
-    slot->blocks = json_is_true(json_object_get(command, "blocks"));
+    slot->blocks = value_is(value_member(command, "blocks"), VALUE_TRUE);
     struct camrig_subscribe_options options = {
         .on_update = on_update, .context = slot, .delay = number_of(command, "delay")};
-    if (json_is_true(json_object_get(command, "silent"))) {
+    if (value_is(value_member(command, "silent"), VALUE_TRUE)) {
         options.on_update = NULL;
     }
     slot->subscription = camrig_subscribe(driver->client, text_of(command, "path"), &options);
 }
 
-static void run_unsubscribe(struct driver *driver, const json_t *command, struct buffer *result) {
+static void run_unsubscribe(struct driver *driver, const struct value *command,
+                            struct buffer *result) {
     (void)result;
     camrig_unsubscribe(slot_of(driver, command)->subscription);
 }
 
 static void output_wand(struct buffer *out, const struct camrig_tracked *wand) {
-    emit_object_begin(out, "wand");
-    emit_numbers(out, "position", wand->position, 3);
-    emit_numbers(out, "quaternion", wand->quaternion, 4);
-    emit_array_begin(out, "buttons");
+    put_json(out, "wand", "{");
+    put_numbers(out, "position", wand->position, 3);
+    put_numbers(out, "quaternion", wand->quaternion, 4);
+    put_json(out, "buttons", "[");
     for (int i = 0; i < 2; i++) {
-        emit_bool(out, NULL, wand->buttons >> i & 1);
+        put_bool(out, NULL, wand->buttons >> i & 1);
     }
-    emit_array_end(out);
-    emit_numbers(out, "analog", wand->analog, 2);
-    emit_object_end(out);
+    buffer_append_text(out, "]");
+    put_numbers(out, "analog", wand->analog, 2);
+    buffer_append_text(out, "}");
 }
 
-static void run_sample(struct driver *driver, const json_t *command, struct buffer *result) {
+static void run_sample(struct driver *driver, const struct value *command, struct buffer *result) {
     double origin[3];
     for (size_t i = 0; i < 3; i++) {
-        origin[i] = json_number_value(json_array_get(json_object_get(command, "origin"), i));
+        origin[i] = value_number(value_item(value_member(command, "origin"), i));
     }
-    bool timed = json_object_get(command, "time") != NULL;
+    bool timed = value_member(command, "time") != NULL;
     struct camrig_view view;
     struct camrig_float_matrices floats;
     uint64_t before = allocations;
     double time = timed ? number_of(command, "time") : camrig_now(driver->client);
     if (camrig_sample(slot_of(driver, command)->subscription, time, &view)) {
         camrig_to_floats(&view, origin, &floats);
-        emit_integer(result, "allocations", allocations - before);
+        put_number(result, "allocations", allocations - before);
         output_view(result, "value", &view);
         output_floats(result, "floats", &floats);
-        emit_integer(result, "allocations_with_output", allocations - before);
+        put_number(result, "allocations_with_output", allocations - before);
     }
     struct camrig_tracked wand;
     if (camrig_sample_tracked(slot_of(driver, command)->subscription, time, "wand", &wand)) {
@@ -185,23 +205,24 @@ static void run_sample(struct driver *driver, const json_t *command, struct buff
     }
 }
 
-static void run_scene_time(struct driver *driver, const json_t *command, struct buffer *result) {
-    emit_number(
+static void run_scene_time(struct driver *driver, const struct value *command,
+                           struct buffer *result) {
+    put_number(
         result, "value",
         camrig_scene_time(slot_of(driver, command)->subscription, number_of(command, "time")));
 }
 
-static void run_gather(struct driver *driver, const json_t *command, struct buffer *result) {
+static void run_gather(struct driver *driver, const struct value *command, struct buffer *result) {
     (void)result;
     slot_of(driver, command)->events =
         camrig_subscribe_events(driver->client, text_of(command, "path"), NULL);
 }
 
-static void run_take(struct driver *driver, const json_t *command, struct buffer *result) {
+static void run_take(struct driver *driver, const struct value *command, struct buffer *result) {
     struct camrig_events *events = slot_of(driver, command)->events;
     bool missed = false;
-    emit_object_begin(result, "value");
-    emit_array_begin(result, "events");
+    put_json(result, "value", "{");
+    put_json(result, "events", "[");
     for (const struct camrig_event *event;
          (event = camrig_next_event(events, number_of(command, "time")));) {
         missed |= event->missed;
@@ -209,28 +230,43 @@ static void run_take(struct driver *driver, const json_t *command, struct buffer
             output_event(result, event);
         }
     }
-    emit_array_end(result);
-    emit_bool(result, "missed", missed);
-    emit_object_end(result);
+    buffer_append_text(result, "]");
+    put_bool(result, "missed", missed);
+    buffer_append_text(result, "}");
 }
 
-static void run_stop_gathering(struct driver *driver, const json_t *command,
+static void run_stop_gathering(struct driver *driver, const struct value *command,
                                struct buffer *result) {
     (void)result;
     camrig_unsubscribe_events(slot_of(driver, command)->events);
 }
 
-static void run_now(struct driver *driver, const json_t *command, struct buffer *result) {
+/* The first call subscribes. */
+static void run_blend_sum(struct driver *driver, const struct value *command,
+                          struct buffer *result) {
+    if (!driver->warps) {
+        driver->warps = camrig_subscribe_warp(driver->client, text_of(command, "path"));
+    }
+    const struct camrig_warp *warp = camrig_get_warp(driver->warps);
+    double sum = 0;
+    for (int i = 0; warp && i < warp->blend.width * warp->blend.height * warp->blend.channels;
+         i++) {
+        sum += warp->blend.samples[i];
+    }
+    put_number(result, "value", sum);
+}
+
+static void run_now(struct driver *driver, const struct value *command, struct buffer *result) {
     (void)command;
-    emit_number(result, "value", camrig_now(driver->client));
+    put_number(result, "value", camrig_now(driver->client));
 }
 
 static void print_frame(const struct driver *driver, const char *type, struct camrig_frame frame) {
     struct buffer line = output_begin(type);
     struct camrig_view view;
-    emit_integer(&line, "frame", frame.number);
-    emit_number(&line, "moment", frame.moment);
-    emit_number(&line, "sceneTime", camrig_frame_scene_time(driver->lockstep));
+    put_number(&line, "frame", frame.number);
+    put_number(&line, "moment", frame.moment);
+    put_number(&line, "sceneTime", camrig_frame_scene_time(driver->lockstep));
     if (camrig_frame_view(driver->lockstep, driver->display, driver->eye, &view)) {
         output_view(&line, "view", &view);
     }
@@ -241,7 +277,7 @@ static void print_frame(const struct driver *driver, const char *type, struct ca
     output_end(&line);
 }
 
-static void *render(void *context) {
+static void render(void *context) {
     struct driver *driver = context;
     struct camrig_frame frame;
     while (!driver->leaving) {
@@ -251,58 +287,57 @@ static void *render(void *context) {
         bool hangs = atomic_exchange(&driver->hanging, false);
         print_frame(driver, hangs ? "hang" : "draw", frame);
         if (hangs) {
-            sem_wait(&driver->released);
+            await_release(driver);
         }
         camrig_ready(driver->lockstep);
         while (!driver->leaving && !camrig_wait_swap(driver->lockstep, 0.02)) {
         }
         print_frame(driver, "swap", frame);
     }
-    return NULL;
 }
 
-static void run_join(struct driver *driver, const json_t *command, struct buffer *result) {
+static void run_join(struct driver *driver, const struct value *command, struct buffer *result) {
     const char *display = text_of(command, "display");
     struct camrig_lockstep *lockstep =
         camrig_join(driver->client, text_of(command, "rig"), display, text_of(command, "query"));
-    emit_bool(result, "value", lockstep != NULL);
+    put_bool(result, "value", lockstep != NULL);
     if (lockstep) {
         driver->lockstep = lockstep;
         driver->display = must_copy_text(display);
         driver->eye = text_of(command, "eye") ? CAMRIG_EYE_RIGHT : CAMRIG_EYE_ONLY;
         driver->leaving = false;
-        pthread_create(&driver->renderer, NULL, render, driver);
+        thread_start(&driver->renderer, render, driver);
     }
 }
 
 static void stop_rendering(struct driver *driver) {
     if (driver->lockstep) {
         driver->leaving = true;
-        pthread_join(driver->renderer, NULL);
+        thread_join(driver->renderer);
         free(driver->display);
     }
 }
 
-static void run_leave(struct driver *driver, const json_t *command, struct buffer *result) {
+static void run_leave(struct driver *driver, const struct value *command, struct buffer *result) {
     (void)command, (void)result;
     stop_rendering(driver);
     camrig_leave(driver->lockstep);
     driver->lockstep = NULL;
 }
 
-static void run_hang(struct driver *driver, const json_t *command, struct buffer *result) {
+static void run_hang(struct driver *driver, const struct value *command, struct buffer *result) {
     (void)command, (void)result;
     driver->hanging = true;
 }
 
-static void run_release(struct driver *driver, const json_t *command, struct buffer *result) {
+static void run_release(struct driver *driver, const struct value *command, struct buffer *result) {
     (void)command, (void)result;
-    sem_post(&driver->released);
+    release(driver);
 }
 
 static const struct {
     const char *name;
-    void (*run)(struct driver *driver, const json_t *command, struct buffer *result);
+    void (*run)(struct driver *driver, const struct value *command, struct buffer *result);
 } COMMANDS[] = {
     {"connect", run_connect},
     {"call", run_call},
@@ -314,6 +349,7 @@ static const struct {
     {"gather", run_gather},
     {"take", run_take},
     {"stopGathering", run_stop_gathering},
+    {"blendSum", run_blend_sum},
     {"now", run_now},
     {"join", run_join},
     {"leave", run_leave},
@@ -321,17 +357,22 @@ static const struct {
     {"release", run_release},
 };
 
+static bool read_line(struct buffer *line) {
+    line->length = 0;
+    for (int c; (c = getchar()) != EOF && c != '\n';) {
+        buffer_append(line, &(char){(char)c}, 1);
+    }
+    return line->length > 0;
+}
+
 int main(void) {
     if (__sanitizer_install_malloc_and_free_hooks) {
         __sanitizer_install_malloc_and_free_hooks(count_allocation, ignore_release);
     }
-    struct driver driver = {0};
-    sem_init(&driver.released, 0, 0);
-    FILE *commands = must_exist(fdopen(COMMANDS_FD, "r"));
-    char *line = NULL;
-    size_t size = 0;
-    while (getline(&line, &size, commands) > 0) {
-        json_t *command = must_exist(json_loads(line, 0, NULL));
+    struct driver driver = {.lock = lock_create()};
+    struct buffer line = {0};
+    while (read_line(&line)) {
+        struct value *command = must_exist(value_parse(line.data, line.length));
         struct buffer result = output_begin("result");
         for (size_t i = 0; i < ARRAY_LENGTH(COMMANDS); i++) {
             if (strcmp(COMMANDS[i].name, text_of(command, "do")) == 0) {
@@ -339,13 +380,13 @@ int main(void) {
             }
         }
         output_end(&result);
-        json_decref(command);
+        value_release(command);
     }
-    free(line);
-    fclose(commands);
+    buffer_finish(&line);
     /* Subscriptions and the lockstep are left for camrig_close() to free. */
-    sem_post(&driver.released);
+    release(&driver);
     stop_rendering(&driver);
     camrig_close(driver.client);
+    lock_destroy(driver.lock);
     return 0;
 }

@@ -9,6 +9,9 @@ import { BUILD, launch, ROOT } from '../system/support/daemon.mjs';
 import { until, within } from '../system/support/wait.mjs';
 import { PYTHON, PYTHON_ENV } from './python.mjs';
 
+const ON_WINE = process.env.TEST_CLIENT === 'windows';
+const C_DRIVER = ON_WINE ? ['wine', join(ROOT, 'build/windows/client-driver.exe')] : [join(BUILD, 'tests/client-driver')];
+
 class Library {
   /** What the callbacks were told, in order, less what `next` has taken. */
   events = [];
@@ -92,7 +95,7 @@ class JavaScript extends Library {
 class C extends Library {
   #results = [];
 
-  constructor(program = join(BUILD, 'tests/client-driver'), args = [], env = {}) {
+  constructor(program = 'sh', args = ['-c', 'exec "$@" <&3', 'sh', ...C_DRIVER], env = {}) {
     super();
     this.process = launch(program, args, { env, stdio: ['ignore', 'pipe', 'pipe', 'pipe'] });
     createInterface({ input: this.process.child.stdout }).on('line', (line) => {
@@ -167,7 +170,10 @@ const opener = (Kind) => async (t, urls, options) => {
 export const openC = opener(C);
 export const openJavaScript = opener(JavaScript);
 
-/** Runs `body(t, open)` once with each library, side by side. With TEST_CLIENT=python it runs on that client instead. */
+/**
+ * Runs `body(t, open)` once with each library, side by side. With TEST_CLIENT=python it runs on that client instead, and
+ * with TEST_CLIENT=windows on camrig.dll under wine.
+ */
 export function testBoth(title, body) {
   if (process.env.TEST_CLIENT === 'python') {
     test(`Python: ${title}`, (t) => body(t, (urls, options) => opener(Python)(t, urls, options)));
@@ -175,6 +181,6 @@ export function testBoth(title, body) {
   }
   describe(title, { concurrency: true }, () => {
     test('C', (t) => body(t, (urls, options) => openC(t, urls, options)));
-    test('JavaScript', (t) => body(t, (urls, options) => openJavaScript(t, urls, options)));
+    if (!ON_WINE) test('JavaScript', (t) => body(t, (urls, options) => openJavaScript(t, urls, options)));
   });
 }

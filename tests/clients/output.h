@@ -3,7 +3,15 @@
 
 #include <camrig.h>
 
-#include "protocol/json/emit.h"
+#include "protocol/base/buffer.h"
+
+/* Like the daemon's emit_*(), which need libraries that Windows lacks. `key` is NULL in an array.
+ */
+void put_json(struct buffer *out, const char *key, const char *json);
+void put_string(struct buffer *out, const char *key, const char *text);
+void put_bool(struct buffer *out, const char *key, bool value);
+void put_number(struct buffer *out, const char *key, double value);
+void put_numbers(struct buffer *out, const char *key, const double *values, size_t count);
 
 /* Opens an object whose `type` is given; output_end() closes, prints and frees it. */
 struct buffer output_begin(const char *type);

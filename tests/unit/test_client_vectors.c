@@ -1,4 +1,5 @@
 /* libcamrig against the vectors that every client must pass, and its timeline under two threads. */
+#include <jansson.h>
 #include <pthread.h>
 
 #include "clients/c/remote_clock.h"
@@ -54,6 +55,14 @@ static void assert_view(const struct camrig_view *view, const json_t *expect, co
     ck_assert(view->frustum.orthographic == json_is_true(json_object_get(frustum, "orthographic")));
 }
 
+static void add_step(struct timeline *timeline, const json_t *step) {
+    char *text = json_dumps(step, JSON_COMPACT);
+    struct value *parsed = value_parse(text, strlen(text));
+    timeline_add(timeline, value_member(parsed, "update"), value_member(parsed, "future"));
+    value_release(parsed);
+    free(text);
+}
+
 static void run_interpolation_case(const json_t *test, const char *name) {
     struct timeline timeline;
     timeline_init(&timeline, json_string_value(json_object_get(test, "path")),
@@ -62,8 +71,7 @@ static void run_interpolation_case(const json_t *test, const char *name) {
     json_t *step;
     json_array_foreach (json_object_get(test, "steps"), index, step) {
         if (json_object_get(step, "update")) {
-            timeline_add(&timeline, json_object_get(step, "update"),
-                         json_object_get(step, "future"));
+            add_step(&timeline, step);
         } else if (json_object_get(step, "restart")) {
             timeline_restart(&timeline);
         } else {
@@ -123,12 +131,13 @@ static void *write_updates(void *timeline) {
     json_t *body = json_loads("{\"quaternion\":[0,0,0,1],\"frustum\":{},\"cut\":true,"
                               "\"projection_matrix\":[1,0,0,0,0,1,0,0,0,0,1,0,0,0,0,1]}",
                               0, NULL);
+    json_t *step = json_pack("{so}", "update", body);
     for (int n = 1; n <= RACED_UPDATES; n++) {
         json_object_update_new(
             body, json_pack("{si si si s[iii]}", "rev", n, "time", n, "data", n, "eye", n, n, n));
-        timeline_add(timeline, body, NULL);
+        add_step(timeline, step);
     }
-    json_decref(body);
+    json_decref(step);
     return NULL;
 }
 

@@ -15,8 +15,8 @@
  *
  * Any thread may call any function. Callbacks run on the client's thread, one at a time, and should
  * be brief; they may call anything but camrig_call, camrig_call_if_rev, camrig_close and the waits.
- * Text passed in is copied, and text passed to a callback lasts until it returns. Like the daemon,
- * the library ends the process when memory runs out.
+ * Text is UTF-8. Text passed in is copied, and text passed to a callback lasts until it returns.
+ * Like the daemon, the library ends the process when memory runs out.
  *
  * Times are seconds. A path may leave out "/v1/", and may have a query: "cameras/main?clip=vulkan".
  */
@@ -30,7 +30,13 @@
 extern "C" {
 #endif
 
+#if !defined(_WIN32)
 #define CAMRIG_API __attribute__((visibility("default")))
+#elif defined(CAMRIG_EXPORTS)
+#define CAMRIG_API __declspec(dllexport)
+#else
+#define CAMRIG_API __declspec(dllimport)
+#endif
 
 struct camrig;
 struct camrig_subscription;
@@ -72,7 +78,8 @@ struct camrig_options {
 
 /* Starts connecting to the first daemon that answers, and returns at once: the daemon need not be
  * running yet. `urls` is a comma-separated list of http, https, ws or wss URLs, or of HOST:PORT.
- * `options` may be NULL. Returns NULL for a malformed URL or token, or an unreadable `ca_file`. */
+ * `options` may be NULL. Returns NULL for a malformed URL or token, an unreadable `ca_file`, or an
+ * https or wss URL in a build without TLS. */
 CAMRIG_API struct camrig *camrig_connect(const char *urls, const struct camrig_options *options,
                                          struct camrig_error *error);
 
@@ -86,7 +93,9 @@ CAMRIG_API enum camrig_state camrig_get_state(struct camrig *client, struct camr
 /* The daemon's clock; until the first connection, the local Unix time. Never blocks. */
 CAMRIG_API double camrig_now(const struct camrig *client);
 
-/* The daemon's clock at a time of CLOCK_MONOTONIC, such as that of the next vertical blank. */
+/* The daemon's clock at a local time, such as that of the next vertical blank. That is seconds of
+ * CLOCK_MONOTONIC on Linux, of QueryPerformanceCounter on Windows, and of CLOCK_UPTIME_RAW (which
+ * CACurrentMediaTime reads) on macOS. */
 CAMRIG_API double camrig_time_at(const struct camrig *client, double monotonic);
 
 /* ---- Calls ---- */

@@ -1,7 +1,6 @@
 /* Where the daemons are, and what lets a client in. */
 #pragma once
 
-#include <curl/curl.h>
 #include <stddef.h>
 
 #include "clients/c/include/camrig.h"
@@ -9,7 +8,7 @@
 
 struct endpoint {
     struct daemon_url url;
-    char *target; /* "/v1/stream?client=NAME", after any path that the URL had */
+    char *target; /* "/v1/stream?client=NAME", which follows the URL's prefix */
 };
 
 struct endpoints {
@@ -23,6 +22,3 @@ struct endpoints {
 bool endpoints_init(struct endpoints *endpoints, const char *urls,
                     const struct camrig_options *options, struct camrig_error *error);
 void endpoints_finish(struct endpoints *endpoints);
-
-/* A new handle, with the settings that every connection to these daemons needs. */
-CURL *endpoints_create_curl(const struct endpoints *endpoints);

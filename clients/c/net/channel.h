@@ -1,9 +1,8 @@
-/* One WebSocket that never blocks. libcurl gives it TCP and TLS, and wslay the framing. */
+/* One WebSocket that never blocks. */
 #pragma once
 
-#include <curl/curl.h>
-
-#include "clients/c/endpoint.h"
+#include "clients/c/net/endpoint.h"
+#include "clients/c/system/sockets.h"
 
 struct channel;
 
@@ -16,13 +15,13 @@ struct channel_events {
 };
 
 /* Starts connecting. The arguments must outlive the channel, and no event may destroy it. */
-struct channel *channel_create(CURLM *multi, const struct endpoints *endpoints,
-                               const struct endpoint *endpoint, struct channel_events events);
+struct channel *channel_create(const struct endpoints *endpoints, const struct endpoint *endpoint,
+                               struct channel_events events);
 void channel_destroy(struct channel *channel);
 
-/* Sleeps until there may be work, curl_multi_wakeup() is called or `seconds` have passed. `channel`
+/* Sleeps until there may be work, the waker is woken or `seconds` have passed. `channel`
  * may be NULL. */
-void channel_wait(struct channel *channel, CURLM *multi, double seconds);
+void channel_wait(struct channel *channel, const struct waker *waker, double seconds);
 
 /* Does what can be done now, and raises the events. False means that the channel has ended. */
 bool channel_run(struct channel *channel, struct camrig_error *error);

@@ -1,11 +1,12 @@
-#include "clients/c/endpoint.h"
+#include "clients/c/net/endpoint.h"
 
 #include <errno.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "clients/c/error.h"
+#include "clients/c/net/tls.h"
 #include "protocol/base/alloc.h"
 
 static bool add_endpoint(struct endpoints *endpoints, const char *text, const char *name,
@@ -15,8 +16,13 @@ static bool add_endpoint(struct endpoints *endpoints, const char *text, const ch
         return error_set(error, ERROR_ARGUMENT, "\"%s\" is not an http, https, ws or wss URL",
                          text);
     }
+    if (url.is_secure && !tls_is_built()) {
+        daemon_url_finish(&url);
+        return error_set(error, ERROR_ARGUMENT,
+                         "\"%s\" needs TLS, and this libcamrig was built without CAMRIG_TLS", text);
+    }
     char *client = path_escape(name ? name : "");
-    char *target = must_format("%s/v1/stream%s%s", url.prefix, *client ? "?client=" : "", client);
+    char *target = must_format("/v1/stream%s%s", *client ? "?client=" : "", client);
     free(client);
     size_t size = ++endpoints->count * sizeof *endpoints->items;
     endpoints->items = must_resize(endpoints->items, size);
@@ -31,7 +37,10 @@ static bool check_options(const struct camrig_options *options, struct camrig_er
                              "The token has a space, a line end or a character that is not ASCII");
         }
     }
-    if (options->ca_file && access(options->ca_file, R_OK) != 0) {
+    FILE *certificates = options->ca_file ? fopen(options->ca_file, "r") : NULL;
+    if (certificates) {
+        fclose(certificates);
+    } else if (options->ca_file) {
         return error_set(error, ERROR_ARGUMENT, "Cannot read the certificates in %s: %s",
                          options->ca_file, strerror(errno));
     }
@@ -43,7 +52,7 @@ bool endpoints_init(struct endpoints *endpoints, const char *urls,
     *endpoints = (struct endpoints){0};
     const char *list = urls ? urls : "";
     bool valid = check_options(options, error);
-    for (char *text; valid && (text = daemon_url_next(&list)); free(text)) {
+    for (char *text; valid && (text = text_next_item(&list)); free(text)) {
         valid = add_endpoint(endpoints, text, options->name, error);
     }
     if (valid && endpoints->count == 0) {
@@ -68,17 +77,4 @@ void endpoints_finish(struct endpoints *endpoints) {
     free(endpoints->token);
     free(endpoints->ca_file);
     *endpoints = (struct endpoints){0};
-}
-
-CURL *endpoints_create_curl(const struct endpoints *endpoints) {
-    CURL *curl = must_exist(curl_easy_init());
-    curl_easy_setopt(curl, CURLOPT_NOSIGNAL, 1L);
-    /* Else TLS would offer HTTP/2, and http_proxy would get a request not meant for a proxy. */
-    curl_easy_setopt(curl, CURLOPT_HTTP_VERSION, (long)CURL_HTTP_VERSION_1_1);
-    curl_easy_setopt(curl, CURLOPT_PROXY, "");
-    if (endpoints->ca_file) {
-        curl_easy_setopt(curl, CURLOPT_CAINFO, endpoints->ca_file);
-        curl_easy_setopt(curl, CURLOPT_CAPATH, NULL);
-    }
-    return curl;
 }
