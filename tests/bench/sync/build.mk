@@ -12,3 +12,6 @@ bench-failures: $(BUILD)/camrigd $(BUILD)/bench/sync-node $(JS_CLIENT) tests/nod
 
 $(BUILD)/bench/sync-node: $(call objects,tests/bench/sync/node.c) $(LIBCAMRIG_STATIC) $(BENCH_KIT)
 	$(call link,$(LIBCAMRIG_LIBS))
+
+build/unity/sync-node.exe: tests/bench/sync/Node.cs $(UNITY_CORE)
+	$(link_mono)
