@@ -62,8 +62,8 @@ ZIG ?= $(or $(shell command -v zig),$(CURDIR)/build/zig/bin/zig)
 # $(call cross_build,FOLDER,OPTIONS) leaves the library in FOLDER, beside include/ and lib/.
 cross_build = mkdir -p $(1) && echo "  cmake $(1)" && unset CFLAGS LDFLAGS CPPFLAGS && \
 	cmake -S clients/c -B $(1)/obj --log-level=WARNING -DCMAKE_BUILD_TYPE=Release \
-		-DCMAKE_C_FLAGS='-Wall -Wextra -Wshadow $(CROSS_CFLAGS)' -DCMAKE_INSTALL_BINDIR=. \
-		-DCMAKE_INSTALL_PREFIX='$(CURDIR)/$(1)' $(2) >/dev/null && \
+		-DCMAKE_C_FLAGS='-Wall -Wextra -Wshadow' -DCMAKE_INSTALL_BINDIR=. \
+		-DCMAKE_INSTALL_LIBDIR=lib -DCMAKE_INSTALL_PREFIX='$(CURDIR)/$(1)' $(2) >/dev/null && \
 	$(MAKE) -s -C $(1)/obj install >/dev/null
 
 .PHONY: windows macos
@@ -73,7 +73,7 @@ windows:
 # Zig is a C compiler that brings macOS's headers. Debian does not have it.
 # CMake insists on the name of Apple's install_name_tool, though it has no use for it here.
 MACOS_ARCH ?= aarch64
-macos_options := -DCMAKE_SYSTEM_NAME=Darwin -DCMAKE_INSTALL_NAME_TOOL=false
+macos_options := -DCMAKE_SYSTEM_NAME=Darwin -DCMAKE_SYSTEM_VERSION=20 -DCMAKE_INSTALL_NAME_TOOL=false
 macos: $(filter $(CURDIR)/build/%,$(ZIG))
 	+@export CC='$(ZIG) cc -target $(MACOS_ARCH)-macos' && \
 		$(call cross_build,build/macos/$(MACOS_ARCH),$(macos_options))

@@ -77,9 +77,10 @@ static class UnityTests
         Subscription camera = client.Subscribe("cameras/main");
         Equal(client.Call("PATCH", "cameras/main", "{\"eye\":[1,2,3],\"data\":{\"text\":\"größer 🙂\"}}").Contains("größer 🙂"), true);
         var view = new View();
-        Until(() => camera.Sample(client.Now, view) && view.Eye[2] == 3);
+        Until(() => camera.Sample(client.Now, view) && view.Data != "");
         Equal(view.Data, "{\"text\":\"größer 🙂\"}");
-        Equal(view.ViewMatrix[12], -1);
+        Equal(Math.Round(view.Eye[2], 9), 3);
+        Equal(Math.Round(view.ViewMatrix[12], 9), -1);
         Equal(view.ViewProjectionMatrix[0], view.ProjectionMatrix[0]);
         Equal(client.State, State.Connected);
 

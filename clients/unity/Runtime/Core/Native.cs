@@ -17,11 +17,14 @@ namespace Camrig
         const string Library = "camrig";
         const CallingConvention C = CallingConvention.Cdecl;
 
+        // One fixed buffer to a declaration: Mono's compiler gives them all the first one's size.
 #pragma warning disable 649 // libcamrig assigns the fields
         public struct Error
         {
             public int Status;
-            public fixed byte Code[48], Field[160], Detail[512];
+            public fixed byte Code[48];
+            public fixed byte Field[160];
+            public fixed byte Detail[512];
         }
 
         public struct Options
@@ -43,18 +46,22 @@ namespace Camrig
             public double Time;
             public byte Cut, RowMajor;
             public double Delay;
-            public fixed double Eye[3], Quaternion[4];
+            public fixed double Eye[3];
+            public fixed double Quaternion[4];
             public double Left, Right, Bottom, Top, Near, Far;
             public byte Orthographic;
             public fixed double Shear[2];
             public double Plane;
-            public fixed double ViewMatrix[16], ProjectionMatrix[16], ViewProjectionMatrix[16];
+            public fixed double ViewMatrix[16];
+            public fixed double ProjectionMatrix[16];
+            public fixed double ViewProjectionMatrix[16];
             public fixed byte Data[4097];
         }
 
         public struct Tracked
         {
-            public fixed double Position[3], Quaternion[4];
+            public fixed double Position[3];
+            public fixed double Quaternion[4];
             public uint Buttons;
             public fixed double Analog[8];
         }
