@@ -7,7 +7,7 @@ UNITDIR ?= $(PREFIX)/lib/systemd/system
 
 APT_DEB += debhelper dpkg-dev fakeroot systemd
 APT_TEST += systemd strace man-db bash-completion openssl python3
-APT_TEST += $(if $(filter test-packages,$(DEPS_FOR)),$(APT_DEB) lintian)
+APT_TEST += $(if $(filter test-packages,$(DEPS_FOR)),$(APT_DEB) lintian cmake)
 
 # Each FOLDER|FILE that is copied as it is.
 into = $(addprefix $(1)|,$(2))

@@ -73,7 +73,7 @@ windows:
 # Zig is a C compiler that brings macOS's headers. Debian does not have it.
 # CMake insists on the name of Apple's install_name_tool, though it has no use for it here.
 MACOS_ARCH ?= aarch64
-macos_options := -DCMAKE_SYSTEM_NAME=Darwin -DCMAKE_SYSTEM_VERSION=20 -DCMAKE_INSTALL_NAME_TOOL=false
+macos_options := -DCMAKE_SYSTEM_NAME=Darwin -DCMAKE_SYSTEM_VERSION=20.0.0 -DCMAKE_INSTALL_NAME_TOOL=false
 macos: $(filter $(CURDIR)/build/%,$(ZIG))
 	+@export CC='$(ZIG) cc -target $(MACOS_ARCH)-macos' && \
 		$(call cross_build,build/macos/$(MACOS_ARCH),$(macos_options))

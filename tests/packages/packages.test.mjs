@@ -40,14 +40,17 @@ async function doMainJob(t, prefix) {
   return daemon;
 }
 
-/** Builds and runs a program against the library that pkg-config finds, shared and then static. */
+/** Builds and runs a program against the library that pkg-config finds, shared and then static, and from CMake. */
 async function useLibrary(daemon, libdir, env) {
   const cwd = tempFolder();
   copyFileSync(join(ROOT, 'tests/packages/node.c'), join(cwd, 'node.c'));
   const found = { PKG_CONFIG_PATH: join(libdir, 'pkgconfig'), ...env };
   await sh('cc node.c -o shared $(pkg-config --cflags --libs camrig)', cwd, found);
   await sh('cc node.c -o static $(pkg-config --cflags --libs --static camrig | sed s/-lcamrig/-l:libcamrig.a/)', cwd, found);
-  for (const command of [`LD_LIBRARY_PATH=${libdir} timeout 30 ./shared`, 'timeout 30 ./static']) {
+  const project = ['project(user C)', 'find_package(camrig 0.1 REQUIRED)', 'add_executable(user node.c)', 'target_link_libraries(user camrig::camrig)'];
+  writeFileSync(join(cwd, 'CMakeLists.txt'), ['cmake_minimum_required(VERSION 3.16)', ...project].join('\n'));
+  await sh(`cmake -B out -Dcamrig_DIR=${libdir}/cmake/camrig && cmake --build out`, cwd);
+  for (const command of [`LD_LIBRARY_PATH=${libdir} timeout 30 ./shared`, 'timeout 30 ./static', 'timeout 30 out/user']) {
     await daemon.patch('/v1/cameras/main', { position: [0, 0, 10] });
     assert.equal(await sh(`${command} ${daemon.url}`, cwd), '1 2 3');
   }

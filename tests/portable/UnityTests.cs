@@ -75,7 +75,7 @@ static class UnityTests
     {
         var client = new Client(url);
         Subscription camera = client.Subscribe("cameras/main");
-        Equal(client.Call("PATCH", "cameras/main", "{\"eye\":[1,2,3],\"data\":{\"text\":\"größer 🙂\"}}").Contains("größer 🙂"), true);
+        Equal(client.Call("PATCH", "cameras/main", "{\"eye\":[1,2,3],\"yaw\":0,\"pitch\":0,\"data\":{\"text\":\"größer 🙂\"}}").Contains("größer 🙂"), true);
         var view = new View();
         Until(() => camera.Sample(client.Now, view) && view.Data != "");
         Equal(view.Data, "{\"text\":\"größer 🙂\"}");
@@ -108,7 +108,7 @@ static class UnityTests
         Client client = component.Node.Client;
         SceneEvent heard = null;
         component.EventDue += due => heard = due;
-        client.Call("PATCH", "cameras/main/clock", "{\"at\":42,\"playing\":false}");
+        client.Call("PATCH", "cameras/main/clock", "{\"time\":42,\"playing\":false}");
         client.Call("PATCH", "rigs/cave", "{\"tracked\":{\"wand\":{\"position\":[0,0,0],\"buttons\":[false,true],\"analog\":[0.5]}}}");
         component.Play(() => component.Node.SceneTime == 42 && component.Node.GetTracked("wand") != null);
         Equal(component.Node.GetTracked("wand").Buttons, 2u);

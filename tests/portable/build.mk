@@ -14,7 +14,7 @@ test-windows: sanitized windows-driver tests/node_modules/.installed
 
 windows-driver: windows
 	@echo "  link build/windows/client-driver.exe"
-	@$(WINDOWS_CC) -O1 -I. -Ibuild/windows/include -D__USE_MINGW_ANSI_STDIO=1 \
+	@$(WINDOWS_CC) -O1 -static -I. -Ibuild/windows/include -D__USE_MINGW_ANSI_STDIO=1 \
 		-o build/windows/client-driver.exe $(DRIVER_SOURCES) clients/c/system/windows.c \
 		protocol/base/alloc.c protocol/base/buffer.c protocol/json/quote.c \
 		build/windows/lib/camrig.lib -lbcrypt

@@ -1,4 +1,4 @@
-// Each way for a CMake project to get camrig::camrig, with the Unreal recipe as its program.
+// CMake projects that use camrig::camrig, with the Unreal recipe as their program. tests/packages has `make install`.
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -47,12 +47,6 @@ test('FetchContent from a git URL, and find_package after CMake has installed th
   await sh(`cmake --install out --prefix ${prefix} && rm -rf out`, fetched);
   await assertUnrealProjects(t, await build('find_package(camrig 0.1 REQUIRED)', `-DCMAKE_PREFIX_PATH=${prefix}`));
   await assert.rejects(build('find_package(camrig 99 REQUIRED)', `-DCMAKE_PREFIX_PATH=${prefix}`), /requested version "99"/);
-});
-
-test('find_package after `make install`', async (t) => {
-  const staged = tempFolder();
-  await sh(`make -j2 install PREFIX=/opt/camrig DESTDIR=${staged}`, ROOT);
-  await assertUnrealProjects(t, await build('find_package(camrig 0.1 REQUIRED)', `-DCMAKE_PREFIX_PATH=${staged}/opt/camrig`));
 });
 
 test('find_package in what `make windows` leaves', async () => {

@@ -17,7 +17,7 @@ namespace Camrig
         const string Library = "camrig";
         const CallingConvention C = CallingConvention.Cdecl;
 
-        // One fixed buffer to a declaration: Mono's compiler gives them all the first one's size.
+        // One fixed buffer to a declaration: Mono's compiler would lay out several in another order.
 #pragma warning disable 649 // libcamrig assigns the fields
         public struct Error
         {
