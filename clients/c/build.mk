@@ -71,9 +71,11 @@ windows:
 	+@$(call cross_build,build/windows,-DCMAKE_SYSTEM_NAME=Windows -DCMAKE_C_COMPILER=$(WINDOWS_CC))
 
 # Zig is a C compiler that brings macOS's headers. Debian does not have it.
-# CMake insists on the name of Apple's install_name_tool, though it has no use for it here.
+# CMake insists on the name of Apple's install_name_tool, so the library is linked with its
+# final name, and the tool is never run.
 MACOS_ARCH ?= aarch64
-macos_options := -DCMAKE_SYSTEM_NAME=Darwin -DCMAKE_SYSTEM_VERSION=20.0.0 -DCMAKE_INSTALL_NAME_TOOL=false
+macos_options := -DCMAKE_SYSTEM_NAME=Darwin -DCMAKE_INSTALL_NAME_TOOL=false \
+	-DCMAKE_INSTALL_NAME_DIR=@rpath -DCMAKE_BUILD_WITH_INSTALL_NAME_DIR=ON
 macos: $(filter $(CURDIR)/build/%,$(ZIG))
 	+@export CC='$(ZIG) cc -target $(MACOS_ARCH)-macos' && \
 		$(call cross_build,build/macos/$(MACOS_ARCH),$(macos_options))
