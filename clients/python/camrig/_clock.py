@@ -7,6 +7,7 @@ DRIFT = 50e-6  # how fast two crystals may part
 SLEW = 0.05  # how fast a correction is applied
 STEP = 0.25  # an error beyond this would take too long to slew away
 JITTER = 0.002  # a call that is this much slower than the best shows that more calls would help
+CLOSE_ENOUGH = 0.001  # between the bounds
 
 
 class Clock:
@@ -20,6 +21,10 @@ class Clock:
         # At a local time, the offset in use and the one that it slews toward. Other threads read
         # this, so it is replaced whole.
         self._slew = (0.0, guessed_offset, guessed_offset)
+
+    @property
+    def wants_calls(self) -> bool:
+        return self.jittery and self._upper - self._lower > CLOSE_ENOUGH
 
     def restart(self) -> None:
         self._is_new_connection = True

@@ -21,7 +21,6 @@ from ._errors import CamrigError, notify, refusal
 # In seconds. A dead link shows after a beat and the patience: under 3 s.
 BURST_CALLS = 32
 BURST_BEAT = 0.05
-JITTERY_BEAT = 0.2
 BEAT = 1
 PATIENCE = 1.7
 OPENING_PATIENCE = 2.5
@@ -194,11 +193,9 @@ class Link:
                 self._ask_time(peer)
                 give_up = min(give_up, now + PATIENCE)
                 beats += 1
-                if beats < BURST_CALLS:
-                    next_beat = now + BURST_BEAT
-                else:
+                if beats >= BURST_CALLS:
                     self._failures = 0
-                    next_beat = now + (JITTERY_BEAT if self.clock.jittery else BEAT)
+                next_beat = now + (BURST_BEAT if beats < BURST_CALLS or self.clock.wants_calls else BEAT)
             # `now` is from before the look at the socket, in case it is this program that stands still.
             if self._wait([peer.sock], min(next_beat, next_second, give_up)):
                 give_up = math.inf

@@ -5,6 +5,7 @@ const DRIFT := 50e-6 # How fast two crystals may part.
 const SLEW := 0.05 # How fast a correction is applied.
 const STEP := 0.25 # An error beyond this would take too long to slew away.
 const JITTER := 0.002 # A call that is this much slower than the best shows that more calls would help.
+const CLOSE_ENOUGH := 0.001 # Between the bounds.
 
 var jittery := false
 
@@ -36,6 +37,10 @@ static func scene_time(clock: Dictionary, moment: float) -> float:
 	if not clock.get("duration"):
 		return shown
 	return fposmod(shown, clock.duration) if clock.get("loop") else clampf(shown, 0, clock.duration)
+
+
+func wants_calls() -> bool:
+	return jittery and _upper - _lower > CLOSE_ENOUGH
 
 
 func restart() -> void:

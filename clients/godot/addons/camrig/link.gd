@@ -9,7 +9,6 @@ const Clock := preload("clock.gd")
 # In seconds. A dead link shows after a beat and the patience: under 3 s.
 const BURST_CALLS := 32
 const BURST_BEAT := 0.05
-const JITTERY_BEAT := 0.2
 const BEAT := 1.0
 const PATIENCE := 1.7
 const OPENING_PATIENCE := 2.5
@@ -177,11 +176,9 @@ func _beat() -> void:
 	_socket.send_text('{"id":"%s","method":"GET","path":"/v1/time"}' % id)
 	_asked[id] = sent
 	_give_up = minf(_give_up, sent + PATIENCE)
-	if _beats < BURST_CALLS:
-		_next = sent + BURST_BEAT
-	else:
+	if _beats >= BURST_CALLS:
 		_failures = 0
-		_next = sent + (JITTERY_BEAT if _clock.jittery else BEAT)
+	_next = sent + (BURST_BEAT if _beats < BURST_CALLS or _clock.wants_calls() else BEAT)
 
 
 func _receive(text: String) -> bool:
