@@ -15,3 +15,10 @@ $(BUILD)/bench/sync-node: $(call objects,tests/bench/sync/node.c) $(LIBCAMRIG_ST
 
 build/unity/sync-node.exe: tests/bench/sync/Node.cs $(UNITY_CORE)
 	$(link_mono)
+
+BENCHES += bench-languages
+APT_BENCH += $(APT_UNITY)
+.PHONY: bench-languages
+bench-languages: $(BUILD)/camrigd $(BUILD)/bench/sync-node $(BUILD)/tests/faults.so $(BUILD)/libcamrig.so \
+		build/unity/sync-node.exe $(JS_CLIENT) tests/node_modules/.installed tests/engines/node_modules/.installed
+	@TEST_BUILD=$(BUILD) node tests/bench/sync/languages.mjs

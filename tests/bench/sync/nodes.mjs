@@ -5,6 +5,9 @@ import { fileURLToPath } from 'node:url';
 import { BUILD, launch, tempFolder } from '../../system/support/daemon.mjs';
 import { until } from '../../system/support/wait.mjs';
 
+export const C_NODE = [join(BUILD, 'bench/sync-node')];
+export const JAVASCRIPT_NODE = [process.execPath, fileURLToPath(new URL('node.mjs', import.meta.url))];
+
 const logs = tempFolder();
 export const milliseconds = (seconds) => `${(seconds * 1000).toFixed(2)} ms`;
 export const percentile = (values, percent) => [...values].sort((a, b) => a - b)[Math.ceil((values.length * percent) / 100) - 1];
@@ -16,13 +19,11 @@ export function report(name, figure, target, met) {
 }
 
 /** It writes to a file, so that reading its lines does not disturb the proxy. */
-function startNode(url, rig, index, mode, inJavaScript) {
+export function startNode(url, rig, index, mode, [program, ...words], env) {
   const name = `r1c${index + 1}`;
   const log = join(logs, `${rig}-${name}`);
   const output = openSync(log, 'w');
-  const script = [process.execPath, fileURLToPath(new URL('node.mjs', import.meta.url))];
-  const [program, ...words] = inJavaScript ? script : [join(BUILD, 'bench/sync-node')];
-  const { child } = launch(program, [...words, url, rig, name, mode], { stdio: ['ignore', output, 'inherit'] });
+  const { child } = launch(program, [...words, url, rig, name, mode], { env, stdio: ['ignore', output, 'inherit'] });
   closeSync(output);
   /** The numbers of each whole line of a kind, of which the first is its time. */
   const lines = (kind, from = 0, to = Infinity) =>
@@ -38,7 +39,7 @@ function startNode(url, rig, index, mode, inJavaScript) {
 export async function startNodes(daemon, url, rig, count, sync, javaScriptEvery) {
   await daemon.put(`/v1/rigs/${rig}`, { layout: { type: 'wall', rows: 1, columns: count, panel: [1, 1] }, sync });
   const mode = sync.mode === 'lockstep' ? 'lockstep' : 'sample';
-  const nodes = Array.from({ length: count }, (_, index) => startNode(url, rig, index, mode, index % javaScriptEvery === 1));
+  const nodes = Array.from({ length: count }, (_, index) => startNode(url, rig, index, mode, index % javaScriptEvery === 1 ? JAVASCRIPT_NODE : C_NODE));
   for (const node of nodes) await until(() => node.lines('connected').length > 0);
   return nodes;
 }

@@ -1,39 +1,17 @@
 // How closely nodes agree in each sync mode. Every node is a process on one of the client libraries.
-// The camera slides along x at one unit a second, so a node's eye tells which moment it shows.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Proxy } from '../../clients/proxy.mjs';
-import { Daemon } from '../../system/support/daemon.mjs';
-import { Faults } from '../../system/support/faults.mjs';
 import { until } from '../../system/support/wait.mjs';
 import { monotonic } from './monotonic.mjs';
 import { milliseconds, percentile, report, startNodes } from './nodes.mjs';
+import { CLOCK_ERROR, startDaemonWithWrongClock, startJitteryProxy, startSliding } from './slide.mjs';
 
-const CLOCK_ERROR = 1000;
 const SAMPLING_NODES = 6;
 const LOCKSTEP_NODES = 16;
 const TIMEOUT = 0.1;
 const FRAME = 1 / 60;
 
-async function startDaemonWithWrongClock() {
-  const faults = new Faults();
-  faults.stepWallClock(CLOCK_ERROR);
-  const daemon = await new Daemon({ env: faults.env }).start();
-  const error = (await daemon.get('/v1/time')).time - Date.now() / 1000;
-  if (Math.abs(error - CLOCK_ERROR) > 1) throw new Error(`the daemon's clock is ${error} s off, not ${CLOCK_ERROR}`);
-  return daemon;
-}
-
-/** Returns the time at which the eye was at x = 0. */
-async function startSliding(daemon) {
-  const { motion } = await daemon.patch('/v1/cameras/main', {
-    position: [100, 0, 10],
-    transition: { duration: 100, easing: 'linear' },
-  });
-  return motion.start - CLOCK_ERROR - (Date.now() / 1000 - monotonic());
-}
-
 async function measureSampling(daemon, slidingSince) {
-  const proxy = await new Proxy({ port: daemon.port, delay: () => 1 + Math.floor(Math.random() * 20) }).start();
+  const proxy = await startJitteryProxy(daemon);
   const groups = {};
   for (const mode of ['latest', 'timed']) groups[mode] = await startNodes(daemon, proxy.url, mode, SAMPLING_NODES, { mode }, 2);
   const from = monotonic() + 10;
