@@ -125,16 +125,20 @@ export class Subscriptions {
     topic.readers.forEach((reader) => reader.timeline.add(body, future));
     // A future may come with a state that has been told already.
     if (!future || revOf(body) !== topic.rev) {
-      this.receiveTick(path, body);
+      this.pass(topic, body);
     }
   }
 
-  /** A state that the timelines know. */
+  /** A state that was foretold. */
   receiveTick(path: string, body: unknown): void {
     const topic = this.topics.get(path);
-    if (!topic) {
-      return;
+    if (topic) {
+      topic.readers.forEach((reader) => reader.timeline.confirm(body));
+      this.pass(topic, body);
     }
+  }
+
+  private pass(topic: Topic, body: unknown): void {
     topic.value = body;
     topic.rev = revOf(body);
     const readers = [...topic.readers];

@@ -15,6 +15,8 @@ export class Timeline {
   private views: View[] = [];
   private newest: View | undefined;
   private isNewConnection = false;
+  /** Ticks come on this connection, so a step that none confirmed was skipped by the daemon. */
+  private hasTicks = false;
 
   /** `delay`, if given, replaces the documents' own. */
   constructor(
@@ -36,6 +38,9 @@ export class Timeline {
     }
     this.isNewConnection = false;
     const { views } = this;
+    if (this.hasTicks) {
+      this.takeSteps();
+    }
     while (views.length > 0 && views[views.length - 1].time >= view.time) {
       views.pop();
     }
@@ -50,9 +55,18 @@ export class Timeline {
     }
   }
 
+  /** Takes a state that was foretold. It replaces the steps up to its time, and the rest stay. */
+  confirm(body: unknown): void {
+    this.hasTicks = true;
+    const steps = this.takeSteps();
+    this.add(body);
+    this.views.push(...steps.filter((step) => step.time > (this.newest?.time ?? 0) + ROUNDING));
+  }
+
   /** A new connection may bring a new clock, so only a future is worth more than the newest. */
   restart(): void {
     this.isNewConnection = true;
+    this.hasTicks = false;
     if (this.views.at(-1) === this.newest) {
       this.views = this.views.slice(-1);
     }
@@ -82,6 +96,11 @@ export class Timeline {
       return held;
     }
     return interpolate(held, next, (moment - start) / (next.time - start), this.conventions);
+  }
+
+  /** Removes all that follows the newest update. */
+  private takeSteps(): View[] {
+    return this.newest ? this.views.splice(this.views.lastIndexOf(this.newest) + 1) : [];
   }
 
   /** Of the last view that is not after `moment`, or else of the first. */
