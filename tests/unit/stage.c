@@ -4,6 +4,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "daemon/api/services.h"
+#include "daemon/codec/format.h"
 #include "protocol/json/parse.h"
 
 struct stage stage_open(const char *json) {
@@ -35,7 +37,10 @@ bool stage_try(struct stage *stage, call_handler *handler, enum document_kind ki
     va_end(arguments);
     json_t *body = parse_quoted(text);
     struct buffer out = {0};
-    struct call call = {.world = stage->world,
+    struct runtime runtime = {.world = stage->world, .format = FORMAT_VERSION};
+    struct call call = {.services = &(struct services){.runtime = &runtime},
+                        .role = ROLE_CONTROL,
+                        .world = stage->world,
                         .now = stage->now,
                         .kind = kind,
                         .name = name,
