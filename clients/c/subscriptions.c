@@ -81,7 +81,11 @@ void subscriptions_receive(struct camrig *client, const char *path, struct value
     if (!topic) {
         return;
     }
-    if (!is_tick) {
+    if (is_tick) {
+        list_for_each (place, &topic->subscriptions) {
+            timeline_confirm(&subscription_at(place)->timeline, value_member(message, "body"));
+        }
+    } else {
         value_release(topic->update);
         topic->update = value_retain(message);
         list_for_each (place, &topic->subscriptions) {

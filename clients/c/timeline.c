@@ -160,7 +160,20 @@ static void keep_past_steps(struct timeline *timeline, double time) {
     }
 }
 
-void timeline_add(struct timeline *timeline, const struct value *body, const struct value *future) {
+static void inherit_later_steps(const struct timeline *timeline, struct entry *entry) {
+    struct entry newest = newest_entry(timeline);
+    const struct snapshot *steps = steps_at(timeline, newest.future);
+    entry->future = newest.future;
+    entry->first_step = newest.first_step;
+    entry->end_step = newest.end_step;
+    while (entry->first_step < entry->end_step &&
+           steps[entry->first_step].time <= entry->snapshot.time + ROUNDING) {
+        entry->first_step++;
+    }
+}
+
+static void add(struct timeline *timeline, const struct value *body, const struct value *future,
+                bool is_tick) {
     struct entry entry = {0};
     if (!snapshot_read(&entry.snapshot, body, timeline->layout)) {
         return;
@@ -177,7 +190,9 @@ void timeline_add(struct timeline *timeline, const struct value *body, const str
         if (timeline->is_new_connection) {
             entry.snapshot.cut = is_cut(timeline, &entry.snapshot);
         }
-        keep_past_steps(timeline, entry.snapshot.time);
+        if (!timeline->has_ticks) {
+            keep_past_steps(timeline, entry.snapshot.time);
+        }
         struct entry newest = newest_entry(timeline);
         entry.first = newest.first;
         entry.text = newest.text;
@@ -189,6 +204,8 @@ void timeline_add(struct timeline *timeline, const struct value *body, const str
         entry.end_step = future_read(steps_at(timeline, entry.future), MOST_STEPS, future,
                                      &entry.snapshot, timeline->layout);
         ring_publish(&timeline->futures);
+    } else if (is_tick) {
+        inherit_later_steps(timeline, &entry);
     }
     if (value_member(body, "tracked") || list_at(timeline, entry.things)->count > 0) {
         tracked_list_read(list_at(timeline, ++entry.things), body);
@@ -199,8 +216,18 @@ void timeline_add(struct timeline *timeline, const struct value *body, const str
     append(timeline, &entry);
 }
 
+void timeline_add(struct timeline *timeline, const struct value *body, const struct value *future) {
+    add(timeline, body, future, false);
+}
+
+void timeline_confirm(struct timeline *timeline, const struct value *body) {
+    timeline->has_ticks = true;
+    add(timeline, body, NULL, timeline->store != NULL);
+}
+
 void timeline_restart(struct timeline *timeline) {
     timeline->is_new_connection = true;
+    timeline->has_ticks = false;
     if (!timeline->store) {
         return;
     }

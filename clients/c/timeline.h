@@ -9,6 +9,8 @@ struct timeline {
     struct matrix_layout layout;
     double delay;
     bool is_new_connection;
+    bool
+        has_ticks; /* on this connection, so a step that none confirmed was skipped by the daemon */
     struct ring ring;             /* of the newest update and what came before it */
     struct ring futures;          /* of the futures that updates brought */
     struct timeline_store *store; /* made at the first update */
@@ -20,6 +22,9 @@ void timeline_finish(struct timeline *timeline);
 
 /* Takes an update; `future` may be NULL. One that is neither a camera nor a view is ignored. */
 void timeline_add(struct timeline *timeline, const struct value *body, const struct value *future);
+
+/* Takes a state that was foretold. It replaces the steps up to its time, and the rest stay. */
+void timeline_confirm(struct timeline *timeline, const struct value *body);
 
 /* A new connection may bring a new clock, so only a future is worth more than the newest update. */
 void timeline_restart(struct timeline *timeline);
