@@ -291,7 +291,7 @@ START_TEST(a_record_goes_on_from_where_the_path_is_by_now) {
         ck_assert_msg(read, "%s", stage.problem.detail);
         ck_assert(records_match(&read->document, &stage_camera(&stage)->document, form));
         camera_advance(read, 4.5);
-        struct shot expected = shot_on(tour_of(&stage), form == RECORD_LIVE ? 1 : 4.5);
+        struct shot expected = shot_on(tour_of(&stage), 4.5);
         ck_assert(shot_equal(&read->shot, &expected));
         document_release(&read->document);
         json_decref(record);

@@ -1,8 +1,8 @@
 // Pairing: giving each screen that shows a code its display.
-import type { ListEntry, PairedScreen, Rig, ScreenList, WaitingList } from 'camrig';
+import type { PairedScreen, Rig, ScreenList, WaitingList } from 'camrig';
 import { useEffect, useState } from 'preact/hooks';
 import { documentPath } from '../../common/link';
-import { useLive, useSession, useSetting, type Choice } from '../session';
+import { useLive, useSession, useSetting, type Choice, type Listed } from '../session';
 import { ErrorText, useAction } from '../ui/action';
 import { CopyButton, optionsOf, Section, Select, Toggle, WriteButton } from '../ui/controls';
 
@@ -95,7 +95,7 @@ export function ScreensPanel({ rigs, rig }: { rigs: Choice; rig: Rig | undefined
     choose(code);
     return post(`${documentPath('pair', code)}/flash`);
   }
-  const rigChoice = (list: ListEntry[]) =>
+  const rigChoice = (list: Listed[]) =>
     rigs.name && <Select label="Rig" value={rigs.name} options={optionsOf(list)} choose={rigs.choose} />;
   return (
     <div class="sections">
