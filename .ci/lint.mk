@@ -9,9 +9,10 @@ shell_files = $(shell grep -lE '^#!.*\b(ba)?sh$$|^# shellcheck shell' -I $(proje
 .PHONY: lint lint-c lint-js lint-py lint-sh typecheck format
 lint: lint-c lint-js lint-py lint-sh
 
+# windows.c needs mingw's headers, so `make test-portable` gives it to clang-tidy.
 lint-c: $(GENERATED_HEADERS)
 	@clang-format --dry-run --Werror $(c_files)
-	@printf '%s\n' $(filter %.c,$(c_files)) | xargs -r -P $$(nproc) -I{} \
+	@printf '%s\n' $(filter-out %/windows.c,$(filter %.c,$(c_files))) | xargs -r -P $$(nproc) -I{} \
 		clang-tidy --quiet {} -- $(PROJECT_CPPFLAGS) -std=gnu11 -fno-caret-diagnostics
 	@printf '%s\n' $(filter %.cpp,$(c_files)) | xargs -r -P $$(nproc) -I{} \
 		clang-tidy --quiet {} -- $(PROJECT_CPPFLAGS) -std=c++17 -fno-caret-diagnostics

@@ -3,6 +3,8 @@ APT_PORTABLE := $(APT_WINDOWS) $(APT_MACOS) $(APT_UNITY) llvm wine wine64
 
 .PHONY: test-portable test-windows windows-driver
 test-portable: test-windows
+	@clang-tidy --quiet clients/c/system/windows.c -- -I. --target=x86_64-w64-mingw32 \
+		-isystem /usr/x86_64-w64-mingw32/include
 	+@$(MAKE) macos unity build/unity/tests.exe
 	@$(node_test) $(wildcard tests/portable/*$(T)*.test.mjs)
 

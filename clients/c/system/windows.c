@@ -88,6 +88,7 @@ static unsigned __stdcall run_job(void *argument) {
 /* It starts suspended, so that it finds `thread` filled in. */
 static bool start_job(struct thread *thread, struct job job) {
     struct job *copy = must_copy(&job, sizeof job);
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): it returns a handle as an integer
     thread->handle = (HANDLE)_beginthreadex(NULL, 0, run_job, copy, CREATE_SUSPENDED, &thread->id);
     if (!thread->handle) {
         free(copy);
