@@ -60,6 +60,9 @@ static bool plays_old_path(const struct world *world, const struct camera *camer
  * visitor must not be able to leave the camera in a loop or at a crawl. */
 static double busy_seconds(const struct world *world, const struct camera *camera) {
     const struct plan *plan = camera->plan;
+    if (!plan || camera->is_paused) {
+        return 0;
+    }
     if (camera->idle.mover == MOVER_IDLE && plays_old_path(world, camera)) {
         return 0;
     }
@@ -84,8 +87,7 @@ static double due_time(const struct world *world, const struct entry *entry) {
     if (is_there || camera->lock.expires != 0) {
         return INFINITY;
     }
-    return entry->since + idle->after +
-           (camera_is_moving(camera) ? busy_seconds(world, camera) : 0);
+    return entry->since + idle->after + busy_seconds(world, camera);
 }
 
 static void sweep_by(struct idler *idler, double time) {

@@ -1,5 +1,6 @@
 #include "clients/cli/import/gltf_animation.h"
 
+#include <assert.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -57,7 +58,7 @@ static bool read_sampler(struct gltf_track *track, struct gltf_data *data, const
         track->values = gltf_read_accessor(data, json_object_get(sampler, "output"),
                                            property_widths[track->property], &values, problem);
     }
-    if (!track->values) {
+    if (!track->times || !track->values) {
         return false;
     }
     for (size_t i = 0; i < track->count; i++) {
@@ -122,6 +123,7 @@ static double *gather_times(const struct gltf_flight *flight, size_t *count) {
             buffer_append(&all, near, sizeof near);
         }
     }
+    assert(all.data); /* every track has a time */
     *count = all.length / sizeof(double);
     qsort(all.data, *count, sizeof(double), compare_times);
     return (double *)all.data;
