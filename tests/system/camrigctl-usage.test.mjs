@@ -99,7 +99,7 @@ describe('usage', { concurrency: 3 }, () => {
     await daemon.put('/v1/rigs/lobby', { layout: { type: 'cube' } });
     await daemon.put('/v1/presets/stage', { from: 'main' });
     for (const [line, expected] of [
-      ['camrigctl re', 'report restore'],
+      ['camrigctl re', 'record report restore'],
       ['camrigctl --json rig c', 'cave cube'],
       ['camrigctl rig wall a --p', '--panel --pixels'],
       ['camrigctl get main --clip v', 'vulkan'],
