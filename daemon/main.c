@@ -15,6 +15,7 @@
 #include "daemon/net/server.h"
 #include "daemon/output/output.h"
 #include "daemon/pages/pages.h"
+#include "daemon/pages/scenes.h"
 #include "daemon/process/membership.h"
 #include "daemon/process/supervisor.h"
 #include "daemon/process/tokens.h"
@@ -280,7 +281,8 @@ static void daemon_init(struct daemon *daemon, const struct settings *settings) 
 }
 
 static bool daemon_start(struct daemon *daemon, struct problem *problem) {
-    return (daemon->api.services.pages = pages_create(daemon->settings->scene, problem)) &&
+    daemon->api.services.pages = pages_create();
+    return scenes_create(&daemon->api, daemon->settings->scene, problem) &&
            open_listener(daemon, problem) &&
            state_folder_init(&daemon->folder, daemon->settings->state, problem) &&
            load_tokens(daemon, problem) && open_devices(daemon, problem) &&
@@ -289,6 +291,7 @@ static bool daemon_start(struct daemon *daemon, struct problem *problem) {
 }
 
 static void daemon_finish(struct daemon *daemon) {
+    scenes_destroy(daemon->api.services.scenes);
     close_devices(daemon);
     resign(daemon);
     backups_destroy(daemon->api.services.backups, daemon->is_announced);
@@ -331,6 +334,7 @@ static int serve(const struct settings *settings) {
     daemon_init(&daemon, settings);
     struct problem problem;
     if (daemon_start(&daemon, &problem)) {
+        scenes_start(daemon.api.services.scenes);
         if (!daemon.cluster) {
             announce(&daemon);
         }

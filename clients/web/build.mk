@@ -2,7 +2,10 @@
 WEB_OUT := $(GEN)/web
 WEB_TOOLS := clients/web/node_modules/.installed
 WEB_SCRIPTS := $(addprefix $(WEB_OUT)/,console.js display.js shared.js)
-WEB_FILES := $(WEB_SCRIPTS) $(addprefix $(WEB_OUT)/,console.html console.css display.html \
+WEB_WORKERS := $(addprefix $(WEB_OUT)/,draco-worker.js draco.wasm basis-worker.js basis.wasm)
+WEB_DECODERS := $(addprefix $(WEB_OUT)/,meshopt.js ktx2.js)
+WEB_FILES := $(WEB_SCRIPTS) $(WEB_WORKERS) $(WEB_DECODERS) \
+	$(addprefix $(WEB_OUT)/,console.html console.css display.html \
 	display.css lab.html lab.css lab.js pair.html pair.css pair.js remote.html remote.css remote.js \
 	icon.svg inter.woff2 camrig.js)
 web_esbuild := clients/web/node_modules/.bin/esbuild --bundle --minify --log-level=warning
@@ -36,6 +39,12 @@ $(WEB_OUT)/lab.js $(WEB_OUT)/pair.js: $(WEB_OUT)/%.js: \
 
 $(WEB_OUT)/remote.js: $(shell find clients/web/src -name '*.ts*') $(JS_CLIENT) $(WEB_TOOLS)
 	@$(web_esbuild) --format=esm --target=es2022 --outfile=$@ clients/web/src/remote/main.tsx
+
+$(WEB_DECODERS): $(WEB_OUT)/%.js: clients/web/src/decoders/%.ts $(WEB_TOOLS)
+	@$(web_esbuild) --format=esm --target=es2022 --outfile=$@ $<
+
+$(WEB_WORKERS) &: clients/web/write-workers.mjs $(WEB_TOOLS)
+	@mkdir -p $(WEB_OUT) && node $< $(WEB_OUT)
 
 $(WEB_OUT)/%.css: clients/web/styles/%.css $(wildcard clients/web/styles/*.css) $(WEB_TOOLS)
 	@$(web_esbuild) $< '--external:/assets/*' --outfile=$@

@@ -255,5 +255,6 @@ void api_remove_peer(struct api *api, struct peer *peer) {
     hub_nodes_changed(api->hub);
     api->runtime->metrics.skipped_updates += peer->skipped;
     list_remove(&peer->link);
+    json_decref(peer->scene_report);
     free(peer->name);
 }

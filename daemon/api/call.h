@@ -18,12 +18,15 @@ struct task;
 
 typedef bool call_handler(struct call *call);
 
-/* A reply that is not JSON from `out`. All its memory must last as long as the daemon serves. */
+/* A reply that is not JSON from `out`. Its memory must last as long as the daemon serves, or
+ * until `release` is called. */
 struct raw_body {
     const char *content_type;
     const void *bytes; /* NULL to send `out` all the same */
     size_t size;       /* for a 304, that of the body which is left out; 0 if it is not known */
     const char *const *headers; /* name, value, name, value, NULL; or NULL */
+    void (*release)(void *owner); /* or NULL */
+    void *owner;
 };
 
 /* An empty name stands for the names and labels of all the documents of the kind. */

@@ -21,9 +21,9 @@ bool dispatch_resolve(struct target *target, const struct request *request,
         !route) {
         return false;
     }
-    if (route->flags & ROUTE_LOCKSTEP && !request->peer) {
+    if (route->flags & (ROUTE_LOCKSTEP | ROUTE_PEER) && !request->peer) {
         return problem_set(problem, PROBLEM_UPGRADE, NULL,
-                           "lockstep works only over a WebSocket; open one on /v1/stream");
+                           "%s works only over a WebSocket; open one on /v1/stream", route->flags & ROUTE_PEER ? route->pattern : "lockstep");
     }
     if (route->flags & ROUTE_FILE && request->peer) {
         return problem_set(problem, PROBLEM_BAD_REQUEST, NULL,

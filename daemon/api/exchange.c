@@ -14,14 +14,22 @@ void exchange_withdraw(struct exchange *exchange) {
     exchange->task = NULL;
 }
 
+static void finish_body(struct response *response) {
+    buffer_finish(&response->body);
+    if (response->raw.release) {
+        response->raw.release(response->raw.owner);
+        response->raw = (struct raw_body){0};
+    }
+}
+
 void exchange_finish(struct exchange *exchange) {
     exchange_withdraw(exchange);
     target_finish(&exchange->target);
-    buffer_finish(&exchange->response.body);
+    finish_body(&exchange->response);
 }
 
 void response_refuse(struct response *response, const struct problem *problem) {
-    buffer_finish(&response->body);
+    finish_body(response);
     *response = (struct response){.status = problem_status(problem), .is_problem = true};
     emit_object_begin(&response->body, NULL);
     emit_problem_members(&response->body, problem);

@@ -22,6 +22,9 @@ bool hub_admit(struct hub *hub, struct peer *peer, const char *url, struct probl
  */
 void hub_subscribe(struct hub *hub, struct peer *peer, const char *url);
 
+/* Publishes anew the replies that follow a key which names no document. */
+void hub_refresh(struct hub *hub, enum document_kind kind, const char *key);
+
 /* A reply that tells what nodes draw follows this key among the rigs. It is refreshed within a
  * second of hub_nodes_changed(). */
 #define HUB_NODES_KEY "/nodes"

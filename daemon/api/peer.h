@@ -1,6 +1,7 @@
 /* A client that stays connected, as the API sees it. */
 #pragma once
 
+#include <jansson.h>
 #include <stdint.h>
 
 #include "daemon/api/access.h"
@@ -23,6 +24,7 @@ struct peer {
     double connected;
     double round_trip; /* 0 until it is known */
     uint64_t skipped;
+    json_t *scene_report; /* what it last said of the scene that it draws, or NULL */
     /* The hub's: how much the peer was offered in which of its rounds. */
     uint64_t round;
     size_t round_bytes;

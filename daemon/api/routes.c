@@ -121,7 +121,9 @@ const struct route routes[] = {
     ROUTE(GET, "/v1/role", status_role, VIEW, ROUTE_NO_TOPIC, NO_KIND, NULL),
     ROUTE(GET, "/v1/health", status_health, NOBODY, ROUTE_POLLED, NO_KIND, NULL),
     ROUTE(GET, "/v1/stream", status_stream, VIEW, ROUTE_ALONE | ROUTE_NO_TOPIC, NO_KIND, NULL),
-    ROUTE(GET, "/v1/scene", pages_scene, VIEW, 0, NO_KIND, NULL),
+    ROUTE(GET, "/v1/scene", scenes_get, VIEW, 0, NO_KIND, NULL),
+    ROUTE(PATCH, "/v1/scene", scenes_patch, CONTROL, EDITS, NO_KIND, NULL),
+    ROUTE(POST, "/v1/scene/loaded", scenes_loaded, VIEW, ROUTE_NEEDS_BODY | ROUTE_ALONE | ROUTE_PEER | ROUTE_NO_VISITORS, NO_KIND, NULL),
     ROUTE(GET, "/v1/openapi.json", openapi_get, VIEW, ROUTE_ALONE, NO_KIND, NULL),
 
     ROUTE(GET, "/metrics", metrics_get, VIEW, PLAIN_FILE, NO_KIND, NULL),
@@ -132,7 +134,7 @@ const struct route routes[] = {
     ROUTE(GET, "/lab", pages_lab, NOBODY, PLAIN_FILE, NO_KIND, NULL),
     ROUTE(GET, "/camrig.js", pages_library, NOBODY, PLAIN_FILE, NO_KIND, NULL),
     ROUTE(GET, "/assets/*", pages_file, NOBODY, PLAIN_FILE, NO_KIND, NULL),
-    ROUTE(GET, "/scene/*", pages_scene_file, VIEW, PLAIN_FILE, NO_KIND, NULL),
+    ROUTE(GET, "/scene/*", scenes_file, VIEW, PLAIN_FILE, NO_KIND, NULL),
     {0},
 };
 
@@ -142,7 +144,7 @@ static void describe_route(struct buffer *out, const struct route *route) {
     emit_string(out, "path", route->pattern);
     emit_string(out, "role", role_name(route->role));
     emit_bool(out, "needs_body", route->flags & ROUTE_NEEDS_BODY);
-    emit_bool(out, "needs_websocket", route->flags & ROUTE_LOCKSTEP);
+    emit_bool(out, "needs_websocket", route->flags & (ROUTE_LOCKSTEP | ROUTE_PEER));
     emit_bool(out, "takes_stereo", route->flags & ROUTE_VIEWS);
     emit_bool(out, "takes_fields", route->fields != NULL);
     emit_object_end(out);

@@ -36,6 +36,7 @@ struct services {
     struct runtime *runtime;
     struct task_queue *tasks;
     struct pages *pages;
+    struct scenes *scenes;
     struct lockstep *lockstep;
     struct events *events;
     struct pairing *pairing;

@@ -319,9 +319,8 @@ static void on_commit(struct world_observer *observer, const struct commit *comm
     publish_stale(hub);
 }
 
-static void on_nodes_timer(void *context) {
-    struct hub *hub = context;
-    struct list *follows = map_get(&hub->follows_by_name[DOCUMENT_RIG], HUB_NODES_KEY);
+void hub_refresh(struct hub *hub, enum document_kind kind, const char *key) {
+    struct list *follows = map_get(&hub->follows_by_name[kind], key);
     if (!follows) {
         return;
     }
@@ -329,6 +328,10 @@ static void on_nodes_timer(void *context) {
         list_append(&hub->stale, &CONTAINER_OF(link, struct follow, link)->topic->stale);
     }
     publish_stale(hub);
+}
+
+static void on_nodes_timer(void *hub) {
+    hub_refresh(hub, DOCUMENT_RIG, HUB_NODES_KEY);
 }
 
 void hub_nodes_changed(struct hub *hub) {

@@ -27,6 +27,7 @@ static const struct codec *const codecs[DOCUMENT_KINDS] = {
     [DOCUMENT_EVENT] = &event_codec,
     [DOCUMENT_RECORDING] = &recording_codec,
     [DOCUMENT_CLIP] = &clip_codec,
+    [DOCUMENT_SCENE] = &scene_choice_codec,
     [DOCUMENT_SCREEN] = &screen_codec,
 };
 

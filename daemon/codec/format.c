@@ -99,6 +99,7 @@ static const struct feature features[] = {
     {2, DOCUMENT_RIG, "a warp, a blend or a curved display", has_warp},
     {2, DOCUMENT_RIG, "a display for one eye", has_display_for_one_eye},
     {2, DOCUMENT_RIG, "a tracked thing", has_tracked_things},
+    {2, DOCUMENT_SCENE, "a choice of scene, or its look", NULL},
     {2, DOCUMENT_CALIBRATION, "a tracker's calibration", NULL},
 };
 

@@ -4,6 +4,7 @@
 
 #define HTML "text/html; charset=utf-8"
 #define SCRIPT "text/javascript; charset=utf-8"
+#define WASM "application/wasm"
 #define STYLE "text/css; charset=utf-8"
 
 #ifdef CAMRIG_NO_WEB
@@ -27,6 +28,12 @@
     X(pair_css, "pair.css", STYLE)              \
     X(pair_js, "pair.js", SCRIPT)               \
     X(shared_js, "shared.js", SCRIPT)           \
+    X(meshopt_js, "meshopt.js", SCRIPT) \
+    X(ktx2_js, "ktx2.js", SCRIPT) \
+    X(basis_worker_js, "basis-worker.js", SCRIPT) \
+    X(basis_wasm, "basis.wasm", WASM) \
+    X(draco_worker_js, "draco-worker.js", SCRIPT) \
+    X(draco_wasm, "draco.wasm", WASM) \
     X(camrig_js, "camrig.js", SCRIPT)           \
     X(inter_woff2, "inter.woff2", "font/woff2") \
     X(icon_svg, "icon.svg", "image/svg+xml")

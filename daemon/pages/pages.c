@@ -5,21 +5,23 @@
 #include "daemon/api/handlers/handlers.h"
 #include "daemon/api/services.h"
 #include "daemon/pages/files.h"
-#include "daemon/pages/scene.h"
 #include "protocol/base/alloc.h"
 
-/* glTF carries buffers and images as data: URLs, and three.js hands images on as blob: URLs. */
-#define POLICY                                                                              \
-    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' blob: data:; " \
-    "font-src 'self'; frame-src 'self'; base-uri 'none'; form-action 'none'; "              \
-    "require-trusted-types-for 'script'; "                                                  \
-    "connect-src "                                                                          \
-    "'self' blob: data:"
+/* glTF carries buffers and images as data: URLs, and three.js hands images on as blob: URLs. The
+ * decoders of compressed scenes are WebAssembly. */
+#define POLICY \
+    "default-src 'none'; script-src 'self' 'wasm-unsafe-eval'; style-src 'self'; " \
+    "img-src 'self' blob: data:; font-src 'self'; base-uri 'none'; form-action 'none'; " \
+    "require-trusted-types-for 'script'; connect-src 'self' blob: data:"
+
+/* The Basis transcoder builds its bindings with eval. Its worker can reach nothing in return. */
+#define WORKER_POLICY "default-src 'none'; script-src 'unsafe-eval'"
 
 /* A display may be framed, as signage players do. The console has controls, so it may not. */
 enum framing {
     FRAMING_ALLOWED,
     FRAMING_DENIED,
+    FRAMING_WORKER, /* no page, but a decoder's script */
     FRAMINGS
 };
 
@@ -28,14 +30,13 @@ enum {
 };
 
 struct pages {
-    struct scene *scene; /* NULL for the built-in one */
     char *policies[FRAMINGS];
     const char *headers[FRAMINGS][2][MAX_HEADER_WORDS]; /* plain, then gzip */
 };
 
 static void set_headers(struct pages *pages, enum framing framing, const char *other_sources) {
     free(pages->policies[framing]);
-    pages->policies[framing] = must_format(
+    pages->policies[framing] = framing == FRAMING_WORKER ? must_copy_text(WORKER_POLICY) : must_format(
         POLICY "%s%s", other_sources, framing == FRAMING_DENIED ? "; frame-ancestors 'none'" : "");
     for (int gzip = 0; gzip < 2; gzip++) {
         /* clang-format off */
@@ -52,15 +53,11 @@ static void set_headers(struct pages *pages, enum framing framing, const char *o
     }
 }
 
-struct pages *pages_create(const char *scene_file, struct problem *problem) {
-    struct scene *scene = scene_file ? scene_create(scene_file, problem) : NULL;
-    if (scene_file && !scene) {
-        return NULL;
-    }
+struct pages *pages_create(void) {
     struct pages *pages = must_alloc(sizeof(*pages));
-    pages->scene = scene;
     set_headers(pages, FRAMING_ALLOWED, "");
     set_headers(pages, FRAMING_DENIED, "");
+    set_headers(pages, FRAMING_WORKER, "");
     return pages;
 }
 
@@ -73,9 +70,9 @@ void pages_destroy(struct pages *pages) {
     if (!pages) {
         return;
     }
-    scene_destroy(pages->scene);
-    free(pages->policies[FRAMING_ALLOWED]);
-    free(pages->policies[FRAMING_DENIED]);
+    for (int i = 0; i < FRAMINGS; i++) {
+        free(pages->policies[i]);
+    }
     free(pages);
 }
 
@@ -124,34 +121,5 @@ bool pages_library(struct call *call) {
 }
 
 bool pages_file(struct call *call) {
-    return serve(call, call->tail, FRAMING_DENIED);
-}
-
-bool pages_scene(struct call *call) {
-    scene_emit(call->services->pages->scene, call->out);
-    return true;
-}
-
-bool pages_scene_file(struct call *call) {
-    /* clang-format off */
-    static const char *const headers[] = {
-        "X-Content-Type-Options", "nosniff",
-        "Cache-Control", "private, no-cache",
-        NULL,
-    };
-    /* clang-format on */
-    const struct scene *scene = call->services->pages->scene;
-    const struct scene_file *file = scene ? scene_find(scene, call->tail) : NULL;
-    if (!file) {
-        return problem_set(&call->problem, PROBLEM_NOT_FOUND, NULL,
-                           scene ? "the scene has no such file"
-                                 : "the daemon was started without --scene");
-    }
-    call->raw = (struct raw_body){
-        .content_type = file->content_type,
-        .bytes = file->bytes.data,
-        .size = file->bytes.length,
-        .headers = headers,
-    };
-    return true;
+    return serve(call, call->tail, strstr(call->tail, "-worker.js") ? FRAMING_WORKER : FRAMING_DENIED);
 }

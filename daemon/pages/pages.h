@@ -1,12 +1,9 @@
-/* The console, the display page and the scene. */
+/* The console, the display page and the other built-in pages. */
 #pragma once
-
-#include "protocol/base/problem.h"
 
 struct pages;
 
-/* `scene_file` may be NULL. Returns NULL and a problem if it cannot be served. */
-struct pages *pages_create(const char *scene_file, struct problem *problem);
+struct pages *pages_create(void);
 void pages_destroy(struct pages *pages);
 
 /* Lets the pages open WebSockets to other addresses, so that they can move to another member of a

@@ -3,37 +3,66 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <gnutls/crypto.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "daemon/base/memory.h"
 #include "daemon/pages/scene_gltf.h"
+#include "daemon/pages/scene_photo.h"
 #include "protocol/base/alloc.h"
-#include "protocol/base/map.h"
 #include "protocol/json/emit.h"
 #include "protocol/json/glb.h"
 
 enum {
     SHA256_SIZE = 32,
     VERSION_BYTES = 8,
-    READ_STEP = 1 << 16,
 };
 
 struct scene {
     char *folder; /* with its last slash, or empty */
-    char *name;
+    char *name;       /* from the folder of --scene */
+    const char *file; /* the last step of that */
     struct map files;
-    uint8_t digest[VERSION_BYTES]; /* over all the files */
+    uint8_t digest[VERSION_BYTES]; /* over the name and all the files */
+    char version[2 * VERSION_BYTES + 1];
+    unsigned references;
+    struct scene_sources *sources; /* only while it is being read */
 };
+
+static void add_stamp(const char *path, void *value, void *context) {
+    (void)value;
+    struct stat status = {0};
+    stat(path, &status);
+    const uint64_t facts[] = {status.st_ino, (uint64_t)status.st_size,
+                              (uint64_t)status.st_ctim.tv_sec, (uint64_t)status.st_ctim.tv_nsec};
+    uint64_t stamp = 1;
+    for (size_t i = 0; i < ARRAY_LENGTH(facts); i++) {
+        stamp = (stamp ^ facts[i]) * 0x100000001b3; /* the prime of the FNV hash */
+    }
+    *(uint64_t *)context += stamp;
+}
+
+uint64_t scene_sources_stamp(const struct scene_sources *sources) {
+    uint64_t stamp = 0;
+    map_each(&sources->paths, add_stamp, &stamp);
+    return stamp;
+}
 
 static bool read_regular_file(int descriptor, struct buffer *bytes, struct problem *problem) {
     struct stat status;
     if (fstat(descriptor, &status) != 0 || !S_ISREG(status.st_mode)) {
         return problem_set(problem, PROBLEM_INVALID_VALUE, NULL, "it is not a file");
     }
-    buffer_reserve(bytes, (size_t)status.st_size + READ_STEP);
+    if (!memory_reserve(bytes, (size_t)status.st_size + 1)) {
+        return problem_set(problem, PROBLEM_UNAVAILABLE, NULL,
+                           "the daemon has too little memory for its %lld MiB",
+                           (long long)status.st_size >> 20);
+    }
     for (;;) {
-        ssize_t count = read(descriptor, buffer_reserve(bytes, READ_STEP), READ_STEP);
+        ssize_t count =
+            read(descriptor, bytes->data + bytes->length, (size_t)status.st_size - bytes->length);
         if (count < 0) {
             return problem_set(problem, PROBLEM_INVALID_VALUE, NULL, "%s", strerror(errno));
         }
@@ -55,9 +84,9 @@ static bool read_file(const char *path, struct buffer *bytes, struct problem *pr
     return done;
 }
 
-static void fold_into_digest(struct scene *scene, const struct buffer *bytes) {
+static void fold_into_digest(struct scene *scene, const char *bytes, size_t length) {
     uint8_t digest[SHA256_SIZE] = {0};
-    gnutls_hash_fast(GNUTLS_DIG_SHA256, bytes->data, bytes->length, digest);
+    gnutls_hash_fast(GNUTLS_DIG_SHA256, bytes, length, digest);
     for (size_t i = 0; i < VERSION_BYTES; i++) {
         scene->digest[i] = (uint8_t)(scene->digest[i] * 31 + digest[i]);
     }
@@ -65,13 +94,8 @@ static void fold_into_digest(struct scene *scene, const struct buffer *bytes) {
 
 /* Never by its name: a side file called x.html must not become a page of the daemon's origin. */
 static const char *content_type_of(const struct buffer *bytes) {
-    if (bytes->length >= 4 && memcmp(bytes->data, "\x89PNG", 4) == 0) {
-        return "image/png";
-    }
-    if (bytes->length >= 3 && memcmp(bytes->data, "\xff\xd8\xff", 3) == 0) {
-        return "image/jpeg";
-    }
-    return "application/octet-stream";
+    const char *type = scene_photo_type(bytes);
+    return type ? type : "application/octet-stream";
 }
 
 /* The scene itself may be a link to anywhere, since the user has named it. */
@@ -95,14 +119,16 @@ static struct scene_file *add_file(struct scene *scene, const char *name, struct
     file = must_alloc(sizeof(*file));
     map_put(&scene->files, name, file);
     char *path = must_format("%s%s", scene->folder, name);
-    bool found = (name == scene->name || stays_in_folder(scene, path, problem)) &&
+    map_put(&scene->sources->paths, path, scene->sources);
+    add_stamp(path, NULL, &scene->sources->stamp);
+    bool found = (name == scene->file || stays_in_folder(scene, path, problem)) &&
                  read_file(path, &file->bytes, problem);
     free(path);
     if (!found) {
         return NULL;
     }
     file->content_type = content_type_of(&file->bytes);
-    fold_into_digest(scene, &file->bytes);
+    fold_into_digest(scene, file->bytes.data, file->bytes.length);
     return file;
 }
 
@@ -139,9 +165,12 @@ static bool add_side_files(struct scene *scene, const json_t *users, struct prob
 }
 
 static bool load(struct scene *scene, struct problem *problem) {
-    struct scene_file *file = add_file(scene, scene->name, problem);
+    struct scene_file *file = add_file(scene, scene->file, problem);
     if (!file) {
         return false;
+    }
+    if (scene_photo_type(&file->bytes)) {
+        return scene_photo_check(&file->bytes, problem);
     }
     file->content_type =
         glb_detect(file->bytes.data, file->bytes.length) ? "model/gltf-binary" : "model/gltf+json";
@@ -152,16 +181,25 @@ static bool load(struct scene *scene, struct problem *problem) {
     return complete;
 }
 
-struct scene *scene_create(const char *path, struct problem *problem) {
-    const char *slash = strrchr(path, '/');
-    const char *name = slash ? slash + 1 : path;
-    struct scene *scene = must_alloc(sizeof(*scene));
-    scene->folder = must_format("%.*s", (int)(name - path), path);
+struct scene *scene_create(const char *folder, const char *name, struct scene_sources *sources,
+                           struct problem *problem) {
+    struct scene *scene = scene_retain(must_alloc(sizeof(*scene)));
     scene->name = must_copy_text(name);
-    if (!load(scene, problem)) {
-        problem_within(problem, "cannot use the scene %s", path);
-        scene_destroy(scene);
+    const char *slash = strrchr(scene->name, '/');
+    scene->file = slash ? slash + 1 : scene->name;
+    scene->folder = must_format("%s%.*s", folder, (int)(scene->file - scene->name), name);
+    map_finish(&sources->paths, NULL);
+    *sources = (struct scene_sources){0};
+    scene->sources = sources;
+    bool is_whole = load(scene, problem);
+    scene->sources = NULL;
+    if (!is_whole) {
+        scene_release(scene);
         return NULL;
+    }
+    fold_into_digest(scene, name, strlen(name));
+    for (size_t i = 0; i < VERSION_BYTES; i++) {
+        snprintf(scene->version + 2 * i, 3, "%02x", scene->digest[i]);
     }
     return scene;
 }
@@ -172,14 +210,27 @@ static void destroy_file(void *value) {
     free(file);
 }
 
-void scene_destroy(struct scene *scene) {
-    if (!scene) {
+struct scene *scene_retain(struct scene *scene) {
+    scene->references++;
+    return scene;
+}
+
+void scene_release(struct scene *scene) {
+    if (!scene || --scene->references > 0) {
         return;
     }
     map_finish(&scene->files, destroy_file);
     free(scene->folder);
     free(scene->name);
     free(scene);
+}
+
+const char *scene_name(const struct scene *scene) {
+    return scene ? scene->name : "";
+}
+
+const char *scene_version(const struct scene *scene) {
+    return scene ? scene->version : "";
 }
 
 const struct scene_file *scene_find(const struct scene *scene, const char *name) {
@@ -192,18 +243,11 @@ static void emit_name(const char *name, void *file, void *out) {
 }
 
 void scene_emit(const struct scene *scene, struct buffer *out) {
-    struct buffer version = {0};
-    for (size_t i = 0; scene && i < VERSION_BYTES; i++) {
-        buffer_printf(&version, "%02x", scene->digest[i]);
-    }
-    emit_object_begin(out, NULL);
-    emit_string(out, "file", scene ? scene->name : NULL);
+    emit_string(out, "file", scene ? scene->file : NULL);
     emit_array_begin(out, "files");
     if (scene) {
         map_each(&scene->files, emit_name, out);
     }
     emit_array_end(out);
-    emit_string(out, "version", scene ? buffer_text(&version) : NULL);
-    emit_object_end(out);
-    buffer_finish(&version);
+    emit_string(out, "version", scene ? scene->version : NULL);
 }

@@ -4,23 +4,28 @@
 
 #include "daemon/api/options.h"
 #include "protocol/base/alloc.h"
+#include "protocol/base/file_kind.h"
 #include "protocol/json/glb.h"
 #include "protocol/json/parse.h"
 
-/* Their decoders are WebAssembly, which the pages neither carry nor are allowed to run. */
-static const char *const compressions[] = {
-    "KHR_draco_mesh_compression",
-    "EXT_meshopt_compression",
-    "KHR_meshopt_compression",
-    "KHR_texture_basisu",
-};
+static bool is_wavefront(const char *text, size_t length) {
+    return (length >= 2 && memcmp(text, "v ", 2) == 0) || (length > 0 && memmem(text, length, "\nv ", 3));
+}
 
 static json_t *parse_text(const char *text, size_t length, struct problem *problem) {
     json_t *gltf = parse_json(text, length, problem);
-    if (!gltf) {
+    if (gltf) {
+        return gltf;
+    }
+    const char *kind = file_kind(text, length);
+    if (kind || is_wavefront(text, length)) {
+        problem_set(problem, PROBLEM_INVALID_VALUE, NULL,
+                    "it is %s; a scene is glTF, GLB, or a 360° photo as JPEG or PNG",
+                    kind ? kind : "an OBJ model");
+    } else {
         problem_within(problem, "it is neither GLB nor glTF");
     }
-    return gltf;
+    return NULL;
 }
 
 static bool check_document(const json_t *gltf, struct problem *problem) {
@@ -32,16 +37,6 @@ static bool check_document(const json_t *gltf, struct problem *problem) {
     }
     if (json_array_size(json_object_get(gltf, "scenes")) == 0) {
         return problem_set(problem, PROBLEM_INVALID_VALUE, NULL, "it holds no scene");
-    }
-    const json_t *required = json_object_get(gltf, "extensionsRequired");
-    for (size_t i = 0; i < json_array_size(required); i++) {
-        const char *extension = json_string_value(json_array_get(required, i));
-        for (size_t k = 0; extension && k < ARRAY_LENGTH(compressions); k++) {
-            if (strcmp(extension, compressions[k]) == 0) {
-                return problem_set(problem, PROBLEM_INVALID_VALUE, NULL,
-                                   "it needs %s; export it without compression", extension);
-            }
-        }
     }
     return true;
 }

@@ -32,7 +32,7 @@ static const struct flag flags[] = {
     FLAG("--state", "DIR", TEXT, state,
          "Where to keep everything ($STATE_DIRECTORY, else $XDG_STATE_HOME/camrig)"),
     FLAG("--rate", "HZ", RATE, rate, "Ticks a second while something moves (60)"),
-    FLAG("--scene", "FILE", TEXT, scene, "A glTF or GLB scene for the display page"),
+    FLAG("--scene", "PATH", TEXT, scene, "A glTF scene, a 360° photo, or a folder of them"),
     FLAG("--token-file", "FILE", TEXT, token_file,
          "Require the tokens in this file: lines of view, visit or control, and a token"),
     FLAG("--no-auth", NULL, SWITCH, no_auth, "Require no token, even beyond loopback"),

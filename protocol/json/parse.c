@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <stdint.h>
 
+#include "protocol/base/file_kind.h"
 #include "protocol/json/utf8.h"
 
 /* The index of the quote that ends the string which starts at `at`, or one past the text. */
@@ -120,6 +121,11 @@ static json_t *parse_utf8(const char *text, size_t length, struct problem *probl
 
 json_t *parse_json_within(const char *text, size_t length, struct parse_limits limits,
                           struct problem *problem) {
+    const char *kind = file_kind(text, length);
+    if (kind) {
+        problem_set(problem, PROBLEM_BAD_JSON, NULL, "not JSON, but %s", kind);
+        return NULL;
+    }
     struct buffer converted = {0};
     json_t *value = NULL;
     if (utf8_from_any(&text, &length, &converted, problem) &&

@@ -5,6 +5,7 @@
 #include "daemon/api/handlers/handlers.h"
 #include "daemon/model/motion/motion.h"
 #include "daemon/pages/pages.h"
+#include "daemon/pages/scenes.h"
 #include "protocol/base/alloc.h"
 #include "tests/fuzz/fuzz.h"
 
@@ -21,7 +22,8 @@ void stage_init(struct stage *stage) {
     stage->runtime = (struct runtime){
         .loop = &stage->loop, .world = world_create(), .clock = &stage->clock, .rate = 60};
     api_init(&stage->api, &stage->runtime, access_create(nothing, nothing));
-    stage->api.services.pages = pages_create(NULL, &(struct problem){0});
+    stage->api.services.pages = pages_create();
+    scenes_create(&stage->api, NULL, &(struct problem){0});
     world_begin(stage->runtime.world, clock_now(&stage->clock));
     cameras_add_first(stage->runtime.world);
     world_commit(stage->runtime.world);
@@ -89,6 +91,7 @@ void stage_finish(struct stage *stage) {
     each_document(stage, check_records);
     session_finish(&stage->session);
     api_resign(&stage->api, &(struct problem){0});
+    scenes_destroy(stage->api.services.scenes);
     api_finish(&stage->api);
     uv_run(&stage->loop, UV_RUN_DEFAULT);
     expect(uv_loop_close(&stage->loop) == 0, "a handle was left open");

@@ -141,6 +141,7 @@ async function visitMotion(tour) {
 }
 
 async function visitScene(tour) {
+  await tour.http(200, 'PATCH', '/v1/scene', { file: 'empty.gltf', background: '#102030', exposure: 1, clip: 'Walk' });
   await tour.http(200, 'PATCH', `${MAIN}/data`, { doors: 'open' });
   await tour.http(200, 'PATCH', `${MAIN}/clock`, { time: 4, rate: 2, playing: true });
   await tour.http(200, 'PATCH', `${MAIN}/clock`, { follow_path: true });
@@ -188,6 +189,7 @@ async function visitWebSocket(tour) {
   await tour.call(socket, '/v1/rigs/wall/ready', { frame: frame.frame });
   const swap = await socket.next(({ type }) => type === 'swap');
   for (const path of [MAIN, '/v1/cameras/absent']) await socket.call('SUBSCRIBE', path);
+  await tour.call(socket, '/v1/scene/loaded', { version: null, problems: ['No textures'] });
   await tour.http(200, 'GET', '/v1/nodes');
   await tour.call(socket, '/v1/rigs/wall/leave');
   socket.send('PATCH', MAIN, { yaw: 'left' });

@@ -51,9 +51,9 @@ test(
       assert.ok(plain.headers['content-type'].startsWith(type));
       assert.match(
         plain.headers['content-security-policy'],
-        /^default-src 'none'; script-src 'self';/,
+        /^default-src 'none'; script-src 'self' 'wasm-unsafe-eval';/,
       );
-      assert.doesNotMatch(plain.headers['content-security-policy'], /unsafe|\*|ws:/);
+      assert.doesNotMatch(plain.headers['content-security-policy'], /'unsafe|\*|ws:/);
       assert.equal(
         /frame-ancestors 'none'/.test(plain.headers['content-security-policy']),
         name !== 'display.html',
@@ -73,7 +73,8 @@ test('a daemon without pages says so', { skip: hasPages }, async (t) => {
 
 test('without --scene there is none to fetch', async (t) => {
   const daemon = await startDaemon(t);
-  assert.deepEqual(await daemon.get('/v1/scene'), { file: null, files: [], version: null });
+  const { file, files, version } = await daemon.get('/v1/scene');
+  assert.deepEqual([file, files, version], [null, [], null]);
   assert.match(assertProblem(await daemon.request('GET', '/scene/a.glb'), 404).detail, /--scene/);
 });
 
@@ -137,19 +138,20 @@ test('the scene needs a token where tokens are required, and the pages do not', 
 test('a scene that cannot be shown stops the start with one line that says why', async () => {
   const changed = (change) => writeScene({ ...squareFiles(), ...change });
   const naming = (uris) => changed({ 'square.gltf': squareGltf(uris) });
-  const draco = (gltf) => (gltf.extensionsRequired = ['KHR_draco_mesh_compression']);
   const linking = naming({ buffer: 'link.bin' });
   symlinkSync(writeScene({ elsewhere: SQUARE_BUFFER }), join(dirname(linking), 'link.bin'));
   const cases = [
     [join(tempFolder(), 'absent.glb'), /absent\.glb: No such file/],
-    [tempFolder(), /not a file/],
+    ['/dev/null', /not a file/],
     [writeScene({ 'a.gltf': '' }), /neither GLB nor glTF/],
-    [writeScene({ 'a.obj': 'v 0 0 0\n' }), /neither GLB nor glTF/],
+    [writeScene({ 'a.obj': 'v 0 0 0\n' }), /it is an OBJ model; a scene is glTF/],
     [writeScene({ 'a.gltf': { asset: { version: '1.0' } } }), /not glTF 2/],
     [writeScene({ 'a.gltf': { asset: { version: '2.0' } } }), /no scene/],
     [writeScene({ 'a.glb': squareGlb().subarray(0, -9) }), /cut off/],
     [writeScene({ 'a.glb': 'glTF' }), /cut off/],
-    [writeScene({ 'a.glb': squareGlb(draco) }), /KHR_draco_mesh_compression; export it without/],
+    [writeScene({ 'a.glb': GREEN_PNG }), /a PNG image of 1 x 1 pixels; a 360° photo is twice as wide/],
+    [writeScene({ 'a.jpg': Buffer.from('ffd8ffe00010', 'hex') }), /a JPEG image that is cut off/],
+    [writeScene({ 'a.mp4': '\0\0\0 ftypisom' }), /it is an MP4 video; a scene is glTF/],
     [changed({ 'square.bin': 'short' }), /square\.bin: it is cut off at 5 of 152 bytes/],
     [naming({ image: '100%.png' }), /100%\.png: No such file/],
     [naming({ image: 'lost.png' }), /lost\.png: No such file/],

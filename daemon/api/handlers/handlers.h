@@ -79,7 +79,8 @@ call_handler openapi_get;
 
 /* pages.c */
 call_handler pages_console, pages_display, pages_lab, pages_pair, pages_remote, pages_library,
-    pages_file, pages_scene, pages_scene_file;
+    pages_file;
+call_handler scenes_get, scenes_patch, scenes_loaded, scenes_file;
 
 /* In daemon/show/. */
 call_handler record_get, record_start, record_end;

@@ -92,6 +92,9 @@ static void emit_node(const struct services *services, const struct peer *peer,
     if (!cluster || !cluster->emit_lockstep(cluster, peer, out)) {
         lockstep_emit_node(services->lockstep, peer, out);
     }
+    if (peer->scene_report) {
+        emit_json(out, "scene", peer->scene_report);
+    }
     unwarped_emit_node(services, peer, warped, out);
     emit_object_end(out);
 }

@@ -73,6 +73,16 @@ export function squareGlb(edit = () => {}) {
   return Buffer.concat([Buffer.from('glTF'), word(2), word(body.length + 12), body]);
 }
 
+/** A 360° photo: green ahead, blue to the right, white behind, red to the left, and black below. */
+export function compassPhoto() {
+  const colours = [[255, 255, 255], [255, 0, 0], [0, 255, 0], [0, 0, 255], [255, 255, 255]];
+  const photo = new PNG({ width: 128, height: 64 });
+  for (let i = 0; i < 128 * 64; i++) {
+    photo.data.set([...(i < 128 * 48 ? colours[Math.round(((i % 128) + 0.5) / 32)] : [0, 0, 0]), 255], i * 4);
+  }
+  return PNG.sync.write(photo);
+}
+
 /** Writes files, given by path, into a new folder. Returns the full path of the first. */
 export function writeScene(files) {
   const folder = tempFolder();

@@ -1,6 +1,9 @@
 // How the pages find their daemon and their token.
 import { CamrigError, type Health } from 'camrig';
 
+/** Where the daemon's paths begin: a proxy may put them under a prefix. Scripts lie in `assets/`. */
+export const ROOT = new URL('..', import.meta.url);
+
 /** Stands in for storage where that is forbidden, as in some frames, until the page is left. */
 const unsaved = new Map<string, string | undefined>();
 

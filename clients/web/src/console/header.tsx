@@ -24,7 +24,7 @@ export function Header({ cameras, camera, askForToken }: Props) {
   const [tone, state] = STATES[client.state];
   const failing = health?.status === 'failing' && (health.detail ?? 'The daemon is failing');
   const trouble =
-    client.error?.status !== 401 && (client.error?.message ?? (failing || scenery.problem));
+    client.error?.status !== 401 && (client.error?.message ?? failing);
   return (
     <header>
       <div class="bar">
@@ -63,6 +63,12 @@ export function Header({ cameras, camera, askForToken }: Props) {
       {trouble && (
         <p class="trouble" role="alert">
           {trouble}
+        </p>
+      )}
+      {scenery.problems.length > 0 && (
+        <p class="trouble mild" role="alert">
+          {scenery.listing?.chosen}: {scenery.problems[0]}
+          {scenery.problems.length > 1 && `. The Scene panel lists ${scenery.problems.length - 1} more`}
         </p>
       )}
       {health?.warnings?.map((warning) => (

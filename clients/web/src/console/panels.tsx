@@ -7,6 +7,7 @@ import { NodesPanel } from './panels/nodes';
 import { PathsPanel } from './panels/paths';
 import { PresetsPanel } from './panels/presets';
 import { RigsPanel } from './panels/rigs';
+import { ScenePanel } from './panels/scene';
 import { SceneStatePanel } from './panels/scene-state';
 import { ScreensPanel } from './panels/screens';
 import type { Presets } from './presets';
@@ -60,6 +61,12 @@ const PANELS: Panel[] = [
     title: 'Cues',
     side: 'show',
     render: ({ chosen }) => chosen && <SceneStatePanel camera={chosen.camera} />,
+  },
+  {
+    key: 'scene',
+    title: 'Scene',
+    side: 'show',
+    render: () => <ScenePanel />,
   },
   {
     key: 'camera',

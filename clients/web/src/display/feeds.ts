@@ -20,7 +20,7 @@ export function sampleEachFrame(client: Client, address: Address, screen: Screen
     const now = client.now(timestamp);
     const views = subscriptions.map((subscription) => subscription.sample(now));
     if (views.every((view) => view !== undefined)) {
-      screen.prepare(views, sceneTime(views[0]!, now));
+      screen.prepare(views, sceneTime(views[0]!, now), now);
       screen.show();
     }
   });
@@ -41,7 +41,7 @@ export function joinLockstep(client: Client, address: Address, screen: Screen): 
         return eye ? (view as StereoView | undefined)?.[eye] : (view as View | undefined);
       });
       if (views.every((view) => view !== undefined)) {
-        screen.prepare(views, sceneTime(frame, frame.moment));
+        screen.prepare(views, sceneTime(frame, frame.moment), frame.moment);
         screen.finish();
       }
     },

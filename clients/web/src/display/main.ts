@@ -34,7 +34,7 @@ const client = connect(await daemonUrls(), {
   name: address.name,
   onError: (error) => (refusal = error),
 });
-const scenery = new Scenery(client, token);
+const scenery = new Scenery(client, token, true);
 const canvas = element('picture') as HTMLCanvasElement;
 const screen = new Screen(address, scenery, canvas, element('overlay'));
 let missing = address.displays;
@@ -73,7 +73,7 @@ function whatIsMissing(): string {
   if (client.error?.status === 401) {
     return 'Waiting for a token: end the address with #token=TOKEN';
   }
-  const problem = (client.error ?? refusal)?.message ?? scenery.problem;
+  const problem = (client.error ?? refusal)?.message;
   if (problem) {
     return problem;
   }

@@ -33,14 +33,16 @@ export class Screen {
     private readonly overlay: HTMLElement,
   ) {
     canvas.addEventListener('contextrestored', () => (this.inputs = []));
+    scenery.onLoad = ({ scene }) => this.painter.warmUp(scene);
   }
 
   get lacksGraphics(): boolean {
     return this.painter.unavailable;
   }
 
-  /** Draws out of sight. `views` has one for each pane; `moment` is the time for animations. */
-  prepare(views: View[], moment: number): void {
+  /** Draws out of sight. `views` has one for each pane; `moment` is the scene's time, and `time` the daemon's. */
+  prepare(views: View[], moment: number, time: number): void {
+    this.scenery.advance(time);
     this.views = views;
     const { address, rig, painter } = this;
     const content = rig?.show.pattern ? undefined : this.scenery.content;

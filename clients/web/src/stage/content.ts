@@ -1,4 +1,5 @@
 // What the pages draw: the built-in pavilion, or a glTF scene.
+import type { SceneChoice } from 'camrig';
 import {
   AnimationMixer,
   Box3,
@@ -8,32 +9,46 @@ import {
   EquirectangularReflectionMapping,
   Light,
   LinearFilter,
-  LoadingManager,
   MathUtils,
   Mesh,
   MeshPhysicalMaterial,
   Scene,
   SRGBColorSpace,
-  Texture,
   Vector3,
   type Material,
   type Object3D,
+  type Texture,
 } from 'three';
-import { GLTFLoader, type GLTF } from 'three/addons/loaders/GLTFLoader.js';
-import { decode } from '../common/link';
+import type { GLTF } from 'three/addons/loaders/GLTFLoader.js';
 import { buildPavilion } from './pavilion';
 
+export const BACKGROUND = '#161b24';
+
 export interface Content {
+  kind: 'built-in' | 'model' | 'photo';
   scene: Scene;
   /** What "fit" should show. */
   bounds: Box3;
   /** Poses the scene for a time of the scene clock. Absent if nothing in it moves. */
   animate?: (time: number) => void;
+  /** The names of its animations. */
+  clips: string[];
+  /** What is not drawn as it was meant. */
+  problems: string[];
+  /** Applies the background, the exposure and the clip. */
+  dress(this: Content, look: SceneChoice): void;
 }
 
 export function builtInContent(): Content {
   const bounds = new Box3(new Vector3(-3, -3, -3), new Vector3(3, 3, 3));
-  return { scene: buildPavilion(), bounds };
+  return {
+    kind: 'built-in',
+    scene: buildPavilion(),
+    bounds,
+    clips: [],
+    problems: [],
+    dress() {},
+  };
 }
 
 function materialsOf(root: Object3D): Material[] {
@@ -61,25 +76,25 @@ function studioLight(): Texture {
   return texture;
 }
 
-function animator(gltf: GLTF): Content['animate'] {
-  const mixer = new AnimationMixer(gltf.scene);
+/** Plays the clip of that name, or all of them. What the others moved goes back to its place. */
+function animator(gltf: GLTF, mixer: AnimationMixer, name: string | undefined): Content['animate'] {
+  mixer.stopAllAction();
   const actions = gltf.animations
-    .filter((clip) => clip.duration > 0)
+    .filter((clip) => (name === undefined ? clip.duration > 0 : clip.name === name))
     .map((clip) => mixer.clipAction(clip).play());
   if (actions.length === 0) {
     return undefined;
   }
   return (time) => {
     for (const action of actions) {
-      action.time = MathUtils.euclideanModulo(time, action.getClip().duration);
+      action.time = MathUtils.euclideanModulo(time, action.getClip().duration || 1);
     }
     mixer.update(0);
   };
 }
 
-function stageGltf(gltf: GLTF): Content {
+export function gltfContent(gltf: GLTF, problems: string[]): Content {
   const scene = new Scene().add(gltf.scene);
-  scene.background = new Color('#161b24');
   scene.environment = studioLight();
   let lit = false;
   gltf.scene.traverse((object) => (lit ||= object instanceof Light));
@@ -96,35 +111,27 @@ function stageGltf(gltf: GLTF): Content {
       material.transparent = true;
     }
   }
-  return { scene, bounds: new Box3().setFromObject(gltf.scene), animate: animator(gltf) };
-}
-
-/** The name under which the daemon lists the file that a glTF `uri` stands for. */
-function fileName(uri: string): string {
-  return decode(uri)
-    .split('/')
-    .filter((step) => step !== '' && step !== '.')
-    .join('/');
-}
-
-export async function gltfContent(main: string, files: Map<string, Blob>): Promise<Content> {
-  const urls = new Map([...files].map(([name, blob]) => [name, URL.createObjectURL(blob)]));
-  const manager = new LoadingManager().setURLModifier((uri) =>
-    /^(data|blob):/.test(uri) ? uri : (urls.get(fileName(uri)) ?? uri),
-  );
-  try {
-    const bytes = (await files.get(main)?.arrayBuffer()) ?? '';
-    return stageGltf(await new GLTFLoader(manager).parseAsync(bytes, ''));
-  } finally {
-    urls.forEach((url) => URL.revokeObjectURL(url));
-  }
+  const mixer = new AnimationMixer(gltf.scene);
+  return {
+    kind: 'model',
+    scene,
+    bounds: new Box3().setFromObject(gltf.scene),
+    clips: gltf.animations.map(({ name }) => name),
+    problems,
+    dress(look) {
+      scene.userData.gain = 2 ** (look.exposure ?? 0); // for the painter
+      scene.background = new Color(look.background ?? BACKGROUND);
+      this.animate = animator(gltf, mixer, look.clip);
+    },
+  };
 }
 
 export function disposeContent({ scene }: Content): void {
   scene.environment?.dispose();
   scene.traverse((object) => object instanceof Mesh && object.geometry.dispose());
   for (const material of materialsOf(scene)) {
-    Object.values(material).forEach((value) => value instanceof Texture && value.dispose());
+    // A KTX2 texture is no instance of our own Texture.
+    Object.values(material).forEach((value) => (value as Texture | null)?.isTexture && value.dispose());
     material.dispose();
   }
 }

@@ -2,7 +2,7 @@
 // serves any number of views, a picture can wait for a lockstep's swap, and the last one stays up
 // when the context is lost.
 import { ThreeWarper, type LoadedWarp, type View } from 'camrig';
-import { Camera, NeutralToneMapping, WebGLRenderer, WebGLRenderTarget, type Scene } from 'three';
+import { Camera, NeutralToneMapping, WebGLRenderer, WebGLRenderTarget, type Object3D, type Scene } from 'three';
 
 export interface Matrices {
   view_matrix: ArrayLike<number>;
@@ -88,6 +88,16 @@ export class Painter {
     }
   }
 
+  /** Hands a scene to the graphics card and draws no pixel, so that its first picture is quick. */
+  warmUp(scene: Scene): void {
+    const culled: Object3D[] = [];
+    scene.traverse((object) => object.frustumCulled && culled.push(object));
+    culled.forEach((object) => (object.frustumCulled = false));
+    this.renderer?.setScissor(0, 0, 0, 0);
+    this.renderer?.render(scene, this.camera);
+    culled.forEach((object) => (object.frustumCulled = true));
+  }
+
   /** Returns once the graphics card has done all that was drawn. */
   finish(): void {
     const gl = this.renderer?.getContext();
@@ -111,6 +121,7 @@ export class Painter {
     camera.projectionMatrix.fromArray(matrices.projection_matrix);
     camera.projectionMatrixInverse.copy(camera.projectionMatrix).invert();
     for (const scene of scenes) {
+      renderer.toneMappingExposure = (scene.userData.gain as number | undefined) ?? 1;
       renderer.clear(scene.background !== null, true);
       renderer.render(scene, camera);
     }

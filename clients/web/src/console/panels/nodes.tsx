@@ -79,6 +79,11 @@ function NodeItem({ node }: { node: ConnectedNode }) {
         {formatMilliseconds(node.round_trip)}
       </span>
       <span class="detail">{details.filter(Boolean).join(' · ')}</span>
+      {node.scene?.problems?.map((problem) => (
+        <span key={problem} class="detail warning">
+          Scene: {problem}
+        </span>
+      ))}
     </li>
   );
 }

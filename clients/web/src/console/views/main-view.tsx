@@ -8,6 +8,7 @@ import { useList, useSession } from '../session';
 import { playFrom, type Tour } from '../tour';
 import { titleOf, WriteButton } from '../ui/controls';
 import { flyWith, type DragMode, type Flight } from './flying';
+import { FrameOffer } from './frame-offer';
 import { cropped, fitWindow, frameOf, within } from './framing';
 import { usePicture } from './picture';
 
@@ -122,6 +123,7 @@ export function MainView({ chosen, rig, tour }: Props) {
           Level
         </WriteButton>
       </div>
+      {chosen && <FrameOffer frame={fit} />}
       {chosen && <MotionStatus {...chosen} tour={tour} />}
       <p id="flying-help" class="view-help">
         Shift-drag pans · wheel or + − dollies · arrows orbit · W A S D Q E move
