@@ -8,8 +8,8 @@
 
 static const char prefix[] = "/v1/";
 
-static const char *const routes[] = {"cameras",      "presets",      "paths",   "rigs", "blobs",
-                                     "batch",        "backup",       "nodes",   "time", "health",
+static const char *const routes[] = {"cameras",      "presets",      "paths",   "rigs",  "blobs",
+                                     "batch",        "backup",       "nodes",   "time",  "health",
                                      "openapi.json", "calibrations", "screens", "scene", NULL};
 
 void path_append_escaped(struct buffer *path, const char *text, const char *kept) {

@@ -47,7 +47,7 @@ $(WEB_WORKERS) &: clients/web/write-workers.mjs $(WEB_TOOLS)
 	@mkdir -p $(WEB_OUT) && node $< $(WEB_OUT)
 
 $(WEB_OUT)/%.css: clients/web/styles/%.css $(wildcard clients/web/styles/*.css) $(WEB_TOOLS)
-	@$(web_esbuild) $< '--external:/assets/*' --outfile=$@
+	@$(web_esbuild) $< '--external:*.woff2' --outfile=$@
 
 $(WEB_OUT)/camrig.js: $(JS_CLIENT_BUNDLE)
 	@mkdir -p $(@D) && cp $< $@

@@ -24,7 +24,7 @@ struct raw_body {
     const char *content_type;
     const void *bytes; /* NULL to send `out` all the same */
     size_t size;       /* for a 304, that of the body which is left out; 0 if it is not known */
-    const char *const *headers; /* name, value, name, value, NULL; or NULL */
+    const char *const *headers;   /* name, value, name, value, NULL; or NULL */
     void (*release)(void *owner); /* or NULL */
     void *owner;
 };
@@ -50,6 +50,7 @@ struct call {
     const char *name;        /* the path's {name}, else "" */
     const char *part;        /* its {display}, else "" */
     const char *tail;        /* its decoded rest, where the route ends in *, else "" */
+    const char *url;         /* as the caller spelled it */
     const struct options *options;
     struct reader body; /* reports into `problem`; an absent body has no members */
     const char *client; /* the caller's name, or NULL */

@@ -23,7 +23,8 @@ bool dispatch_resolve(struct target *target, const struct request *request,
     }
     if (route->flags & (ROUTE_LOCKSTEP | ROUTE_PEER) && !request->peer) {
         return problem_set(problem, PROBLEM_UPGRADE, NULL,
-                           "%s works only over a WebSocket; open one on /v1/stream", route->flags & ROUTE_PEER ? route->pattern : "lockstep");
+                           "%s works only over a WebSocket; open one on /v1/stream",
+                           route->flags & ROUTE_PEER ? route->pattern : "lockstep");
     }
     if (route->flags & ROUTE_FILE && request->peer) {
         return problem_set(problem, PROBLEM_BAD_REQUEST, NULL,
@@ -42,6 +43,7 @@ void dispatch_prepare(struct call *call, struct services *services, const struct
         .name = target->name,
         .part = target->part,
         .tail = target->tail,
+        .url = request->url,
         .options = &target->options,
         .body = {.problem = &call->problem},
         .client = target->options.client ? target->options.client : request->client,

@@ -123,7 +123,8 @@ const struct route routes[] = {
     ROUTE(GET, "/v1/stream", status_stream, VIEW, ROUTE_ALONE | ROUTE_NO_TOPIC, NO_KIND, NULL),
     ROUTE(GET, "/v1/scene", scenes_get, VIEW, 0, NO_KIND, NULL),
     ROUTE(PATCH, "/v1/scene", scenes_patch, CONTROL, EDITS, NO_KIND, NULL),
-    ROUTE(POST, "/v1/scene/loaded", scenes_loaded, VIEW, ROUTE_NEEDS_BODY | ROUTE_ALONE | ROUTE_PEER | ROUTE_NO_VISITORS, NO_KIND, NULL),
+    ROUTE(POST, "/v1/scene/loaded", scenes_loaded, VIEW,
+          ROUTE_NEEDS_BODY | ROUTE_ALONE | ROUTE_PEER | ROUTE_NO_VISITORS, NO_KIND, NULL),
     ROUTE(GET, "/v1/openapi.json", openapi_get, VIEW, ROUTE_ALONE, NO_KIND, NULL),
 
     ROUTE(GET, "/metrics", metrics_get, VIEW, PLAIN_FILE, NO_KIND, NULL),

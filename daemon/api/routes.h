@@ -30,7 +30,7 @@ enum route_flag {
     ROUTE_AHEAD = 1 << 12,       /* takes `ahead` and `ticks` */
     ROUTE_NO_VISITORS = 1 << 19, /* closed to them, though open to a viewer */
     ROUTE_EVENTS = 1 << 20,      /* takes `after`; a subscription is a stream, not a topic */
-    ROUTE_PEER = 1 << 21, /* only over a WebSocket, and answered by its own daemon */
+    ROUTE_PEER = 1 << 21,        /* only over a WebSocket, and answered by its own daemon */
 };
 
 struct route {

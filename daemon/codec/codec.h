@@ -29,7 +29,8 @@ struct codec {
 };
 
 extern const struct codec blob_codec, camera_codec, preset_codec, path_codec, rig_codec,
-    calibration_codec, cue_codec, event_codec, recording_codec, clip_codec, screen_codec, scene_choice_codec;
+    calibration_codec, cue_codec, event_codec, recording_codec, clip_codec, screen_codec,
+    scene_choice_codec;
 
 /* name, label, rev and time, for read_only_any(). */
 extern const char *const document_header_fields[];

@@ -19,7 +19,7 @@
     X(DOCUMENT_CALIBRATION, "calibrations", "calibration", 1000) \
     X(DOCUMENT_RIG, "rigs", "rig", 1000)                         \
     X(DOCUMENT_SCREEN, "screens", "screen", 4096)                \
-    X(DOCUMENT_SCENE, "scenes", "scene", 1) \
+    X(DOCUMENT_SCENE, "scenes", "scene", 1)                      \
     X(DOCUMENT_RECORDING, "recordings", "recording", 1000)       \
     X(DOCUMENT_CLIP, "clips", "clip", 32768)                     \
     X(DOCUMENT_CUE, "cues", "cue", 1000)                         \

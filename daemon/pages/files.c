@@ -11,31 +11,31 @@
 #define PAGE_FILES(X)
 #else
 /* symbol, name in build/gen/web, content type */
-#define PAGE_FILES(X)                           \
-    X(console_html, "console.html", HTML)       \
-    X(console_css, "console.css", STYLE)        \
-    X(console_js, "console.js", SCRIPT)         \
-    X(display_html, "display.html", HTML)       \
-    X(display_css, "display.css", STYLE)        \
-    X(display_js, "display.js", SCRIPT)         \
-    X(remote_html, "remote.html", HTML)         \
-    X(remote_css, "remote.css", STYLE)          \
-    X(remote_js, "remote.js", SCRIPT)           \
-    X(lab_html, "lab.html", HTML)               \
-    X(lab_css, "lab.css", STYLE)                \
-    X(lab_js, "lab.js", SCRIPT)                 \
-    X(pair_html, "pair.html", HTML)             \
-    X(pair_css, "pair.css", STYLE)              \
-    X(pair_js, "pair.js", SCRIPT)               \
-    X(shared_js, "shared.js", SCRIPT)           \
-    X(meshopt_js, "meshopt.js", SCRIPT) \
-    X(ktx2_js, "ktx2.js", SCRIPT) \
+#define PAGE_FILES(X)                             \
+    X(console_html, "console.html", HTML)         \
+    X(console_css, "console.css", STYLE)          \
+    X(console_js, "console.js", SCRIPT)           \
+    X(display_html, "display.html", HTML)         \
+    X(display_css, "display.css", STYLE)          \
+    X(display_js, "display.js", SCRIPT)           \
+    X(remote_html, "remote.html", HTML)           \
+    X(remote_css, "remote.css", STYLE)            \
+    X(remote_js, "remote.js", SCRIPT)             \
+    X(lab_html, "lab.html", HTML)                 \
+    X(lab_css, "lab.css", STYLE)                  \
+    X(lab_js, "lab.js", SCRIPT)                   \
+    X(pair_html, "pair.html", HTML)               \
+    X(pair_css, "pair.css", STYLE)                \
+    X(pair_js, "pair.js", SCRIPT)                 \
+    X(shared_js, "shared.js", SCRIPT)             \
+    X(meshopt_js, "meshopt.js", SCRIPT)           \
+    X(ktx2_js, "ktx2.js", SCRIPT)                 \
     X(basis_worker_js, "basis-worker.js", SCRIPT) \
-    X(basis_wasm, "basis.wasm", WASM) \
+    X(basis_wasm, "basis.wasm", WASM)             \
     X(draco_worker_js, "draco-worker.js", SCRIPT) \
-    X(draco_wasm, "draco.wasm", WASM) \
-    X(camrig_js, "camrig.js", SCRIPT)           \
-    X(inter_woff2, "inter.woff2", "font/woff2") \
+    X(draco_wasm, "draco.wasm", WASM)             \
+    X(camrig_js, "camrig.js", SCRIPT)             \
+    X(inter_woff2, "inter.woff2", "font/woff2")   \
     X(icon_svg, "icon.svg", "image/svg+xml")
 #endif
 

@@ -21,7 +21,7 @@ enum {
 };
 
 struct scene {
-    char *folder; /* with its last slash, or empty */
+    char *folder;     /* with its last slash, or empty */
     char *name;       /* from the folder of --scene */
     const char *file; /* the last step of that */
     struct map files;

@@ -212,7 +212,8 @@ json_t *scene_folder_list(const struct scene_folder *folder) {
     struct entry **entries = (struct entry **)map_values(&folder->entries);
     for (size_t i = 0; i < folder->entries.count; i++) {
         const struct entry *entry = entries[i];
-        if (!entry->is_read || (!has_ending(entry->name, models) && is_texture(folder, entries, entry))) {
+        if (!entry->is_read ||
+            (!has_ending(entry->name, models) && is_texture(folder, entries, entry))) {
             continue;
         }
         /* A name need not be UTF-8; emitting sees to that. */

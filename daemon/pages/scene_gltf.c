@@ -9,7 +9,8 @@
 #include "protocol/json/parse.h"
 
 static bool is_wavefront(const char *text, size_t length) {
-    return (length >= 2 && memcmp(text, "v ", 2) == 0) || (length > 0 && memmem(text, length, "\nv ", 3));
+    return (length >= 2 && memcmp(text, "v ", 2) == 0) ||
+           (length > 0 && memmem(text, length, "\nv ", 3));
 }
 
 static json_t *parse_text(const char *text, size_t length, struct problem *problem) {

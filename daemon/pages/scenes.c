@@ -167,7 +167,8 @@ bool scenes_create(struct api *api, const char *path, struct problem *problem) {
     if (scenes->scene || scenes->is_folder) {
         return true;
     }
-    const char *why = json_string_value(json_object_get(json_array_get(scenes->list, 0), "problem"));
+    const char *why =
+        json_string_value(json_object_get(json_array_get(scenes->list, 0), "problem"));
     return problem_set(problem, PROBLEM_INVALID_VALUE, NULL, "cannot use the scene %s: %s", path,
                        why ? why : "its name is too long");
 }
@@ -237,7 +238,8 @@ bool scenes_patch(struct call *call) {
     }
     const struct scene_choice *current = choice_in(call->world);
     const char *kept = current ? current->file : "";
-    struct scene_choice *edited = scene_choice_edit(current, file ? file : kept, subject, &call->body);
+    struct scene_choice *edited =
+        scene_choice_edit(current, file ? file : kept, subject, &call->body);
     if (!edited) {
         return false;
     }

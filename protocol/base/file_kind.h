@@ -1,4 +1,5 @@
-/* Tells common kinds of file by their first bytes, so that a wrong one can be called by its name. */
+/* Tells common kinds of file by their first bytes, so that a wrong one can be called by its name.
+ */
 #pragma once
 
 #include <stddef.h>

@@ -44,10 +44,16 @@ test(
     for (const [path, name, type] of files) {
       const plain = await download(daemon.url + path);
       const packed = await download(daemon.url + path, { 'accept-encoding': 'br, gzip' });
-      assert.ok(plain.bytes.equals(readFileSync(join(ROOT, 'build/gen/web', name))), path);
-      assert.ok(gunzipSync(packed.bytes).equals(plain.bytes), path);
+      const built = readFileSync(join(ROOT, 'build/gen/web', name), 'utf8');
+      if (type === 'text/html') {
+        assert.equal(String(packed.bytes), built.replaceAll('"/assets/', path === '/' ? '"assets/' : '"../../assets/'));
+      } else {
+        assert.equal(String(plain.bytes), built);
+        assert.ok(gunzipSync(packed.bytes).equals(plain.bytes), path);
+        assert.equal(packed.headers['content-encoding'], 'gzip');
+        assert.notEqual(plain.headers.etag, packed.headers.etag);
+      }
       assert.equal(plain.headers['content-encoding'], undefined);
-      assert.equal(packed.headers['content-encoding'], 'gzip');
       assert.ok(plain.headers['content-type'].startsWith(type));
       assert.match(
         plain.headers['content-security-policy'],
@@ -58,7 +64,6 @@ test(
         /frame-ancestors 'none'/.test(plain.headers['content-security-policy']),
         name !== 'display.html',
       );
-      assert.notEqual(plain.headers.etag, packed.headers.etag);
       const again = await download(daemon.url + path, { 'if-none-match': plain.headers.etag });
       assert.deepEqual([again.status, again.bytes.length], [304, 0]);
     }

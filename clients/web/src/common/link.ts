@@ -36,6 +36,11 @@ export function decode(text: string): string {
   }
 }
 
+/** The steps of the page's own path from `ROOT`, such as `['display', 'wall', 'r1c1']`. */
+export function pathSteps(): string[] {
+  return location.pathname.slice(ROOT.pathname.length).split('/').filter(Boolean).map(decode);
+}
+
 export function tokenInLink(): string | undefined {
   const token = /[#&]token=([^&]+)/.exec(location.hash)?.[1];
   return token && decode(token);
@@ -52,12 +57,13 @@ export function takeTokenFromLink(): string | undefined {
 
 /** The page's own daemon, then the other members of its cluster. */
 export async function daemonUrls(): Promise<string[]> {
+  const own = ROOT.href.slice(0, -1);
   try {
-    const response = await fetch('/v1/health', { signal: AbortSignal.timeout(2000) });
+    const response = await fetch(`${ROOT}v1/health`, { signal: AbortSignal.timeout(2000) });
     const { members = [] } = (await response.json()) as Health;
-    return [...new Set([location.origin, ...members.map(({ url }) => url)])];
+    return [...new Set([own, ...members.map(({ url }) => url)])];
   } catch {
-    return [location.origin];
+    return [own];
   }
 }
 

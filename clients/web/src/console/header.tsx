@@ -1,5 +1,6 @@
 // The chosen camera, its lock, and the state of the connection.
 import type { Camera, Health, State } from 'camrig';
+import { ROOT } from '../common/link';
 import { UndoButtons } from './history/buttons';
 import { Lock } from './lock';
 import { useLive, useSession, type Choice } from './session';
@@ -29,7 +30,7 @@ export function Header({ cameras, camera, askForToken }: Props) {
     <header>
       <div class="bar">
         <h1>
-          <img src="/assets/icon.svg" alt="" width={24} height={24} />
+          <img src={`${ROOT}assets/icon.svg`} alt="" width={24} height={24} />
           <span>camrig</span>
         </h1>
         {cameras.name && (

@@ -1,5 +1,5 @@
 // What the page's own URL asks for.
-import { decode } from '../common/link';
+import { pathSteps } from '../common/link';
 
 export type Eye = 'left' | 'right';
 
@@ -56,8 +56,8 @@ export function titleOf({ subject, displays }: Address): string {
   return displays.length > 0 ? `${subject}/${displays.join()}` : subject;
 }
 
-export function readAddress({ pathname, searchParams }: URL): Address {
-  const [, subject = 'main', list = ''] = pathname.split('/').filter(Boolean).map(decode);
+export function readAddress({ searchParams }: URL): Address {
+  const [, subject = 'main', list = ''] = pathSteps();
   const displays = list.split(',').filter(Boolean);
   const mistakes = [...new Set(searchParams.keys())]
     .filter((key) => !QUERIES.includes(key))

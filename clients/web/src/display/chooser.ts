@@ -1,11 +1,11 @@
 // /display/NAME names a camera or, where there is no such camera, a rig.
 import type { Client, Rig } from 'camrig';
-import { documentPath } from '../common/link';
+import { documentPath, ROOT } from '../common/link';
 
 /** Keeps the query and the token. */
 function addressOf(rig: string, displays: string[]): string {
   const url = new URL(location.href);
-  url.pathname = `/display/${encodeURIComponent(rig)}/${displays.map(encodeURIComponent).join()}`;
+  url.pathname = `${ROOT.pathname}display/${encodeURIComponent(rig)}/${displays.map(encodeURIComponent).join()}`;
   return url.href;
 }
 

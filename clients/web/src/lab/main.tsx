@@ -2,7 +2,7 @@
 /*! Includes Preact, by Jason Miller and contributors, under the MIT licence. */
 import { connect } from 'camrig';
 import { render } from 'preact';
-import { daemonUrls, explain, storedToken, takeTokenFromLink } from '../common/link';
+import { daemonUrls, explain, ROOT, storedToken, takeTokenFromLink } from '../common/link';
 import { Lab } from './page';
 
 const name = new URLSearchParams(location.search).get('camera') || 'lab';
@@ -26,7 +26,7 @@ function show(): void {
     <>
       <header>
         <h1>
-          <img src="/assets/icon.svg" alt="" width={24} height={24} />
+          <img src={`${ROOT}assets/icon.svg`} alt="" width={24} height={24} />
           camrig lab
         </h1>
         <p class="trouble" role="alert">

@@ -2,7 +2,7 @@
 // then on holds that display's page in a frame. So the browser stays on this one address.
 import type { PairReply, Problem } from 'camrig';
 import { actAsKiosk } from '../common/kiosk';
-import { remembered } from '../common/link';
+import { remembered, ROOT } from '../common/link';
 import { drawQrCode } from '../common/qr-code';
 
 const CALL_MS = 1000;
@@ -31,7 +31,7 @@ function showCode({ code, flash }: PairReply): void {
   frame = place = undefined;
   if (element('#code').textContent !== code) {
     element('#code').textContent = code;
-    drawQrCode(element('canvas') as HTMLCanvasElement, new URL(`./?panel=screens&pair=${code}`, location.href).href);
+    drawQrCode(element('canvas') as HTMLCanvasElement, `${ROOT}?panel=screens&pair=${code}`);
   }
   element('#size').textContent = `${pixels().join(' × ')} pixels`;
   element('main').hidden = false;
@@ -42,7 +42,7 @@ function showDisplay({ code, rig, display, reloads }: PairReply): void {
   const wanted = JSON.stringify([rig, display, reloads]);
   if (wanted !== place) {
     const options = new URLSearchParams({ name: `screen-${code}`, ...Object.fromEntries(query) });
-    const src = `display/${rig}/${display}?${options}#token=${secret}`;
+    const src = `${ROOT}display/${rig}/${display}?${options}#token=${secret}`;
     frame?.remove();
     frame = Object.assign(document.createElement('iframe'), { src, title: `${rig}/${display}`, allow: 'fullscreen; screen-wake-lock' });
     document.body.append(frame);
@@ -53,7 +53,7 @@ function showDisplay({ code, rig, display, reloads }: PairReply): void {
 /** Whatever goes wrong, a picture that is there stays. */
 async function announce(): Promise<void> {
   const body = JSON.stringify({ secret, pixels: pixels() });
-  const response = await fetch('v1/pair', { method: 'POST', body, signal: AbortSignal.timeout(TIMEOUT_MS) });
+  const response = await fetch(`${ROOT}v1/pair`, { method: 'POST', body, signal: AbortSignal.timeout(TIMEOUT_MS) });
   const reply = (await response.json()) as PairReply & Problem;
   element('#trouble').textContent = response.ok ? '' : reply.detail;
   if (response.ok && reply.rig) {

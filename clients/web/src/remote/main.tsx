@@ -2,7 +2,7 @@
 /*! Includes Preact, by Jason Miller and contributors, under the MIT licence. */
 import { connect, type Camera, type ListEntry, type Listing } from 'camrig';
 import { render } from 'preact';
-import { daemonUrls, decode, documentPath, remembered, takeTokenFromLink } from '../common/link';
+import { daemonUrls, documentPath, pathSteps, remembered, takeTokenFromLink } from '../common/link';
 import { Pad } from './pad';
 import { statusOf } from './status';
 
@@ -32,7 +32,7 @@ addEventListener('hashchange', () => location.reload());
 addEventListener('contextmenu', (event) => event.preventDefault());
 
 const name = visitorName();
-const path = documentPath('cameras', decode(location.pathname.split('/')[2] || 'main'));
+const path = documentPath('cameras', pathSteps()[1] ?? 'main');
 let camera: Camera | null | undefined;
 let presets: ListEntry[] = [];
 let mayMove = true;

@@ -1,6 +1,6 @@
 // Leaving a camera to visitors, and to itself.
 import { useEffect, useRef, useState } from 'preact/hooks';
-import { documentPath } from '../../common/link';
+import { documentPath, ROOT } from '../../common/link';
 import { drawQrCode } from '../../common/qr-code';
 import type { CameraProps } from '../remote';
 import { useList, useSession, type Listed } from '../session';
@@ -11,7 +11,7 @@ import { Numbers, TextField } from '../ui/fields';
 const DEFAULT_TURN_SECONDS = 30;
 
 async function roleOf(token: string): Promise<string | undefined> {
-  const response = await fetch('/v1/role', { headers: { Authorization: `Bearer ${token}` } });
+  const response = await fetch(`${ROOT}v1/role`, { headers: { Authorization: `Bearer ${token}` } });
   return ((await response.json()) as { role?: string }).role;
 }
 
@@ -36,7 +36,7 @@ function VisitorsSection({ camera, remote }: CameraProps) {
   }
   const { turns, turn_seconds = DEFAULT_TURN_SECONDS } = camera;
   const fragment = token && `#token=${encodeURIComponent(token)}`;
-  const url = `${location.origin}/${documentPath('remote', camera.name)}${fragment}`;
+  const url = `${ROOT}${documentPath('remote', camera.name)}${fragment}`;
   return (
     <Section title="Visitors">
       <div class="buttons">

@@ -1,7 +1,7 @@
 // The camera's matrices as the daemon serves them for a choice of conventions.
 import type { Matrices } from 'camrig';
 import { useState } from 'preact/hooks';
-import { documentPath } from '../../common/link';
+import { documentPath, ROOT } from '../../common/link';
 import { useLive } from '../session';
 import { CopyButton, Section, SelectRow, type Options } from '../ui/controls';
 
@@ -121,7 +121,7 @@ export function MatricesSection({ camera, axes, setAxes }: Props) {
       ))}
       <div class="section-head">
         <code>/v1/{path}</code>
-        <CopyButton what="the URL of these matrices" text={`${location.origin}/v1/${path}`} />
+        <CopyButton what="the URL of these matrices" text={`${ROOT}v1/${path}`} />
       </div>
     </Section>
   );

@@ -1,7 +1,7 @@
 // The link to each display of a rig, and the seams between them.
 import type { Rig, Seam } from 'camrig';
 import { useState } from 'preact/hooks';
-import { documentPath, remembered } from '../../common/link';
+import { documentPath, remembered, ROOT } from '../../common/link';
 import { groupBy, type Sheet } from '../../stage/rig-shape';
 import { useSession } from '../session';
 import { Badge, CopyButton, Section } from '../ui/controls';
@@ -62,7 +62,7 @@ export function DisplayLinks({
       )}
       <ul class="list">
         {Object.entries(rig.displays).map(([name, { label }]) => {
-          const url = `${location.origin}/${documentPath('display', rig.name)}/${name}${fragment}`;
+          const url = `${ROOT}${documentPath('display', rig.name)}/${name}${fragment}`;
           return (
             <li key={name}>
               <a href={url} target="_blank" rel="noopener">
