@@ -18,6 +18,7 @@ struct slot {
     struct driver *driver;
     struct camrig_subscription *subscription;
     struct camrig_events *events;
+    struct camrig_warp_subscription *warp;
     bool blocks; /* its callback waits for the command "release" */
 };
 
@@ -256,6 +257,29 @@ static void run_blend_sum(struct driver *driver, const struct value *command,
     put_number(result, "value", sum);
 }
 
+static void run_subscribe_warp(struct driver *driver, const struct value *command,
+                               struct buffer *result) {
+    (void)result;
+    slot_of(driver, command)->warp =
+        camrig_subscribe_warp(driver->client, text_of(command, "path"));
+}
+
+static void run_unsubscribe_warp(struct driver *driver, const struct value *command,
+                                 struct buffer *result) {
+    (void)result;
+    camrig_unsubscribe_warp(slot_of(driver, command)->warp);
+}
+
+static void run_warp(struct driver *driver, const struct value *command, struct buffer *result) {
+    struct slot *slot = slot_of(driver, command);
+    const struct camrig_warp *warp = camrig_get_warp(slot->warp);
+    struct camrig_view view;
+    if (warp && camrig_sample(slot->subscription, INFINITY, &view)) {
+        output_warp(result, "value", warp, &view, (int)number_of(command, "width"),
+                    (int)number_of(command, "height"));
+    }
+}
+
 static void run_now(struct driver *driver, const struct value *command, struct buffer *result) {
     (void)command;
     put_number(result, "value", camrig_now(driver->client));
@@ -350,6 +374,9 @@ static const struct {
     {"take", run_take},
     {"stopGathering", run_stop_gathering},
     {"blendSum", run_blend_sum},
+    {"subscribeWarp", run_subscribe_warp},
+    {"unsubscribeWarp", run_unsubscribe_warp},
+    {"warp", run_warp},
     {"now", run_now},
     {"join", run_join},
     {"leave", run_leave},

@@ -36,6 +36,7 @@ class Library {
 
 class JavaScript extends Library {
   #subscriptions = new Map();
+  #warps = new Map();
   #hanging = false;
   #release;
 
@@ -76,6 +77,18 @@ class JavaScript extends Library {
   async gather(path) {
     this.#subscriptions.set(++this.lastId, this.client.events(path));
     return this.lastId;
+  }
+
+  subscribeWarp = async (id, path) => void this.#warps.set(id, this.client.subscribeWarp(path));
+  unsubscribeWarp = async (id) => this.#warps.get(id).close();
+
+  /** As output_warp() in output.c, for the newest view. */
+  async warp(id, width, height) {
+    const [{ ready, value }, view] = [this.#warps.get(id), await this.sample(id, Infinity)];
+    if (!ready || !view) return undefined;
+    const numbers = value?.parts.mesh.vertices ?? [];
+    const vertices = Array.from({ length: Math.ceil(numbers.length / 7 / 97) }, (_, i) => [...numbers.subarray(7 * 97 * i).subarray(0, 6)]);
+    return { passes: value?.passes(view, width, height) ?? [], vertices };
   }
 
   async join(rig, display, { query, eye } = {}) {
@@ -125,6 +138,9 @@ class C extends Library {
   take = (id, time) => this.#value('take', { id, time });
   stopGathering = (id) => this.#value('stopGathering', { id });
   unsubscribe = (id) => this.#value('unsubscribe', { id });
+  subscribeWarp = (id, path) => this.#value('subscribeWarp', { id, path });
+  unsubscribeWarp = (id) => this.#value('unsubscribeWarp', { id });
+  warp = (id, width, height) => this.#value('warp', { id, width, height });
   leave = () => this.#value('leave');
   hang = () => this.#value('hang');
   release = () => this.#value('release');

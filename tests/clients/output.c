@@ -123,3 +123,30 @@ void output_event(struct buffer *line, const struct camrig_event *event) {
     }
     buffer_append_text(line, "}");
 }
+
+void output_warp(struct buffer *line, const char *key, const struct camrig_warp *warp,
+                 const struct camrig_view *view, int width, int height) {
+    put_json(line, key, "{");
+    put_json(line, "passes", "[");
+    for (int i = 0; i < warp->pass_count; i++) {
+        struct camrig_pass pass;
+        camrig_get_pass(warp, i, view, width, height, &pass);
+        put_json(line, NULL, "{");
+        output_view(line, "view", &pass.view);
+        put_numbers(line, "size", (double[]){pass.size[0], pass.size[1]}, 2);
+        output_matrix(line, "textureMatrix", pass.texture_matrix);
+        put_numbers(line, "margin", (double[]){pass.margin[0], pass.margin[1]}, 2);
+        buffer_append_text(line, "}");
+    }
+    buffer_append_text(line, "]");
+    put_json(line, "vertices", "[");
+    for (uint32_t i = 0; i < warp->vertex_count; i += 97) {
+        const struct camrig_warp_vertex *vertex = &warp->vertices[i];
+        const float *source = vertex->source;
+        put_numbers(line, NULL,
+                    (double[]){vertex->x, vertex->y, source[0], source[1], source[2], source[3]},
+                    6);
+    }
+    buffer_append_text(line, "]");
+    buffer_append_text(line, "}");
+}

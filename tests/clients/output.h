@@ -24,3 +24,7 @@ void output_view(struct buffer *line, const char *key, const struct camrig_view 
 void output_floats(struct buffer *line, const char *key,
                    const struct camrig_float_matrices *matrices);
 void output_event(struct buffer *line, const struct camrig_event *event);
+
+/* Its passes for an output of that size, and every 97th vertex. */
+void output_warp(struct buffer *line, const char *key, const struct camrig_warp *warp,
+                 const struct camrig_view *view, int width, int height);
