@@ -110,7 +110,7 @@ test("the preview shows an overlap's bright band until it is blended, and a dome
   await menu(page, 'Layout').selectOption('dome');
   await enter(page, 'Tilt', '27');
   await untilDocument(daemon, RIG, ({ displays }) => displays.dome?.tilt === 27);
-  await untilPreview((picture) => at(picture, 0.5) > 100 && at(picture, 0.5, 0.06) > 100 && at(picture, 0.5 + (0.4 * picture.height) / picture.width, 0.1) === 0);
+  await untilPreview((picture) => at(picture, 0.5) > 100 && at(picture, 0.5, 0.25) > 100 && at(picture, 0.85, 0.25) === 0);
   await button(page, 'Change layout').click();
   await untilValue(page, 'Tilt', '27');
 });

@@ -77,7 +77,7 @@ async function worstMiss(daemon, view, picture) {
 test('dots land within a pixel of `project`, for every type with every warp', async (t) => {
   const daemon = await startUnderSky(t, SKY);
   await daemon.patch('/v1/cameras/main', { yaw: 25, pitch: 8, roll: -5, cut: true });
-  await daemon.put(`/v1/blobs/${hashOf(MESH)}`, MESH);
+  await daemon.post('/v1/blobs', MESH);
   const names = Object.keys(TYPES);
   const warpAll = (warp) => Object.fromEntries(names.map((name) => [name, { ...TYPES[name], pixels: SIZE, warp }]));
   for (const [title, warp] of Object.entries(WARPS)) {

@@ -138,8 +138,9 @@ test('nor does the lit scene change with where the passes meet', async (t) => {
   await daemon.patch('/v1/cameras/main', { eye: [0, 1, 5], center: [0, 1, 0], cut: true });
   await daemon.put('/v1/rigs/room', { displays: { ahead: { type: 'equirectangular' }, turned: { type: 'equirectangular', yaw: 45 } } });
   const [ahead, turned] = await shoot(t, daemon, 'room', ['ahead', 'turned'], [width, height]);
-  const step = (column) => mean(pixelsOf(column, 0, 2, height).map(([x, y]) => level(ahead, x, y) - level(turned, (x + width / 8) % width, y)));
-  const worst = Math.max(...Array.from({ length: width - 1 }, (_, column) => Math.abs(step(column))));
-  t.diagnostic(`a column differs by at most ${worst.toFixed(2)} in 255`);
-  assert.ok(worst < 2);
+  // Thin lines are sampled a little differently, so each column is judged by its median.
+  const step = ([x, y]) => Math.abs(level(ahead, x, y) - level(turned, (x + width / 8) % width, y));
+  const median = (pixels) => pixels.map(step).sort((a, b) => a - b)[pixels.length / 2];
+  const columns = Array.from({ length: width }, (_, x) => median(pixelsOf(x, 0, 1, height)));
+  assert.ok(Math.max(...columns) <= 1, `a column differs by ${Math.max(...columns)} in 255`);
 });

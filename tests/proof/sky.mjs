@@ -44,7 +44,7 @@ export const dottedPanorama = () =>
   });
 
 function skyFiles(png) {
-  const [columns, rows] = [145, 73];
+  const [columns, rows] = [97, 49];
   const parts = [
     floats(overGrid(columns, rows, panoramaDirection).flat().map((value) => value * RADIUS)),
     floats(overGrid(columns, rows, (x, y) => [x, y]).flat()),

@@ -63,7 +63,7 @@ export class ThreeWarper {
   }
 
   /** Fills the renderer's viewport. `renderPass` renders each pass into the target that is set. */
-  draw(warp: LoadedWarp, view: View, renderPass: (pass: Pass, index: number) => void): void {
+  draw(warp: LoadedWarp, view: View, renderPass: (pass: Pass) => void): void {
     const { gl, renderer, target } = this;
     if (gl.isContextLost()) {
       return;
@@ -74,10 +74,10 @@ export class ThreeWarper {
     this.makeRoom(passes);
     Object.assign(target.texture, { colorSpace: renderer.outputColorSpace });
     this.lastPass.clear(warp);
-    for (const [index, pass] of passes.entries()) {
+    for (const pass of passes) {
       target.viewport.set(0, 0, ...pass.size);
       renderer.setRenderTarget(target);
-      renderPass(pass, index);
+      renderPass(pass);
       renderer.setRenderTarget(null);
       const { __webglTexture } = renderer.properties.get(target.texture) as Record<string, WebGLTexture>;
       this.lastPass.draw(warp, pass, __webglTexture);

@@ -1,10 +1,11 @@
 // The test pattern. Its lines belong to the whole rig, so they run on from one display to the
 // next; its frame, colour bars and name belong to the display.
-import { CanvasTexture, MathUtils, Matrix4, NearestFilter, Scene, SRGBColorSpace, Vector4 } from 'three';
-import type { Display, LoadedWarp, Rig } from 'camrig';
+import { CanvasTexture, LinearFilter, MathUtils, Matrix4, Mesh, MeshBasicMaterial, NearestFilter } from 'three';
+import { PlaneGeometry, Scene, SRGBColorSpace, Vector3, Vector4 } from 'three';
+import type { Display, Rig, View } from 'camrig';
 import { pictureAspect, sizedContext } from '../stage/painter';
 import type { Matrices, Rect, Shot, Size } from '../stage/painter';
-import { basisOf, isCurved } from '../stage/rig-shape';
+import { basisOf, isCurved, turnWithin, type CurvedDisplay } from '../stage/rig-shape';
 import type { Pane } from './panes';
 
 type Context = CanvasRenderingContext2D;
@@ -86,8 +87,8 @@ function drawSphereLines(context: Context, [width, height]: Size, toClip: Matrix
   });
 }
 
-function drawIdentity(context: Context, [width, height]: Size, name: string): void {
-  const unit = Math.min(width, height) / 24;
+/** It is 12 by 5 units large. */
+function drawIdentity(context: Context, [width, height]: Size, name: string, unit: number): void {
   const [left, top, barWidth] = [width / 2 - 6 * unit, height / 2 - 2.5 * unit, 1.5 * unit];
   context.fillStyle = '#000';
   context.fillRect(left, top, 12 * unit, 5 * unit);
@@ -102,12 +103,6 @@ function drawIdentity(context: Context, [width, height]: Size, name: string): vo
   context.textAlign = 'center';
   context.textBaseline = 'middle';
   context.fillText(name, width / 2, top + 1.8 * unit, 11 * unit);
-}
-
-/** A curved picture gets its name on the largest of its passes. */
-function namedPass(warp: LoadedWarp | undefined): number {
-  const areas = warp?.document.passes.map(({ size }) => size[0] * size[1]) ?? [1];
-  return areas.indexOf(Math.max(...areas));
 }
 
 function drawLines(context: Context, size: Size, display: Display, view: Matrices, pass: Matrices): void {
@@ -125,35 +120,63 @@ function drawLines(context: Context, size: Size, display: Display, view: Matrice
   drawSphereLines(context, size, matrix(pass.projection_matrix).multiply(turn).multiply(toDisplay));
 }
 
-const sheet = new CanvasTexture(document.createElement('canvas'));
-sheet.colorSpace = SRGBColorSpace;
+function canvasTexture(): CanvasTexture {
+  const texture = new CanvasTexture(document.createElement('canvas'));
+  texture.colorSpace = SRGBColorSpace;
+  texture.generateMipmaps = false;
+  return texture;
+}
+
+/** A texture cannot change its size, but it can be made anew. */
+function redraw(texture: CanvasTexture, size: Size): Context {
+  texture.dispose();
+  texture.needsUpdate = true;
+  return sizedContext(texture.image, ...size);
+}
+
+const sheet = canvasTexture();
 sheet.minFilter = sheet.magFilter = NearestFilter;
-sheet.generateMipmaps = false;
-const scene = new Scene();
+const signFace = canvasTexture();
+signFace.minFilter = LinearFilter;
+const sign = new Mesh(new PlaneGeometry(12, 5), new MeshBasicMaterial({ map: signFace, toneMapped: false }));
+sign.matrixAutoUpdate = false;
+const scene = new Scene().add(sign);
 scene.background = sheet;
 
+/** A curved picture's name stands in the room, since it may lie across several passes. */
+function placeSign(display: CurvedDisplay, view: View, title: string): void {
+  drawIdentity(redraw(signFace, [480, 200]), [480, 200], title, 40);
+  const distance = 4 * view.frustum.near;
+  sign.matrix
+    .fromArray(view.view_matrix)
+    .invert()
+    .multiply(turnWithin(display, 0.5, display.type === 'fisheye' ? 0.3 : 0.5))
+    .multiply(new Matrix4().makeTranslation(0, 0, -distance))
+    .scale(new Vector3().setScalar(distance / 16));
+  sign.matrixWorldNeedsUpdate = true;
+}
+
 /** The pattern for each pass of a pane, so that it is warped and blended like any picture. */
-export function patternScene(rig: Rig, { display: name = '', eye }: Pane, view: Matrices, warp: LoadedWarp | undefined): Shot['backdrop'] {
+export function patternScene(rig: Rig, { display: name = '', eye }: Pane, view: View): Shot['backdrop'] {
   const display = rig.displays[name]!;
-  return (pass, size, index) => {
-    // A texture cannot change its size, but it can be made anew.
-    sheet.dispose();
-    sheet.needsUpdate = true;
-    const context = sizedContext(sheet.image, ...size);
+  const title = eye ? `${name} · ${eye} eye` : name;
+  return (pass, size) => {
+    const context = redraw(sheet, size);
     drawLines(context, size, display, view, pass);
-    if (index === namedPass(warp)) {
-      // Packed eyes are squeezed, and the display stretches them again.
-      const unsqueezed: Size = [size[1] * pictureAspect(pass), size[1]];
-      context.save();
-      context.scale(size[0] / unsqueezed[0], 1);
-      drawIdentity(context, unsqueezed, eye ? `${name} · ${eye} eye` : name);
-      context.restore();
+    sign.visible = isCurved(display);
+    if (isCurved(display)) {
+      placeSign(display, view, title);
+      return scene;
     }
-    if (!isCurved(display)) {
-      // A display that crops its input loses this frame.
-      context.lineWidth *= 4;
-      stroke(context, '#ffb454', () => context.rect(0, 0, ...size));
-    }
+    // Packed eyes are squeezed, and the display stretches them again.
+    const unsqueezed: Size = [size[1] * pictureAspect(pass), size[1]];
+    context.save();
+    context.scale(size[0] / unsqueezed[0], 1);
+    drawIdentity(context, unsqueezed, title, Math.min(...unsqueezed) / 24);
+    context.restore();
+    // A display that crops its input loses this frame.
+    context.lineWidth *= 4;
+    stroke(context, '#ffb454', () => context.rect(0, 0, ...size));
     return scene;
   };
 }

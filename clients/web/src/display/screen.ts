@@ -112,7 +112,7 @@ export class Screen {
         matrices: view,
         area: pane.area,
         warped: warp && { warp, view },
-        backdrop: rig.show.pattern ? patternScene(rig, pane, view, warp) : undefined,
+        backdrop: rig.show.pattern ? patternScene(rig, pane, view) : undefined,
       };
     });
   }

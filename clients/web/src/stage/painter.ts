@@ -21,7 +21,7 @@ export interface Shot {
   /** Draws `view` through a display's warp, in place of `matrices`. */
   warped?: { warp: LoadedWarp; view: View };
   /** Gives a scene to draw before the others, for each flat pass. */
-  backdrop?: (matrices: Matrices, size: Size, index: number) => Scene;
+  backdrop?: (matrices: Matrices, size: Size) => Scene;
 }
 
 export const WHOLE: Rect = [0, 0, 1, 1];
@@ -78,12 +78,12 @@ export class Painter {
     renderer.clear();
     for (const { matrices, area, warped, backdrop } of shots) {
       const size = clip(area);
-      const render = (...pass: Parameters<NonNullable<Shot['backdrop']>>) =>
-        this.render(renderer, backdrop ? [backdrop(...pass), ...scenes] : scenes, pass[0]);
+      const render = (pass: Matrices, pixels: Size) =>
+        this.render(renderer, backdrop ? [backdrop(pass, pixels), ...scenes] : scenes, pass);
       if (warped) {
-        warper.draw(warped.warp, warped.view, (pass, index) => render(pass.view, pass.size, index));
+        warper.draw(warped.warp, warped.view, (pass) => render(pass.view, pass.size));
       } else {
-        render(matrices, size, 0);
+        render(matrices, size);
       }
     }
   }

@@ -74,6 +74,19 @@ export function basisOf(display: Exclude<Display, Of<'tile'>>): Matrix4 {
   return isCurved(display) ? new Matrix4().makeRotationFromEuler(turnOf(display)) : faceOf(display)!.basis;
 }
 
+/**
+ * Turns the display's axis of view to a part of its curved picture, upright. `across` and `down`
+ * run from 0 to 1: over a panorama, or round a fisheye from its back and out from its apex.
+ */
+export function turnWithin(display: CurvedDisplay, across: number, down: number): Matrix4 {
+  const turn = (yaw: number, pitch: number) =>
+    new Matrix4().makeRotationFromEuler(new Euler(degToRad(pitch), degToRad(yaw), 0, 'YXZ'));
+  if (display.type === 'fisheye') {
+    return turn(0, -display.tilt).multiply(turn(180 - 360 * across, 90 - (down * display.fov) / 2));
+  }
+  return turn(-MathUtils.lerp(display.left, display.right, across), MathUtils.lerp(display.up, display.down, down));
+}
+
 /** The shape in which a curved picture's pixels are square in its middle. */
 function curvedAspect(display: CurvedDisplay): number {
   if (display.type === 'fisheye') {

@@ -18,7 +18,7 @@ interface Props {
   served: Set<string>;
 }
 
-function Unfolded({ sheet, served }: Props) {
+function Unfolded({ rig, sheet, served }: Props) {
   const { cells, width, height } = sheet;
   const scale = Math.min((WIDTH - 2) / width, MOST_HEIGHT / height);
   const left = (WIDTH - width * scale) / 2;
@@ -37,7 +37,10 @@ function Unfolded({ sheet, served }: Props) {
         ];
         return (
           <g key={name} class={served.has(name) ? 'served' : undefined}>
-            <rect x={x} y={y} width={w} height={h} />
+            <rect x={x} y={y} width={w} height={h} fill-opacity={0.7} />
+            {rig.displays[name]?.type === 'fisheye' && (
+              <rect x={x + (w - h) / 2} y={y} width={h} height={h} rx={h / 2} />
+            )}
             {w > name.length * CHARACTER_WIDTH && h > 2 * CHARACTER_WIDTH && (
               <text x={x + w / 2} y={y + h / 2}>
                 {name}

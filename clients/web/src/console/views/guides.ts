@@ -14,7 +14,7 @@ import {
   Vector3,
 } from 'three';
 import type { Matrices } from '../../stage/painter';
-import { faceOf } from '../../stage/rig-shape';
+import { faceOf, isCurved, turnWithin, type CurvedDisplay } from '../../stage/rig-shape';
 
 /** Around the picture from its lower left. */
 const CORNERS = [
@@ -39,6 +39,18 @@ function windowAt(view: Matrices, depth: number): Vector3[] {
   });
 }
 
+/** A curved picture as a net of panes, `radius` from the eye. */
+function netOf(display: CurvedDisplay, view: Matrices, radius: number): Vector3[][] {
+  const [columns, rows] = [16, 4];
+  const knot = (column: number, row: number) =>
+    new Vector3(0, 0, -radius)
+      .applyMatrix4(turnWithin(display, column / columns, row / rows))
+      .applyMatrix4(worldFrom(view));
+  return Array.from({ length: columns * rows }, (_, i) =>
+    CORNERS.map(([x, y]) => knot((i % columns) + (x + 1) / 2, Math.floor(i / columns) + (y + 1) / 2)),
+  );
+}
+
 /** The corners of each display, in the world. */
 export function displayPanes(camera: Camera, rig: Rig, { views }: Views): Vector3[][] {
   return Object.entries(rig.displays).flatMap(([name, display]) => {
@@ -47,6 +59,9 @@ export function displayPanes(camera: Camera, rig: Rig, { views }: Views): Vector
       return [faceOf(display)!.corners.map((corner) => corner.applyMatrix4(toWorld))];
     }
     const view = views[name];
+    if (view && isCurved(display)) {
+      return netOf(display, view, camera.distance * ANGLES_REACH);
+    }
     const reach = display.type === 'angles' ? ANGLES_REACH : 1;
     return view ? [windowAt(view, camera.distance * reach)] : [];
   });
