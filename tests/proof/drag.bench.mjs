@@ -13,13 +13,15 @@ const PIXELS = [3840, 2160];
 /** Small, since Chromium draws in software here. The meshes and maps are those for PIXELS. */
 const WINDOW = { width: 480, height: 270 };
 const [DRAGS, STEPS, STEP_PIXELS] = [4, 60, 2];
+/** Just below the cross that marks the corner, which comes sooner than the picture. */
+const ROW = 30;
 
-/** In the display page: notes, for each frame, where the top row's light begins. */
-function watchCorner() {
+/** In the display page: notes, for each frame, where a row's light begins. */
+function watchEdge(row) {
   const canvas = document.querySelector('canvas');
   window.seen = [];
   requestAnimationFrame(function frame() {
-    const { data } = canvas.getContext('2d').getImageData(0, 0, canvas.width / 2, 1);
+    const { data } = canvas.getContext('2d').getImageData(0, row, canvas.width / 2, 1);
     const x = Math.floor(data.findIndex((value, i) => i % 4 === 1 && value > 40) / 4);
     window.seen.push({ time: performance.timeOrigin + performance.now(), x });
     requestAnimationFrame(frame);
@@ -47,7 +49,8 @@ async function timeDrag(editor, display) {
     await editor.mouse.move(x + step * STEP_PIXELS, y);
   }
   await editor.mouse.up();
-  const wanted = (clientX) => Math.floor(((clientX - x) / width) * WINDOW.width - 0.5);
+  // A step moves the edge by nearly two pixels, so the step before never reaches this.
+  const wanted = (clientX) => Math.ceil(((clientX - x) / width) * WINDOW.width * (1 - (ROW + 0.5) / WINDOW.height) - 1.2);
   await display.waitForFunction((end) => window.seen.at(-1).x >= end, wanted(x + STEPS * STEP_PIXELS));
   const moves = await editor.evaluate(() => window.moves.splice(0));
   const seen = await display.evaluate(() => window.seen);
@@ -87,7 +90,7 @@ try {
   await editor.addInitScript(withoutWebGl);
   await editor.goto(`${daemon.url}/?rig=wall&warp=r1c1`);
   await button(editor, 'Top left corner').waitFor();
-  await Promise.all([display.evaluate(watchCorner), editor.evaluate(watchPointer)]);
+  await Promise.all([display.evaluate(watchEdge, ROW), editor.evaluate(watchPointer)]);
 
   await daemon.patch('/v1/cameras/main', { yaw: 170, transition: 60 });
   const missedBefore = await daemon.metric('camrig_missed_ticks_total');

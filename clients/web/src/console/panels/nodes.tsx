@@ -62,6 +62,7 @@ function NodeItem({ node }: { node: ConnectedNode }) {
   const { name } = useSession();
   const details = [
     occupation(node),
+    node.unwarped?.length && `ignores the warp of ${node.unwarped.join(', ')}`,
     node.address,
     node.daemon && `at ${node.daemon}`,
     node.skipped > 0 && `${node.skipped} skipped`,
@@ -73,6 +74,7 @@ function NodeItem({ node }: { node: ConnectedNode }) {
       <span>
         {node.name ?? 'unnamed'} {node.name === name && <span class="hint">this console</span>}
       </span>
+      {Boolean(node.unwarped?.length) && <Badge tone="warn">Unwarped</Badge>}
       {node.late && <Badge tone="bad">Late</Badge>}
       {node.slow && !node.late && <Badge tone="bad">Slow</Badge>}
       <span class="clock" title="Round trip">

@@ -5,7 +5,7 @@ import { Matrix3, Vector3 } from 'three';
 export type Warp = NonNullable<Display['warp']>;
 export type Tool = 'corners' | 'grid';
 
-const SQUARE: Pair[] = [[0, 0], [1, 0], [1, 1], [0, 1]];
+const SQUARE: NonNullable<Warp['corners']> = [[0, 0], [1, 0], [1, 1], [0, 1]];
 const CORNER_NAMES = ['Top left', 'Top right', 'Bottom right', 'Bottom left'];
 
 function apply(matrix: Matrix3, [x, y]: Pair): Pair {
