@@ -14,7 +14,7 @@ const isMarked = (x, y) => (picture) => [[x - 5, y], [x, y + 5]].every((place) =
 const toggle = (page, name) => page.getByRole('switch', { name });
 
 async function startWall(t) {
-  const daemon = await startUnderSky(t, panorama(8, () => [150, 150, 150]));
+  const daemon = await startUnderSky(t, panorama(8, () => [150, 150, 150]), 8);
   await daemon.put(RIG, { layout: { type: 'projectors', columns: 2, overlap: 0.3, pixels: PIXELS } });
   const untilWarp = async (check) => (await untilDocument(daemon, RIG, ({ displays }) => check(displays.r1c1.warp ?? {}))).displays.r1c1.warp;
   return { daemon, untilWarp };

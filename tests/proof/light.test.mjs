@@ -99,7 +99,7 @@ test('so do three that hang askew, one behind the screen, at another gamma', asy
 const GREY = panorama(8, () => [128, 128, 128]);
 
 test('gains and the black lift work in linear light, and dither keeps what 8 bits would lose', async (t) => {
-  const daemon = await startUnderSky(t, GREY);
+  const daemon = await startUnderSky(t, GREY, 8);
   const tile = (left, warp) => ({ type: 'tile', rect: [left, 0, 0.6, 1], pixels: SIZE, warp });
   const gain = [0.5, 0.013, 0];
   const masks = [[[0, 0], [0.2, 0], [0.2, 0.5], [0, 0.5]]];
@@ -119,7 +119,7 @@ test('gains and the black lift work in linear light, and dither keeps what 8 bit
 });
 
 test('no seam shows between the passes of a curved picture', async (t) => {
-  const daemon = await startUnderSky(t, GREY);
+  const daemon = await startUnderSky(t, GREY, 8);
   const displays = { dome: { type: 'fisheye', tilt: 27 }, ball: { type: 'fisheye', fov: 340 }, all: { type: 'equirectangular' }, band: { type: 'cylinder', pitch: 30 } };
   await daemon.put('/v1/rigs/room', { displays });
   const side = 301;

@@ -43,8 +43,8 @@ export const dottedPanorama = () =>
     return Array(3).fill(220 * Math.max(0, 1 - (apart / DOT_DEGREES) ** 2));
   });
 
-function skyFiles(png) {
-  const [columns, rows] = [97, 49];
+function skyFiles(png, sectors) {
+  const [columns, rows] = [sectors + 1, sectors / 2 + 1];
   const parts = [
     floats(overGrid(columns, rows, panoramaDirection).flat().map((value) => value * RADIUS)),
     floats(overGrid(columns, rows, (x, y) => [x, y]).flat()),
@@ -74,8 +74,8 @@ function skyFiles(png) {
 }
 
 /** A daemon whose camera stands in the middle of the panorama, and looks at the middle of that. */
-export async function startUnderSky(t, png) {
-  const daemon = await startDaemon(t, { args: ['--scene', writeScene(skyFiles(png))] });
+export async function startUnderSky(t, png, sectors = 96) {
+  const daemon = await startDaemon(t, { args: ['--scene', writeScene(skyFiles(png, sectors))] });
   await daemon.patch('/v1/cameras/main', { eye: [0, 0, 0], center: [0, 0, -1], cut: true });
   return daemon;
 }

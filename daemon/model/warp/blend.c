@@ -11,6 +11,7 @@ enum {
     BLACK_SIDE = 1024,
     BLACK_SURVEY_SIDE = 96,
     GRID_UNDO_STEPS = 4,
+    LATTICE_STEP = 4,
 };
 
 /* What interpolation may cost one display's share before its map is made finer. */
@@ -174,14 +175,48 @@ static float share_at(const struct shares *shares, int x, int y) {
     return is_inside ? shares->values[y * shares->width + x] : -1;
 }
 
+static void sample_share(struct shares *shares, const struct overlap *overlap, int x, int y) {
+    struct vec2 centre = {(x + 0.5) / shares->width, (y + 0.5) / shares->height};
+    shares->values[y * shares->width + x] = (float)blend_share(overlap, centre);
+}
+
+/* The next line of the lattice, which includes the last line of the map. */
+static int lattice_after(int line, int count) {
+    return line + LATTICE_STEP < count ? line + LATTICE_STEP : count - 1;
+}
+
+/* Most of a map lies outside every overlap, and a drag waits for it. So a cell whose corners all
+ * have the whole light is not looked into: a neighbour's tip that small has next to no share. */
+static void sample_cell(struct shares *shares, const struct overlap *overlap, int left, int top) {
+    int right = lattice_after(left, shares->width);
+    int bottom = lattice_after(top, shares->height);
+    bool is_unshared = share_at(shares, left, top) == 1 && share_at(shares, right, top) == 1 &&
+                       share_at(shares, left, bottom) == 1 && share_at(shares, right, bottom) == 1;
+    for (int y = top; y < top + LATTICE_STEP && y < shares->height; y++) {
+        for (int x = left; x < left + LATTICE_STEP && x < shares->width; x++) {
+            if (is_unshared) {
+                shares->values[y * shares->width + x] = 1;
+            } else if (x != left || y != top) {
+                sample_share(shares, overlap, x, y);
+            }
+        }
+    }
+}
+
 static void sample_shares(struct shares *shares, const struct overlap *overlap) {
+    int width = shares->width;
+    int height = shares->height;
+    const struct room *room = overlap->room;
     free(shares->values);
-    shares->values =
-        must_alloc((size_t)shares->width * (size_t)shares->height * sizeof *shares->values);
-    for (int y = 0; y < shares->height && !overlap->room->is_abandoned; y++) {
-        for (int x = 0; x < shares->width; x++) {
-            struct vec2 centre = {(x + 0.5) / shares->width, (y + 0.5) / shares->height};
-            shares->values[y * shares->width + x] = (float)blend_share(overlap, centre);
+    shares->values = must_alloc((size_t)width * (size_t)height * sizeof *shares->values);
+    for (int y = 0; y < height + LATTICE_STEP && !room->is_abandoned; y += LATTICE_STEP) {
+        for (int x = 0; x < width + LATTICE_STEP; x += LATTICE_STEP) {
+            sample_share(shares, overlap, x < width ? x : width - 1, y < height ? y : height - 1);
+        }
+    }
+    for (int y = 0; y < height && !room->is_abandoned; y += LATTICE_STEP) {
+        for (int x = 0; x < width; x += LATTICE_STEP) {
+            sample_cell(shares, overlap, x, y);
         }
     }
 }
