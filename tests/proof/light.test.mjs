@@ -119,7 +119,7 @@ test('gains and the black lift work in linear light, and dither keeps what 8 bit
 });
 
 test('no seam shows between the passes of a curved picture', async (t) => {
-  const daemon = await startUnderSky(t, GREY, 8);
+  const daemon = await startUnderSky(t, GREY);
   const displays = { dome: { type: 'fisheye', tilt: 27 }, ball: { type: 'fisheye', fov: 340 }, all: { type: 'equirectangular' }, band: { type: 'cylinder', pitch: 30 } };
   await daemon.put('/v1/rigs/room', { displays });
   const side = 301;
@@ -135,12 +135,14 @@ test('no seam shows between the passes of a curved picture', async (t) => {
 test('nor does the lit scene change with where the passes meet', async (t) => {
   const daemon = await startDaemon(t);
   const [width, height] = [512, 256];
-  await daemon.patch('/v1/cameras/main', { eye: [0, 1, 5], center: [0, 1, 0], cut: true });
+  await daemon.patch('/v1/cameras/main', { eye: [1.37, 1, 4.6], center: [0.5, 1, 0], cut: true });
   await daemon.put('/v1/rigs/room', { displays: { ahead: { type: 'equirectangular' }, turned: { type: 'equirectangular', yaw: 45 } } });
   const [ahead, turned] = await shoot(t, daemon, 'room', ['ahead', 'turned'], [width, height]);
-  // Thin lines are sampled a little differently, so each column is judged by its median.
-  const step = ([x, y]) => Math.abs(level(ahead, x, y) - level(turned, (x + width / 8) % width, y));
-  const median = (pixels) => pixels.map(step).sort((a, b) => a - b)[pixels.length / 2];
-  const columns = Array.from({ length: width }, (_, x) => median(pixelsOf(x, 0, 1, height)));
-  assert.ok(Math.max(...columns) <= 1, `a column differs by ${Math.max(...columns)} in 255`);
+  const pictures = [(x, y) => level(ahead, (x + width) % width, y), (x, y) => level(turned, (x + width / 8) % width, y)];
+  // The scene's own edges are in both pictures, sampled a little differently. A seam is in only one.
+  const isSmooth = ([x, y]) => pictures.some((at) => pixelsOf(x - 1, y - 1, 3, 3).every((pixel) => Math.abs(at(...pixel) - at(x, y)) <= 3));
+  const step = (pixel) => Math.abs(pictures[0](...pixel) - pictures[1](...pixel));
+  const worst = Math.max(...Array.from({ length: width }, (_, x) => mean(pixelsOf(x, 1, 1, height - 2).filter(isSmooth).map(step))));
+  t.diagnostic(`a column differs by at most ${worst.toFixed(2)} in 255`);
+  assert.ok(worst < 1);
 });
