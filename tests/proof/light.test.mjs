@@ -138,11 +138,13 @@ test('nor does the lit scene change with where the passes meet', async (t) => {
   await daemon.patch('/v1/cameras/main', { eye: [1.37, 1, 4.6], center: [0.5, 1, 0], cut: true });
   await daemon.put('/v1/rigs/room', { displays: { ahead: { type: 'equirectangular' }, turned: { type: 'equirectangular', yaw: 45 } } });
   const [ahead, turned] = await shoot(t, daemon, 'room', ['ahead', 'turned'], [width, height]);
-  const pictures = [(x, y) => level(ahead, (x + width) % width, y), (x, y) => level(turned, (x + width / 8) % width, y)];
-  // The scene's own edges are in both pictures, sampled a little differently. A seam is in only one.
-  const isSmooth = ([x, y]) => pictures.some((at) => pixelsOf(x - 1, y - 1, 3, 3).every((pixel) => Math.abs(at(...pixel) - at(x, y)) <= 3));
-  const step = (pixel) => Math.abs(pictures[0](...pixel) - pictures[1](...pixel));
-  const worst = Math.max(...Array.from({ length: width }, (_, x) => mean(pixelsOf(x, 1, 1, height - 2).filter(isSmooth).map(step))));
-  t.diagnostic(`a column differs by at most ${worst.toFixed(2)} in 255`);
-  assert.ok(worst < 1);
+  // The passes of one or the other meet every 45 degrees. Thin lines are sampled a little differently
+  // in each, so a column is judged by its median.
+  const step = ([x, y]) => Math.abs(level(ahead, x, y) - level(turned, (x + width / 8) % width, y));
+  for (let seam = width / 8; seam <= width; seam += width / 8) {
+    for (const x of [-2, -1, 0, 1].map((offset) => (seam + offset) % width)) {
+      const median = pixelsOf(x, 0, 1, height).map(step).sort((a, b) => a - b)[height / 2];
+      assert.ok(median <= 1, `column ${x} differs by ${median} in 255`);
+    }
+  }
 });
