@@ -17,10 +17,11 @@ function Scenes() {
   const displays = useLive<Nodes>('nodes')?.nodes.filter(({ scene }) => scene) ?? [];
   const ready = displays.filter(({ scene }) => scene?.version === version).length;
   const isLoading = at === null || ready < displays.length;
+  const isShown = scenery.shown?.version === version;
   const state = isLoading ? (
     <Badge tone="warn">{`Loaded on ${ready} of ${displays.length}`}</Badge>
   ) : (
-    <Badge tone="good">Showing</Badge>
+    <Badge tone={isShown ? 'good' : 'warn'}>{isShown ? 'Showing' : 'Not loaded'}</Badge>
   );
   return (
     <Section title="Scenes">
