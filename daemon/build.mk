@@ -1,6 +1,7 @@
 APT_BUILD += libuv1-dev libmicrohttpd-dev libwslay-dev libgnutls28-dev libsqlite3-dev \
-	libsystemd-dev liburing-dev libcurl4-gnutls-dev zlib1g-dev
-DAEMON_PACKAGES := libuv libmicrohttpd jansson gnutls sqlite3 libsystemd liburing libcurl libpng zlib
+	libsystemd-dev liburing-dev libcurl4-gnutls-dev zlib1g-dev libapriltag-dev
+DAEMON_PACKAGES := libuv libmicrohttpd jansson gnutls sqlite3 libsystemd liburing libcurl libpng zlib \
+	apriltag
 PACKAGES += $(DAEMON_PACKAGES)
 DAEMON_LIBS = -Wl,--as-needed $(call libs,$(DAEMON_PACKAGES)) -lwslay
 

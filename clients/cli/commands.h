@@ -32,5 +32,5 @@ command_runner run_move, run_preset_save, run_preset_recall, run_preset_list, ru
 command_runner run_lock, run_unlock;
 command_runner run_clock, run_data, run_event;
 command_runner run_pair, run_blackout, run_identify;
-command_runner run_rig, run_report;
+command_runner run_rig, run_report, run_align;
 command_runner run_calibrate, run_nodes, run_status, run_links;

@@ -96,6 +96,16 @@ enum option_type {
       "Of front, back, left, right, floor and ceiling") \
     X(PIXELS, "--pixels", "WxH", NUMBERS, "layout.pixels", "Each display's resolution") \
     X(CAMERA, "--camera", "NAME", TEXT, "camera", "The camera that it rides on (main)") \
+    X(START_MARKERS, "--start", NULL, ACTION, NULL, "Show new markers on the displays") \
+    X(STOP_MARKERS, "--stop", NULL, ACTION, NULL, "End the markers, and change nothing") \
+    X(UNDO, "--undo", NULL, ACTION, NULL, "Take back the last alignment") \
+    X(CORNERS, "--corners", "X,Y,...", NUMBERS, "corners", \
+      "The screen's four corners, in pixels of the first photo") \
+    X(SCREEN_ASPECT, "--aspect", "RATIO", NUMBERS, "aspect", \
+      "That screen's width over its height (estimated)") \
+    X(WALL_KIND, "--kind", "KIND", TEXT, "kind", "projectors or panels (projectors if they overlap)") \
+    X(DRAWING, "--drawing", "FILE", TEXT, NULL, "Draw the result on the photos, as an SVG") \
+    X(ONLY_JUDGE, "--dry-run", NULL, SWITCH, NULL, "Only print how good it would be") \
     X(RATE, "--rate", "HZ", NUMBERS, NULL, "Samples a second (60)") \
     X(DELAY, "--delay", "SECONDS", NUMBERS, NULL, \
       "Trail the daemon by this much (the rig's delay)") \

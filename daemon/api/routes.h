@@ -28,6 +28,7 @@ enum route_flag {
     ROUTE_BATCH = 1 << 10,       /* writes only if a request inside it does */
     ROUTE_BLOB_BODY = 1 << 11,   /* HTTP turns the body's bytes into a blob's record */
     ROUTE_AHEAD = 1 << 12,       /* takes `ahead` and `ticks` */
+    ROUTE_PHOTO_BODY = 1 << 17,  /* HTTP turns the body's bytes into the markers that they show */
     ROUTE_NO_VISITORS = 1 << 19, /* closed to them, though open to a viewer */
     ROUTE_EVENTS = 1 << 20,      /* takes `after`; a subscription is a stream, not a topic */
     ROUTE_PEER = 1 << 21,        /* only over a WebSocket, and answered by its own daemon */

@@ -46,6 +46,11 @@ static bool has_warp(const struct document *document) {
     return rig_has_warps(rig) || rig->show.gamma_pattern || *rig->show.marked;
 }
 
+static bool has_alignment(const struct document *document) {
+    const struct rig *rig = (const struct rig *)document;
+    return rig->show.markers || rig->before_alignment.displays;
+}
+
 static bool has_display_for_one_eye(const struct document *document) {
     const struct display_set *set = ((const struct rig *)document)->displays;
     bool found = false;
@@ -98,6 +103,7 @@ static const struct feature features[] = {
     {2, DOCUMENT_RIG, "blackout or identify", has_covers},
     {2, DOCUMENT_RIG, "a warp, a blend or a curved display", has_warp},
     {2, DOCUMENT_RIG, "a display for one eye", has_display_for_one_eye},
+    {2, DOCUMENT_RIG, "markers or an alignment", has_alignment},
     {2, DOCUMENT_RIG, "a tracked thing", has_tracked_things},
     {2, DOCUMENT_SCENE, "a choice of scene, or its look", NULL},
     {2, DOCUMENT_CALIBRATION, "a tracker's calibration", NULL},

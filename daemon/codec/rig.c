@@ -15,8 +15,8 @@ static const double longest_timeout = 60;
 static const char *const mode_names[] = {"latest", "timed", "lockstep", NULL};
 
 static const char *const own_fields[] = {
-    "camera", "scale",    "aspect", "head",     "eye_separation", "sync",  "show",
-    "cut",    "displays", "layout", "warnings", "tracked",        "blend", NULL};
+    "camera", "scale",    "aspect",  "head",  "eye_separation",   "sync", "show", "cut", "displays",
+    "layout", "warnings", "tracked", "blend", "before_alignment", NULL};
 
 static bool read_head(const struct reader *body, struct rig *rig) {
     struct reader head;
@@ -56,12 +56,28 @@ static bool read_mark(const struct reader *show, struct rig *rig) {
     return read;
 }
 
-static bool read_show(const struct reader *body, struct rig *rig) {
+/* true takes the coming revision, which no earlier markers have had. */
+static bool read_markers(const struct reader *show, const struct world *world, struct rig *rig) {
+    const json_t *given = read_member(show, "markers");
+    double number = (double)rig->show.markers;
+    if (json_is_true(given)) {
+        number = (double)world_rev(world) + 1;
+    } else if (json_is_false(given) || json_is_null(given)) {
+        number = 0;
+    } else if (!read_between(show, "markers", 1, 0x1p53, &number)) {
+        return read_refuse(show, PROBLEM_INVALID_VALUE, "markers",
+                           "must be true, false or the number that it had before");
+    }
+    rig->show.markers = (uint64_t)number;
+    return true;
+}
+
+static bool read_show(const struct reader *body, const struct world *world, struct rig *rig) {
     struct reader show;
     return read_object(body, "show", &show) &&
            read_only(&show, (const char *const[]){"pattern", "overlay", "gamma_pattern", "mark",
-                                                  "blackout", "identify", NULL}) &&
-           read_bool(&show, "pattern", &rig->show.pattern) &&
+                                                  "blackout", "identify", "markers", NULL}) &&
+           read_markers(&show, world, rig) && read_bool(&show, "pattern", &rig->show.pattern) &&
            read_bool(&show, "overlay", &rig->show.overlay) &&
            read_bool(&show, "gamma_pattern", &rig->show.gamma_pattern) && read_mark(&show, rig);
 }
@@ -136,6 +152,49 @@ static bool read_layout(const struct reader *body, const struct rig *current, st
     return true;
 }
 
+/* It is replaced whole, and never merged. */
+static bool read_before_alignment(const struct reader *body, const struct world *world,
+                                  const struct rig *current, struct rig *rig) {
+    if (read_is_null(body, "before_alignment")) {
+        rig_set_before_alignment(rig, (struct arrangement){0});
+        return true;
+    }
+    struct reader before;
+    if (!read_object(body, "before_alignment", &before)) {
+        return false;
+    }
+    if (!before.object) {
+        return true;
+    }
+    struct rig *old = rig_create(rig->document.name);
+    bool read = read_only(&before, (const char *const[]){"aspect", "blend", "displays", NULL}) &&
+                read_aspect(&before, old) && read_bool(&before, "blend", &old->blend) &&
+                read_displays(&before, world, NULL, old);
+    const struct display_set *kept = current ? current->before_alignment.displays : NULL;
+    if (kept && displays_match(old->displays, kept)) {
+        rig_set_displays(old, display_set_retain(kept));
+    }
+    rig_set_before_alignment(rig, rig_arrangement(old));
+    document_release(&old->document);
+    return read;
+}
+
+bool rig_read_alignment(const struct reader *body, const struct world *world, struct rig *rig) {
+    double markers = 0;
+    if (!read_only(body, (const char *const[]){"markers", "aspect", "blend", "displays", NULL}) ||
+        !read_require(body, "markers") || !read_positive(body, "markers", &markers)) {
+        return false;
+    }
+    if (markers != (double)rig->show.markers) {
+        return read_refuse(body, PROBLEM_CONFLICT, "markers",
+                           "are no longer those that the rig shows. Take a new photo");
+    }
+    rig->show.markers = 0;
+    rig_set_before_alignment(rig, rig_arrangement(rig));
+    return read_aspect(body, rig) && read_bool(body, "blend", &rig->blend) &&
+           read_displays(body, world, NULL, rig);
+}
+
 static bool read_cut(const struct reader *body, const struct rig *current, struct rig *rig) {
     if (!read_bool(body, "cut", &rig->cut)) {
         return false;
@@ -163,9 +222,11 @@ bool rig_read(const struct reader *body, const struct world *world, const struct
            read_factor(body, "scale", &rig->scale) && read_aspect(body, rig) &&
            read_head(body, rig) && tracked_read(body, &rig->tracked) &&
            read_between(body, "eye_separation", 0, DISPLAY_LARGEST_LENGTH, &rig->eye_separation) &&
-           read_sync(body, rig) && read_show(body, rig) && read_bool(body, "blend", &rig->blend) &&
-           read_displays(body, world, current, rig) && read_layout(body, current, rig) &&
-           read_covers(body, current, rig) && read_cut(body, current, rig);
+           read_sync(body, rig) && read_show(body, world, rig) &&
+           read_before_alignment(body, world, current, rig) &&
+           read_bool(body, "blend", &rig->blend) && read_displays(body, world, current, rig) &&
+           read_layout(body, current, rig) && read_covers(body, current, rig) &&
+           read_cut(body, current, rig);
 }
 
 bool rig_check_camera(const struct rig *rig, const struct world *world, struct problem *problem) {
@@ -202,6 +263,9 @@ void rig_emit_settings(struct buffer *out, const struct rig *rig) {
     }
     selection_emit(out, "blackout", &rig->show.blackout, rig->displays);
     selection_emit(out, "identify", &rig->show.identify, rig->displays);
+    if (rig->show.markers) {
+        emit_integer(out, "markers", rig->show.markers);
+    }
     if (*rig->show.marked) {
         emit_object_begin(out, "mark");
         emit_string(out, "display", rig->show.marked);
@@ -214,6 +278,20 @@ void rig_emit_settings(struct buffer *out, const struct rig *rig) {
     }
 }
 
+void rig_emit_before_alignment(struct buffer *out, const struct rig *rig) {
+    const struct arrangement *before = &rig->before_alignment;
+    if (!before->displays) {
+        return;
+    }
+    emit_object_begin(out, "before_alignment");
+    if (before->aspect > 0) {
+        emit_number(out, "aspect", before->aspect);
+    }
+    emit_bool(out, "blend", before->blend);
+    displays_emit(out, "displays", before->displays);
+    emit_object_end(out);
+}
+
 static void emit_record(struct buffer *out, const struct document *document,
                         enum record_form form) {
     const struct rig *rig = (const struct rig *)document;
@@ -222,6 +300,7 @@ static void emit_record(struct buffer *out, const struct document *document,
     }
     rig_emit_settings(out, rig);
     displays_emit(out, "displays", rig->displays);
+    rig_emit_before_alignment(out, rig);
 }
 
 static struct document *read_record(const struct reader *record, const char *name,

@@ -14,3 +14,10 @@ bool rig_check_camera(const struct rig *rig, const struct world *world, struct p
 
 /* Every stored member but the header and `displays`, into an open object. */
 void rig_emit_settings(struct buffer *out, const struct rig *rig);
+
+/* Nothing if the rig was never aligned. */
+void rig_emit_before_alignment(struct buffer *out, const struct rig *rig);
+
+/* Applies the `change` of a solved alignment to a copy of the rig, keeps what it replaces, and ends
+ * the markers. */
+bool rig_read_alignment(const struct reader *body, const struct world *world, struct rig *rig);

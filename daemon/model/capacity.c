@@ -37,6 +37,10 @@ static size_t path_parts(const struct path *path) {
     return path->key_count + path->event_count + path->event_bytes / 256;
 }
 
+static size_t display_parts(const struct display_set *set) {
+    return set ? set->count + set->warp_points / POINTS_AS_A_DISPLAY : 0;
+}
+
 size_t document_parts(const struct document *document) {
     switch (document ? document->kind : DOCUMENT_KINDS) {
     case DOCUMENT_BLOB:
@@ -53,8 +57,8 @@ size_t document_parts(const struct document *document) {
     case DOCUMENT_EVENT:
         return data_bytes(((const struct event *)document)->data);
     case DOCUMENT_RIG: {
-        const struct display_set *set = ((const struct rig *)document)->displays;
-        return set->count + set->warp_points / POINTS_AS_A_DISPLAY;
+        const struct rig *rig = (const struct rig *)document;
+        return display_parts(rig->displays) + display_parts(rig->before_alignment.displays);
     }
     default:
         return 0;

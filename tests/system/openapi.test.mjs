@@ -2,6 +2,8 @@ import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import { markerPicture } from '../rooms/computed.mjs';
+import { toPgm } from '../rooms/photo.mjs';
 import { meshBytes } from './support/blobs.mjs';
 import { daemonTables, startDaemon, tempFolder } from './support/daemon.mjs';
 import { assertFits, misfit, operationFor, operations, resolved, spec } from './support/openapi.mjs';
@@ -181,6 +183,19 @@ async function visitRigs(tour) {
   await tour.http(200, 'PATCH', '/v1/rigs/cube', { displays: { up: null, front: { label: 'Ahead', stereo: 'left', warp } } });
 }
 
+async function visitAlignment(tour) {
+  const displays = { a: { type: 'tile', rect: [0, 0, 1, 1], pixels: [480, 480] } };
+  const url = await tour.document('rigs', 'lone', { displays, show: { markers: true } });
+  await tour.http(200, 'GET', `${url}/views/a/markers.png`);
+  const photo = await tour.http(200, 'POST', '/v1/markers', toPgm(await markerPicture(tour.daemon, `${url}/views/a`)));
+  const corners = [[0.1, 0.1], [0.9, 0.1], [0.9, 0.9], [0.1, 0.9, 0]];
+  const { change } = await tour.http(200, 'POST', `${url}/alignment/solve`, { photos: [photo], corners, aspect: 1 });
+  await tour.http(200, 'PUT', `${url}/alignment`, change);
+  const undone = await tour.http(200, 'POST', `${url}/alignment/undo`);
+  assert.equal((await tour.http(200, 'PUT', url, undone)).rev, undone.rev);
+  await tour.http(204, 'DELETE', url);
+}
+
 async function visitWebSocket(tour) {
   const socket = await tour.daemon.connect('/v1/stream?client=tour');
   tour.succeeded.add('openStream');
@@ -242,7 +257,7 @@ test('real requests and replies of every operation fit it', async (t) => {
   const devices = ['--input', 'osc://127.0.0.1:0', '--input', 'dtrack://127.0.0.1:0/rigs/wall'];
   devices.push('--output', `osc://127.0.0.1:${(await startReceiver(t)).port}/cameras/main`);
   const tour = new Tour(await startDaemon(t, { args: ['--scene', scene, ...devices] }));
-  for (const visit of [visitCameras, visitMotion, visitRigs, visitScene, visitScreens, visitCalibrations, visitWebSocket, visitTheRest]) await visit(tour);
+  for (const visit of [visitCameras, visitMotion, visitRigs, visitAlignment, visitScene, visitScreens, visitCalibrations, visitWebSocket, visitTheRest]) await visit(tour);
   assert.deepEqual(tour.succeeded, new Set(operations.map(({ operationId }) => operationId)));
 });
 

@@ -45,7 +45,7 @@ call_handler paths_get, paths_put, paths_patch, paths_delete;
 extern const char *const path_fields[];
 
 /* rigs.c */
-call_handler rigs_get, rigs_put, rigs_patch, rigs_report;
+call_handler rigs_get, rigs_put, rigs_patch, rigs_report, rigs_align, rigs_undo_alignment;
 extern const char *const rig_fields[], *const report_fields[];
 
 /* views.c. For views_get_all() and lockstep_join(), `fields` applies to each view, and is left to
@@ -55,6 +55,9 @@ extern const char *const view_fields[];
 
 /* calibrations.c */
 call_handler calibrations_get, calibrations_put;
+
+/* align/handlers.c */
+call_handler markers_get, markers_find, alignment_post;
 
 /* warp/output.c and warp/rays.c */
 call_handler warps_get, rays_project, rays_unproject;

@@ -4,9 +4,24 @@
 #include "daemon/codec/rig.h"
 #include "protocol/json/emit.h"
 
-const char *const rig_fields[] = {
-    "name",           "label", "rev",  "time",     "cut",      "camera",  "scale", "aspect", "head",
-    "eye_separation", "sync",  "show", "displays", "warnings", "tracked", "blend", NULL};
+const char *const rig_fields[] = {"name",
+                                  "label",
+                                  "rev",
+                                  "time",
+                                  "cut",
+                                  "camera",
+                                  "scale",
+                                  "aspect",
+                                  "head",
+                                  "eye_separation",
+                                  "sync",
+                                  "show",
+                                  "displays",
+                                  "warnings",
+                                  "tracked",
+                                  "blend",
+                                  "before_alignment",
+                                  NULL};
 
 static bool reply_with(struct call *call, const struct rig *rig) {
     call->rev = rig->document.rev;
@@ -21,6 +36,9 @@ static bool reply_with(struct call *call, const struct rig *rig) {
     const char *fields = call->options->fields;
     if (!fields || strstr(fields, "displays")) {
         displays_emit(call->out, "displays", rig->displays);
+    }
+    if (!fields || strstr(fields, "before_alignment")) {
+        rig_emit_before_alignment(call->out, rig);
     }
     report_emit_head_warnings(call->out, rig);
     emit_object_end(call->out);
@@ -57,4 +75,36 @@ bool rigs_put(struct call *call) {
 bool rigs_patch(struct call *call) {
     const struct rig *current = call_subject(call);
     return current && write_rig(call, current, rig_copy(current));
+}
+
+bool rigs_align(struct call *call) {
+    const struct rig *current = call_subject(call);
+    if (!current) {
+        return false;
+    }
+    struct rig *rig = rig_copy(current);
+    if (!rig_read_alignment(&call->body, call->world, rig)) {
+        document_release(&rig->document);
+        return false;
+    }
+    return call_put(call, &rig->document) && reply_with(call, rig);
+}
+
+/* The two arrangements change places, so that an undo loses nothing either. */
+bool rigs_undo_alignment(struct call *call) {
+    const struct rig *current = call_subject(call);
+    if (!current || !read_only(&call->body, (const char *const[]){NULL})) {
+        return false;
+    }
+    const struct arrangement *before = &current->before_alignment;
+    if (!before->displays) {
+        return problem_set(&call->problem, PROBLEM_CONFLICT, NULL,
+                           "the rig %s has no alignment to undo", call->name);
+    }
+    struct rig *rig = rig_copy(current);
+    rig->aspect = before->aspect;
+    rig->blend = before->blend;
+    rig_set_displays(rig, display_set_retain(before->displays));
+    rig_set_before_alignment(rig, rig_arrangement(current));
+    return call_put(call, &rig->document) && reply_with(call, rig);
 }

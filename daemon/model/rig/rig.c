@@ -7,6 +7,7 @@
 
 static void finish_rig(struct document *document) {
     display_set_release(((struct rig *)document)->displays);
+    rig_set_before_alignment((struct rig *)document, (struct arrangement){0});
 }
 
 struct rig *rig_create(const char *name) {
@@ -26,12 +27,30 @@ struct rig *rig_copy(const struct rig *rig) {
     struct rig *copy = document_copy(&rig->document, sizeof *rig);
     copy->cut = false;
     display_set_retain(copy->displays);
+    if (copy->before_alignment.displays) {
+        display_set_retain(copy->before_alignment.displays);
+    }
     return copy;
 }
 
 void rig_set_displays(struct rig *rig, const struct display_set *displays) {
     display_set_release(rig->displays);
     rig->displays = displays;
+}
+
+void rig_set_before_alignment(struct rig *rig, struct arrangement before) {
+    if (rig->before_alignment.displays) {
+        display_set_release(rig->before_alignment.displays);
+    }
+    rig->before_alignment = before;
+}
+
+struct arrangement rig_arrangement(const struct rig *rig) {
+    return (struct arrangement){rig->aspect, rig->blend, display_set_retain(rig->displays)};
+}
+
+static bool arrangements_equal(const struct arrangement *a, const struct arrangement *b) {
+    return a->aspect == b->aspect && a->blend == b->blend && a->displays == b->displays;
 }
 
 static bool heads_equal(const struct rig *a, const struct rig *b) {
@@ -48,6 +67,7 @@ static bool settings_equal(const struct rig *a, const struct rig *b) {
                       a->show.gamma_pattern == b->show.gamma_pattern &&
                       selection_equal(&a->show.blackout, &b->show.blackout) &&
                       selection_equal(&a->show.identify, &b->show.identify) &&
+                      a->show.markers == b->show.markers &&
                       strcmp(a->show.marked, b->show.marked) == 0 &&
                       a->show.mark.x == b->show.mark.x && a->show.mark.y == b->show.mark.y;
     return sync_alike && show_alike && a->scale == b->scale && a->aspect == b->aspect &&
@@ -58,6 +78,7 @@ bool rig_is_unchanged(const struct rig *edited, const struct rig *current) {
     return heads_equal(edited, current) && tracked_set_equal(&edited->tracked, &current->tracked) &&
            settings_equal(edited, current) &&
            document_labels_match(&edited->document, &current->document) &&
+           arrangements_equal(&edited->before_alignment, &current->before_alignment) &&
            edited->displays == current->displays;
 }
 
@@ -69,9 +90,9 @@ bool rig_has_warps(const struct rig *rig) {
     return found;
 }
 
-void rig_visit_blobs(const struct rig *rig, blob_visitor *visit, void *context) {
-    for (size_t i = 0; i < rig->displays->count; i++) {
-        const struct warp *warp = rig->displays->items[i].warp;
+static void visit_blobs(const struct display_set *set, blob_visitor *visit, void *context) {
+    for (size_t i = 0; set && i < set->count; i++) {
+        const struct warp *warp = set->items[i].warp;
         if (!warp) {
             continue;
         }
@@ -82,6 +103,11 @@ void rig_visit_blobs(const struct rig *rig, blob_visitor *visit, void *context) 
             }
         }
     }
+}
+
+void rig_visit_blobs(const struct rig *rig, blob_visitor *visit, void *context) {
+    visit_blobs(rig->displays, visit, context);
+    visit_blobs(rig->before_alignment.displays, visit, context);
 }
 
 const struct rig *rig_using_camera(const struct world *world, const char *name) {

@@ -15,6 +15,13 @@ enum sync_mode {
     SYNC_LOCKSTEP
 };
 
+/* All that an alignment changes. */
+struct arrangement {
+    double aspect;
+    bool blend;
+    const struct display_set *displays; /* NULL if there is no arrangement */
+};
+
 struct rig {
     struct document document;
     char camera[NAME_SIZE];
@@ -39,9 +46,11 @@ struct rig {
         char marked[NAME_SIZE]; /* the display that shows `mark`; empty for none */
         struct vec2 mark;
         struct selection blackout, identify;
+        uint64_t markers; /* tells these markers from earlier ones; 0 for none */
     } show;
     bool blend;
     const struct display_set *displays;
+    struct arrangement before_alignment;
 };
 
 /* What the views of a rig carry: that of the later change, the rig's or the camera's. */
@@ -59,6 +68,12 @@ struct rig *rig_copy(const struct rig *rig);
 
 /* Takes over the reference to `displays`. */
 void rig_set_displays(struct rig *rig, const struct display_set *displays);
+
+/* Takes over the reference to its displays. */
+void rig_set_before_alignment(struct rig *rig, struct arrangement before);
+
+/* With a new reference to the displays. */
+struct arrangement rig_arrangement(const struct rig *rig);
 
 /* Whether a write that gave `edited` changed nothing. `cut` does not count. Displays are
  * the same if the two share their set, which rig_read() sees to. */

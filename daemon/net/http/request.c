@@ -7,6 +7,7 @@
 #include <strings.h>
 #include <unistd.h>
 
+#include "daemon/align/photo.h"
 #include "daemon/base/log.h"
 #include "daemon/base/memory.h"
 #include "daemon/codec/blob.h"
@@ -223,7 +224,10 @@ static bool admit_body(struct http_request *request, const char *method, const c
         request->body_limit = MAX_RESTORE_BYTES;
         claim_init(&request->input, &request->net->restores, NULL, NULL);
     }
-    request->has_blob = route && route->flags & ROUTE_BLOB_BODY;
+    if (route && route->flags & (ROUTE_BLOB_BODY | ROUTE_PHOTO_BODY)) {
+        request->convert =
+            route->flags & ROUTE_BLOB_BODY ? blob_record_from_bytes : photo_find_markers;
+    }
     size_t size = declared ? strtoull(declared, NULL, 10) : 0;
     enum role needed = route && route->role > ROLE_VIEW ? route->role : ROLE_VIEW;
     if (route && route->role == ROLE_NOBODY && route->flags & ROUTE_NEEDS_BODY && declared &&
@@ -393,8 +397,8 @@ static void on_parsed(void *context, const json_t *body, const struct problem *p
 }
 
 static bool parse_and_submit(struct http_request *request) {
-    if (request->has_blob) {
-        request->job = parser_convert(request->net->parser, &request->body, blob_record_from_bytes,
+    if (request->convert) {
+        request->job = parser_convert(request->net->parser, &request->body, request->convert,
                                       on_parsed, request);
         return false;
     }

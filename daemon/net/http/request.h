@@ -4,6 +4,7 @@
 #include <microhttpd.h>
 
 #include "daemon/net/http/http.h"
+#include "daemon/net/parser.h"
 
 struct http_request {
     /* The caller sets these four. */
@@ -18,8 +19,8 @@ struct http_request {
     enum role role;
     uint64_t token_mark;
     bool allows_origin;
-    bool lacks_memory; /* for the body */
-    bool has_blob;     /* as its body, and not JSON */
+    bool lacks_memory;        /* for the body */
+    parse_converter *convert; /* for a body that is not JSON */
     size_t body_limit;
     size_t received; /* more than the body has, if that was given up */
     struct buffer body;

@@ -7,6 +7,7 @@ import { describeEyes, readAddress, titleOf } from './address';
 import { offerDisplays } from './chooser';
 import { showCovers } from './covers';
 import { joinLockstep, sampleEachFrame } from './feeds';
+import { markerLayer } from './markers';
 import { panesOf } from './panes';
 import { FIRST_PICTURE, Screen } from './screen';
 
@@ -45,6 +46,7 @@ function entitle(eyes: string | undefined): void {
 
 function followRig(): void {
   let feed: typeof sampleEachFrame | undefined;
+  const showMarkers = markerLayer(address, token);
   let endFeed: (() => void) | undefined;
   client.subscribe<Rig>(documentPath('rigs', address.subject), (rig) => {
     missing = address.displays.filter((name) => !Object.hasOwn(rig.displays, name));
@@ -54,6 +56,7 @@ function followRig(): void {
     }
     screen.rig = rig;
     showCovers(element('covers'), address, rig);
+    showMarkers(rig);
     if (address.displays.length === 1) {
       entitle(describeEyes({ ...address, eyes: panesOf(address, rig).map(({ eye }) => eye) }));
     }

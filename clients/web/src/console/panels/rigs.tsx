@@ -2,6 +2,7 @@
 import type { Nodes, Report, Rig, Views } from 'camrig';
 import { useMemo, useState } from 'preact/hooks';
 import { documentPath, remembered } from '../../common/link';
+import { AlignSection } from '../align/section';
 import type { Request } from '../history/edits';
 import { alike } from '../history/step';
 import { nameFor, requireNewName, useLive, useSession, type Choice } from '../session';
@@ -153,6 +154,7 @@ function RigDetails({
         </div>
         <ErrorText error={action.error} />
       </Section>
+      <AlignSection key={`align ${rig.name}`} rig={rig} />
       <DisplayLinks rig={rig} sheet={sheet} served={served} />
       <RigSettings key={rig.name} rig={rig} cameras={cameras} write={write} />
     </div>
