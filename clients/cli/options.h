@@ -99,7 +99,7 @@ enum option_type {
     X(START_MARKERS, "--start", NULL, ACTION, NULL, "Show new markers on the displays") \
     X(STOP_MARKERS, "--stop", NULL, ACTION, NULL, "End the markers, and change nothing") \
     X(UNDO, "--undo", NULL, ACTION, NULL, "Take back the last alignment") \
-    X(CORNERS, "--corners", "X,Y,...", NUMBERS, "corners", \
+    X(CORNERS, "--corners", "X,Y,...", TEXT, NULL, \
       "The screen's four corners, in pixels of the first photo") \
     X(SCREEN_ASPECT, "--aspect", "RATIO", NUMBERS, "aspect", \
       "That screen's width over its height (estimated)") \

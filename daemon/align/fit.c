@@ -11,7 +11,7 @@ static const double usual_noise = 0.03;
 
 /* Each degree of a polynomial is expected to be this much smaller than the one before. Without such
  * an expectation it would swing wildly in the overlaps, where there are no markers to hold it. */
-static const double bend_decay = 0.35;
+static const double bend_decay = 0.2;
 
 /* A polynomial stays level from here on, well outside its output or photo. */
 static const double bend_reach = 1.3;
@@ -185,6 +185,17 @@ void fit_start_rigid(struct fit *fit) {
     free(pairs);
 }
 
+void fit_restart_displays(struct fit *fit) {
+    struct point_pair *pairs = must_alloc((fit->sighting_count + 1) * sizeof *pairs);
+    for (size_t i = 0; i < fit->display_count; i++) {
+        struct plane_map fresh = {0};
+        if (homography_fit(pairs, gather_pairs(fit, i, NULL, pairs), &fresh.start)) {
+            fit->displays[i] = fresh;
+        }
+    }
+    free(pairs);
+}
+
 static struct vec2 landing(const struct fit *fit, const struct sighting *s) {
     return wall_to_output(&fit->displays[s->display],
                           photo_to_wall(&fit->photos[s->photo], s->seen));
@@ -207,14 +218,15 @@ double fit_error(const struct fit *fit, enum sighting_use use) {
 }
 
 /* How large an unknown is expected to be: 0 holds it still. The first photo defines the wall,
- * so it keeps still in all that the displays could make up for. */
+ * so it keeps still in what the displays could make up for. */
 static double expected_size(const struct fit *fit, struct model model, size_t map, int unknown) {
     bool is_photo = map >= fit->display_count;
     bool is_first = map == fit->display_count;
     if (unknown >= FIRST_BEND) {
         int term = (unknown - FIRST_BEND) % BEND_TERMS;
         double degree = floor((sqrt(8 * term + 1) - 1) / 2);
-        return is_first ? 0 : model.bend * pow(bend_decay, fmax(degree - 2, 0));
+        bool is_only = is_photo && fit->photo_count == 1;
+        return is_only ? 0 : model.bend * pow(bend_decay, fmax(degree - 2, 0));
     }
     if (model.bend > 0) {
         return 0;
@@ -334,37 +346,48 @@ static void linearise(const struct run *run, struct equations *equations) {
     }
 }
 
-/* One step of Levenberg and Marquardt. Returns the new cost, or `cost` if it finds no lower one. */
-static double descend(const struct run *run, double cost) {
+static bool take_step(const struct run *run, double damping) {
     struct equations equations;
     linearise(run, &equations);
     double *change = must_alloc(run->count * sizeof *change);
-    double lowest = cost;
-    static const double dampings[] = {0, 1e-8, 1e-5, 1e-3, 0.1, 10};
-    for (size_t attempt = 0; lowest == cost && attempt < ARRAY_LENGTH(dampings); attempt++) {
-        if (!equations_solve(&equations, dampings[attempt], change)) {
-            continue;
-        }
-        for (size_t i = 0; i < run->count; i++) {
-            double before = *run->values[i];
-            *run->values[i] += change[i];
-            change[i] = before;
-        }
-        lowest = fmin(run_cost(run), cost);
-        for (size_t i = 0; lowest == cost && i < run->count; i++) {
-            *run->values[i] = change[i];
-        }
+    bool solved = equations_solve(&equations, damping, change);
+    for (size_t i = 0; solved && i < run->count; i++) {
+        *run->values[i] += change[i];
     }
     free(change);
     equations_finish(&equations);
-    return lowest;
+    return solved;
+}
+
+/* Gauss and Newton's steps, with more damping if they fail. Lenses make narrow, bent
+ * valleys, where a step overshoots and the next comes back far ahead: so a few may go uphill.
+ * Returns the new cost, or `cost` if it finds no lower one. */
+static double descend(const struct run *run, double cost) {
+    static const double dampings[] = {0, 1e-9, 1e-6, 1e-3, 1};
+    double *before = must_alloc(run->count * sizeof *before);
+    for (size_t i = 0; i < run->count; i++) {
+        before[i] = *run->values[i];
+    }
+    double reached = cost;
+    bool is_down = false;
+    for (size_t attempt = 0; !is_down && attempt < ARRAY_LENGTH(dampings); attempt++) {
+        for (int i = 0; !is_down && i < 4 && take_step(run, dampings[attempt]); i++) {
+            reached = run_cost(run);
+            is_down = reached < 1.0001 * cost; /* at the bottom, rounding may raise it */
+        }
+        for (size_t i = 0; !is_down && i < run->count; i++) {
+            *run->values[i] = before[i];
+        }
+    }
+    free(before);
+    return is_down ? reached : cost;
 }
 
 void fit_run(struct fit *fit, struct model model, enum sighting_use held_out) {
     struct run run = {.fit = fit, .held_out = held_out};
     run_init(&run, model);
     double cost = run_cost(&run);
-    for (int i = 0; i < 30 && isfinite(cost); i++) {
+    for (int i = 0; i < 12 && isfinite(cost); i++) {
         double before = cost;
         cost = descend(&run, cost);
         if (cost > 0.999 * before) {

@@ -76,6 +76,9 @@ bool fit_start(struct fit *fit, size_t *unreached);
 /* Makes the first guesses of the displays true rectangles. The photos must have theirs. */
 void fit_start_rigid(struct fit *fit);
 
+/* Makes new first guesses of the displays from the photos as they are. */
+void fit_restart_displays(struct fit *fit);
+
 /* Uses all sightings but outliers and those of `held_out`. */
 void fit_run(struct fit *fit, struct model model, enum sighting_use held_out);
 

@@ -10,7 +10,10 @@ enum {
 };
 
 /* In pixels of a photo: what the lenses of projectors may leave unexplained on a flat wall. */
-static const double flat_error = 1.5;
+static const double flat_error = 0.4;
+
+/* How much worse a simpler model must do on held-out markers to be passed over. */
+static const double worth_bending = 1.15;
 
 /* A display's error, in its own pixels and as a share of its longer side. */
 static const double notable_error = 1;
@@ -117,11 +120,11 @@ static struct model start_panels(struct alignment *alignment) {
 }
 
 /* Bends no more than markers that are held out reward: what bends more strays more in overlaps. */
-static struct model choose_bend(const struct alignment *alignment) {
+static double choose_bend(const struct fit *fit) {
     static const double bends[] = {1e-5, 1e-4, 1e-3, 0.01, 0.1};
     double errors[ARRAY_LENGTH(bends)];
     double least = INFINITY;
-    struct fit trial = fit_copy(&alignment->fit);
+    struct fit trial = fit_copy(fit);
     for (size_t i = 0; i < ARRAY_LENGTH(bends); i++) {
         fit_run(&trial, (struct model){.bend = bends[i]}, USE_CHOOSE);
         errors[i] = fit_error(&trial, USE_CHOOSE);
@@ -129,10 +132,21 @@ static struct model choose_bend(const struct alignment *alignment) {
     }
     fit_finish(&trial);
     size_t chosen = 0;
-    while (chosen + 1 < ARRAY_LENGTH(bends) && errors[chosen] > 1.05 * least) {
+    while (chosen + 1 < ARRAY_LENGTH(bends) && errors[chosen] > worth_bending * least) {
         chosen++;
     }
-    return (struct model){.bend = bends[chosen]};
+    return bends[chosen];
+}
+
+static struct model start_projectors(struct alignment *alignment) {
+    struct fit *fit = &alignment->fit;
+    if (!alignment->is_flat && fit->photo_count > 1) {
+        /* No photo's plane can hold a wide arc, so each is squared to its own displays. */
+        start_panels(alignment);
+        fit_run(fit, (struct model){.is_rigid = true}, USE_NONE);
+        fit_restart_displays(fit);
+    }
+    return (struct model){.bend = choose_bend(fit)};
 }
 
 /* Fits again without the markers that judge. Outliers among them would flatter the result if they
@@ -203,7 +217,7 @@ bool alignment_solve(struct alignment *alignment) {
                                 MOST_PROJECTORS);
     }
     struct model model =
-        alignment->kind == WALL_PANELS ? start_panels(alignment) : choose_bend(alignment);
+        alignment->kind == WALL_PANELS ? start_panels(alignment) : start_projectors(alignment);
     judge(alignment, model);
     fit_run_robustly(&alignment->fit, model);
     return check_quality(alignment);

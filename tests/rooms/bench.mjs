@@ -10,6 +10,9 @@ import { panelRoom, phoneFor, phonesAlong, projectorRoom } from './rooms.mjs';
 
 const { FIRST_SEED = 101, T = '', ROOMS = join(BUILD, 'rooms') } = process.env;
 
+/** In pixels. Seams that are worse get a second round. */
+const GOOD_ENOUGH = 0.4;
+
 const LAYOUTS = [[1, 2], [1, 3], [1, 3], [2, 2], [1, 5], [2, 3]];
 const PLANS = [
   ...[false, true].flatMap((curved) =>
@@ -32,7 +35,7 @@ async function alignOnce(context, daemon, room, { columns, panels }, take) {
   const { rms, worst } = await (panels ? panelErrors : seamErrors)(daemon, room);
   const reported = Math.max(...Object.values(displays).map(({ error }) => error));
   const cells = [rms, worst, reported, seconds].map((value) => value.toFixed(2));
-  return [photos.length, ...cells, ...warnings];
+  return { rms, cells: [photos.length, ...cells, ...warnings] };
 }
 
 const browser = await launchBrowser();
@@ -44,8 +47,10 @@ for (const [i, plan] of PLANS.entries()) {
   const daemon = await new Daemon().start();
   try {
     await makeRig(daemon, room);
-    for (const take of plan.panels ? [1] : [1, 2]) {
-      console.log([plan.title.padEnd(12), room.seed, take, ...(await alignOnce(context, daemon, room, plan, take))].join('\t'));
+    for (const take of [1, 2]) {
+      const { rms, cells } = await alignOnce(context, daemon, room, plan, take);
+      console.log([plan.title.padEnd(12), room.seed, take, ...cells].join('\t'));
+      if (plan.panels || rms < GOOD_ENOUGH) break;
     }
   } catch (failure) {
     console.log(`${plan.title}\t${room.seed}\t${failure.message}`);

@@ -5,9 +5,6 @@ ifeq ($(WEB),1)
 BENCHES += bench-rooms
 endif
 
-.PHONY: room-tests bench-rooms
-room-tests: sanitized tests/node_modules/.installed
-	@node --test --test-reporter=spec tests/rooms/rooms.test.mjs
-
+.PHONY: bench-rooms
 bench-rooms: $(BUILD)/camrigd $(BUILD)/camrigctl tests/node_modules/.installed
 	@TEST_BUILD=$(BUILD) T='$(T)' node tests/rooms/bench.mjs

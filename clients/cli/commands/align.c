@@ -50,12 +50,18 @@ static bool find_markers(struct cli *cli, const char *path, struct grey_photo *p
 /* From a list of pixels, with photos counted from 1, to what the API takes. */
 static bool convert_corners(struct cli *cli, json_t *body, const struct grey_photo *photos,
                             size_t count) {
-    const json_t *given = json_object_get(body, "corners");
-    if (!given) {
+    const char *text = cli_option(cli, OPTION_CORNERS);
+    if (!text) {
         return true;
     }
-    size_t each = json_array_size(given) / 4;
-    if (json_array_size(given) != 8 && json_array_size(given) != 12) {
+    double given[12];
+    size_t numbers = 0;
+    do {
+        text += numbers > 0;
+        text = scan_number(text + strspn(text, " "), &given[numbers++]);
+    } while (text && *text == ',' && numbers < ARRAY_LENGTH(given));
+    size_t each = numbers / 4;
+    if (!text || *text || (numbers != 8 && numbers != 12)) {
         return cli_usage(cli, "--corners takes X,Y four times, or X,Y,PHOTO four times");
     }
     json_t *corners = json_array();
@@ -63,7 +69,7 @@ static bool convert_corners(struct cli *cli, json_t *body, const struct grey_pho
     for (size_t i = 0; inside && i < 4; i++) {
         double values[3] = {0, 0, 1};
         for (size_t j = 0; j < each; j++) {
-            values[j] = json_number_value(json_array_get(given, i * each + j));
+            values[j] = given[i * each + j];
         }
         inside = values[2] >= 1 && values[2] <= (double)count;
         size_t photo = inside ? (size_t)values[2] - 1 : 0;
