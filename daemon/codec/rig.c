@@ -179,22 +179,6 @@ static bool read_before_alignment(const struct reader *body, const struct world 
     return read;
 }
 
-bool rig_read_alignment(const struct reader *body, const struct world *world, struct rig *rig) {
-    double markers = 0;
-    if (!read_only(body, (const char *const[]){"markers", "aspect", "blend", "displays", NULL}) ||
-        !read_require(body, "markers") || !read_positive(body, "markers", &markers)) {
-        return false;
-    }
-    if (markers != (double)rig->show.markers) {
-        return read_refuse(body, PROBLEM_CONFLICT, "markers",
-                           "are no longer those that the rig shows. Take a new photo");
-    }
-    rig->show.markers = 0;
-    rig_set_before_alignment(rig, rig_arrangement(rig));
-    return read_aspect(body, rig) && read_bool(body, "blend", &rig->blend) &&
-           read_displays(body, world, NULL, rig);
-}
-
 static bool read_cut(const struct reader *body, const struct rig *current, struct rig *rig) {
     if (!read_bool(body, "cut", &rig->cut)) {
         return false;
@@ -227,6 +211,37 @@ bool rig_read(const struct reader *body, const struct world *world, const struct
            read_bool(body, "blend", &rig->blend) && read_displays(body, world, current, rig) &&
            read_layout(body, current, rig) && read_covers(body, current, rig) &&
            read_cut(body, current, rig);
+}
+
+bool rig_read_alignment(const struct reader *body, const struct world *world,
+                        const struct rig *current, struct rig *rig) {
+    double markers = 0;
+    if (!read_only(body, (const char *const[]){"markers", "aspect", "blend", "displays", NULL}) ||
+        !read_require(body, "markers") || !read_positive(body, "markers", &markers)) {
+        return false;
+    }
+    if (markers != (double)rig->show.markers) {
+        return read_refuse(body, PROBLEM_CONFLICT, "markers",
+                           "are no longer those that the rig shows. Take a new photo");
+    }
+    rig->show.markers = 0;
+    rig_set_before_alignment(rig, rig_arrangement(rig));
+    return read_aspect(body, rig) && read_bool(body, "blend", &rig->blend) &&
+           read_displays(body, world, NULL, rig) && read_covers(body, current, rig);
+}
+
+/* The two arrangements change places, so that an undo loses nothing either. */
+bool rig_read_undo(const struct reader *body, const struct rig *current, struct rig *rig) {
+    const struct arrangement *before = &current->before_alignment;
+    if (!before->displays) {
+        return problem_set(body->problem, PROBLEM_CONFLICT, NULL,
+                           "the rig %s has no alignment to undo", rig->document.name);
+    }
+    rig->aspect = before->aspect;
+    rig->blend = before->blend;
+    rig_set_displays(rig, display_set_retain(before->displays));
+    rig_set_before_alignment(rig, rig_arrangement(current));
+    return read_only(body, (const char *const[]){NULL}) && read_covers(body, current, rig);
 }
 
 bool rig_check_camera(const struct rig *rig, const struct world *world, struct problem *problem) {

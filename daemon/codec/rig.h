@@ -20,4 +20,8 @@ void rig_emit_before_alignment(struct buffer *out, const struct rig *rig);
 
 /* Applies the `change` of a solved alignment to a copy of the rig, keeps what it replaces, and ends
  * the markers. */
-bool rig_read_alignment(const struct reader *body, const struct world *world, struct rig *rig);
+bool rig_read_alignment(const struct reader *body, const struct world *world,
+                        const struct rig *current, struct rig *rig);
+
+/* Takes that back in a copy of `current`. The body has no members. */
+bool rig_read_undo(const struct reader *body, const struct rig *current, struct rig *rig);

@@ -83,28 +83,22 @@ bool rigs_align(struct call *call) {
         return false;
     }
     struct rig *rig = rig_copy(current);
-    if (!rig_read_alignment(&call->body, call->world, rig)) {
+    if (!rig_read_alignment(&call->body, call->world, current, rig)) {
         document_release(&rig->document);
         return false;
     }
     return call_put(call, &rig->document) && reply_with(call, rig);
 }
 
-/* The two arrangements change places, so that an undo loses nothing either. */
 bool rigs_undo_alignment(struct call *call) {
     const struct rig *current = call_subject(call);
-    if (!current || !read_only(&call->body, (const char *const[]){NULL})) {
+    if (!current) {
         return false;
     }
-    const struct arrangement *before = &current->before_alignment;
-    if (!before->displays) {
-        return problem_set(&call->problem, PROBLEM_CONFLICT, NULL,
-                           "the rig %s has no alignment to undo", call->name);
-    }
     struct rig *rig = rig_copy(current);
-    rig->aspect = before->aspect;
-    rig->blend = before->blend;
-    rig_set_displays(rig, display_set_retain(before->displays));
-    rig_set_before_alignment(rig, rig_arrangement(current));
+    if (!rig_read_undo(&call->body, current, rig)) {
+        document_release(&rig->document);
+        return false;
+    }
     return call_put(call, &rig->document) && reply_with(call, rig);
 }
