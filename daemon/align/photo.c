@@ -18,7 +18,7 @@ enum {
 };
 
 /* With cells of fewer pixels than this, a search at half the size misses markers. */
-static const double small_cell = 3.5;
+static const double small_cell = 6;
 
 /* -1 if there is none. */
 static int next_number(const char **at, const char *end) {
