@@ -92,7 +92,7 @@ export function explain(failure: unknown): string {
 /** For routes that send or take something other than JSON. With a `body` it is a POST. */
 export async function fetchFile(path: string, token: string | undefined, body?: Blob): Promise<Response> {
   const headers: HeadersInit = token ? { authorization: `Bearer ${token}` } : {};
-  const response = await fetch(`/v1/${path}`, { method: body ? 'POST' : 'GET', headers, body });
+  const response = await fetch(`${ROOT}v1/${path}`, { method: body ? 'POST' : 'GET', headers, body });
   if (!response.ok) {
     const problem = (await response.json().catch(() => ({}))) as { detail?: string };
     throw new Error(problem.detail ?? `The daemon answered with status ${response.status}`);
