@@ -122,6 +122,8 @@ test('the camera panel', async (t) => {
     assert.deepEqual((await camera(({ pitch }) => near(pitch, -10))).limits, { pitch: [-90, -10] });
     await enter(page, 'Smoothing', '0.25');
     await camera(({ smoothing }) => smoothing === 0.25);
+    // Until the field knows that it is written, Ctrl+Z undoes the typing.
+    await field(page, 'Smoothing').and(page.locator('[data-written]')).waitFor();
     await untilValue(page, 'Smoothing', '0.25');
     await page.keyboard.press('Control+z');
     await untilValue(page, 'Smoothing', '0');

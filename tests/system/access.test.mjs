@@ -13,7 +13,7 @@ const TOKENS = { view: 'view-0123456789', control: 'control-0123456789' };
 function roleNeeded(method, pattern) {
   if (['/', '/display/*', '/remote/*', '/lab', '/pair', '/camrig.js', '/assets/*', '/v1/health'].includes(pattern)) return 'none';
   if (pattern === '/v1/pair') return method === 'POST' ? 'none' : 'control';
-  return method === 'GET' || /\/(project|unproject|join|ready|leave|batch)$/.test(pattern) ? 'view' : 'control';
+  return method === 'GET' || /\/(project|unproject|join|ready|leave|batch|scene\/loaded)$/.test(pattern) ? 'view' : 'control';
 }
 
 const ROUTES = daemonTables().routes.map(({ method, path }) => ({

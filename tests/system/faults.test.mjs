@@ -199,7 +199,8 @@ describe('the rest', { concurrency: 3 }, () => {
       assert.deepEqual(await Promise.all(sockets.map(({ closed }) => closed)), [1001, 1001, 1001, 1001]);
       assert.equal(await halfFrame.closeCode(), 1001);
       await daemon.start();
-      assert.deepEqual([(await daemon.get(MAIN)).yaw, (await daemon.get('/v1/cameras/moving')).yaw], [77, 45]);
+      assert.deepEqual([(await daemon.get(MAIN)).yaw, (await daemon.get('/v1/cameras/moving')).motion.duration], [77, 3600]);
+      assert.equal((await daemon.get('/v1/backup')).cameras.find(({ name }) => name === 'moving').yaw, 45);
     });
   }
 });
