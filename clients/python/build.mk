@@ -13,8 +13,9 @@ typecheck-python:
 	$(PYTHON) -m mypy --config-file clients/python/pyproject.toml --cache-dir build/mypy \
 		clients/python/camrig clients/examples/python
 
-# The tests that the other libraries share, on this one.
+# The tests that the other libraries share, on this one. It draws no warps.
 .PHONY: test-python
 test-python: $(JS_CLIENT) tests/node_modules/.installed
 	+@$(sanitized_make) $(SANITIZED)/camrigd
-	@TEST_CLIENT=python $(node_test) --test-name-pattern='^Python: ' $$(grep -l testBoth tests/system/*.test.mjs)
+	@TEST_CLIENT=python $(node_test) --test-name-pattern='^Python: ' \
+		$$(grep -l testBoth tests/system/*.test.mjs | grep -v client-warp)

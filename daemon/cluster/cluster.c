@@ -14,6 +14,7 @@
 #include "daemon/cluster/term.h"
 #include "daemon/codec/format.h"
 #include "daemon/process/membership.h"
+#include "daemon/store/saver.h"
 #include "protocol/base/alloc.h"
 #include "protocol/json/emit.h"
 
@@ -364,7 +365,7 @@ static void on_left(void *context, const json_t *reply, const struct problem *fa
 
 static void leave(void *context, bool saved) {
     struct cluster *cluster = context;
-    cluster->is_saved = saved;
+    cluster->is_saved |= saved;
     timer_once(cluster->deadline, 0);
 }
 
@@ -388,6 +389,9 @@ void cluster_stop(struct cluster *cluster, void (*stopped)(void *context, bool s
     cluster->election.barred_until = INFINITY;
     timer_once(cluster->deadline, stop_seconds);
     api_stop(cluster->api, leave, cluster);
+    /* Then nothing is lost if etcd is away, and the last save fails. */
+    const struct saver *saver = cluster->api->services.saver;
+    cluster->is_saved |= saver && saver_is_up_to_date(saver);
 }
 
 struct cluster *cluster_create(struct api *api, struct clock *clock,

@@ -122,20 +122,17 @@ static void on_commit(struct world_observer *observer, const struct commit *comm
     }
 }
 
-/* `cues` is in order of time. Also destroys the runs that are over. */
+/* `cues` is in order of time. */
 static struct upcoming find_upcoming(struct scheduler *scheduler, const struct document **cues) {
     struct upcoming upcoming = {.time = INFINITY};
     if (*cues) {
         upcoming.cue = (const struct event *)*cues;
         upcoming.time = upcoming.cue->time;
     }
-    for (struct list *link = scheduler->runs.next; link != &scheduler->runs;) {
+    list_for_each (link, &scheduler->runs) {
         struct run *run = CONTAINER_OF(link, struct run, link);
         double time = run_time(run);
-        link = link->next;
-        if (isinf(time)) {
-            destroy_run(run);
-        } else if (time < upcoming.time) {
+        if (time < upcoming.time) {
             upcoming = (struct upcoming){.time = time, .run = run};
         }
     }
@@ -205,6 +202,15 @@ static double fire_due(struct scheduler *scheduler, double now) {
     return upcoming.time;
 }
 
+static void destroy_finished_runs(struct scheduler *scheduler) {
+    list_for_each_safe (link, &scheduler->runs) {
+        struct run *run = CONTAINER_OF(link, struct run, link);
+        if (isinf(run_time(run))) {
+            destroy_run(run);
+        }
+    }
+}
+
 /* A commit fails only in a daemon that has lost the lead, and is about to lose its scheduler. */
 static void run_due(struct scheduler *scheduler, double now) {
     struct world *world = scheduler->world;
@@ -219,6 +225,7 @@ static void run_due(struct scheduler *scheduler, double now) {
     if (!world_commit(world)) {
         scheduler->rests_until = now + rest_seconds;
     }
+    destroy_finished_runs(scheduler);
     saver_hurry(scheduler->services->saver);
     wake_at(scheduler, next);
 }

@@ -56,7 +56,7 @@ enum mesh_space blob_mesh_space(const struct blob *blob) {
     };
     struct buffer head = {0};
     bool is_screen = blob->base64_length > HEAD_CHARACTERS &&
-                     blob_decode(blob, 0, HEAD_CHARACTERS, &head) &&
+                     blob_decode(blob, 0, HEAD_CHARACTERS, &head) && head.length > SPACE_AT &&
                      head.data[SPACE_AT] == MESH_SCREEN;
     buffer_finish(&head);
     return is_screen ? MESH_SCREEN : MESH_PICTURE;

@@ -133,7 +133,7 @@ static void add_entry(const char *name, void *value, void *context) {
 
 static void start_save(struct saver *saver) {
     saver->is_due = saver->is_saving || saver->is_held;
-    if (saver->is_due || (saver->needed_rev <= saver->saved_rev && !saver->finished)) {
+    if (saver->is_due || (saver_is_up_to_date(saver) && !saver->finished)) {
         return;
     }
     timer_stop(saver->timer);
@@ -195,8 +195,12 @@ void saver_destroy(struct saver *saver) {
     handle_close_and_free(&saver->before_poll);
 }
 
+bool saver_is_up_to_date(const struct saver *saver) {
+    return saver->needed_rev <= saver->saved_rev;
+}
+
 uint64_t saver_hurry(struct saver *saver) {
-    if (saver->needed_rev <= saver->saved_rev) {
+    if (saver_is_up_to_date(saver)) {
         return 0;
     }
     uv_prepare_start(&saver->before_poll, on_before_poll);

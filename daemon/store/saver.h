@@ -25,6 +25,8 @@ void saver_hold(struct saver *saver, bool is_held);
 /* The store has failed between saves, and may lack what it took. Saves again until that works. */
 void saver_distrust_store(struct saver *saver, const struct problem *failure);
 
+bool saver_is_up_to_date(const struct saver *saver);
+
 /* Saves for the last time. The world must not change any more. */
 void saver_finish(struct saver *saver, void (*finished)(void *context, bool saved), void *context);
 
