@@ -72,13 +72,14 @@ for (const mode of ['timed', 'lockstep']) {
     const [quick, slow] = [await open(t, `${daemon.url}/display/wall/r1c1`, SMALL), await open(t, `${daemon.url}/display/wall/r1c2`, SMALL)];
     const untilBoth = (colour) => Promise.all([quick, slow].map((page) => untilColour(page, colour, [0.5, 0])));
     await untilBoth(RED);
-    const held = new Promise((hold) => slow.route('**/scene/b.glb', hold));
+    let held;
+    await slow.route('**/scene/b.glb', (route) => (held = route));
     await daemon.patch('/v1/scene', { file: 'b.glb', background: '#0000ff' });
     const { version } = await untilDocument(daemon, '/v1/scene', ({ file }) => file === 'b.glb');
     await untilDocument(daemon, '/v1/nodes', ({ nodes }) => nodes.some(({ scene }) => scene?.version === version));
     await quick.evaluate(() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done))));
     assert.ok(hasColour(await canvasPicture(quick), RED, [0.5, 0]));
-    await (await held).continue();
+    await (await until(() => held, 'the slow display to ask for the scene')).continue();
     await untilBoth(BLUE);
   });
 }
