@@ -25,8 +25,19 @@ struct open_call {
     struct list link;
 };
 
-static void send_response(struct session *session, const json_t *id,
-                          const struct response *response) {
+/* Takes the body's bytes, since fresh pages for a long reply would hold the loop for ticks. */
+static void append_body(struct buffer *out, struct buffer *body) {
+    emit_encoded(out, "body", "", 0);
+    buffer_reserve(body, out->length);
+    memmove(body->data + out->length, body->data, body->length);
+    memcpy(body->data, out->data, out->length);
+    body->length += out->length;
+    buffer_finish(out);
+    *out = *body;
+    *body = (struct buffer){0};
+}
+
+static void send_response(struct session *session, const json_t *id, struct response *response) {
     if (!id && !response->is_problem) {
         return;
     }
@@ -38,7 +49,7 @@ static void send_response(struct session *session, const json_t *id,
     }
     emit_integer(&out, "status", response->status);
     if (response->body.length > 0) {
-        emit_encoded(&out, "body", response->body.data, response->body.length);
+        append_body(&out, &response->body);
     }
     emit_object_end(&out);
     peer_send_buffer(&session->peer, &out);
