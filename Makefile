@@ -75,7 +75,7 @@ run: all
 test:
 	@set -e; for target in $(TESTS); do $(MAKE) $$target; done
 bench:
-	@set -e; for target in $(BENCHES); do $(MAKE) $$target; done
+	@status=0; for target in $(BENCHES); do $(MAKE) $$target || status=1; done; exit $$status
 
 clean:
 	rm -rf build clients/*/dist clients/examples/*/dist $(JS_SCHEMAS)

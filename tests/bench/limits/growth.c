@@ -110,7 +110,8 @@ void measure_full_store(const char *program) {
     struct samples times = {0};
     char *backup = timed_call(&times, server.port, "GET", "/v1/backup", NULL);
     server_finish(&server);
-    start_capped(&server, program);
+    /* No cap here: under it, the daemon refuses this backup for want of memory. */
+    server_start_camrigd(&server, program, NULL);
     free(timed_call(&times, server.port, "PUT", "/v1/backup", backup));
     printf("\na full store's backup has %zu MiB and takes %.0f ms; restoring it takes %.0f ms and "
            "%.0f MiB\n",
