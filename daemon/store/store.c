@@ -2,7 +2,6 @@
 
 #include <stdlib.h>
 
-#include "daemon/base/clock.h"
 #include "protocol/json/parse.h"
 
 bool store_read_record(struct world *world, enum document_kind kind, const char *text,
@@ -17,28 +16,6 @@ bool store_read_record(struct world *world, enum document_kind kind, const char 
     document->rev = document->rev < floor ? floor : document->rev;
     world_adopt(world, document);
     return true;
-}
-
-void store_fill(struct world *world, store_filler *fill, struct store_batch *batch) {
-    struct clock clock;
-    clock_init(&clock);
-    world_begin(world, clock_now(&clock));
-    fill(world);
-    world_commit(world);
-
-    struct buffer entries = {0};
-    for (enum document_kind kind = 0; kind < DOCUMENT_KINDS; kind++) {
-        const struct document **documents = world_list(world, kind);
-        for (const struct document **document = documents; *document; document++) {
-            struct store_entry entry = {.kind = kind, .document = *document};
-            name_copy(entry.name, (*document)->name);
-            buffer_append(&entries, &entry, sizeof entry);
-        }
-        free(documents);
-    }
-    *batch = (struct store_batch){.rev = world_rev(world),
-                                  .entries = (struct store_entry *)entries.data,
-                                  .count = entries.length / sizeof(struct store_entry)};
 }
 
 void store_remove_all(struct world *world, enum document_kind kind) {

@@ -42,8 +42,5 @@ bool store_read_record(struct world *world, enum document_kind kind, const char 
                        size_t length, enum record_form form, uint64_t floor,
                        struct problem *problem);
 
-/* Fills an empty world, and lists what it then holds. The caller frees the batch's entries. */
-void store_fill(struct world *world, store_filler *fill, struct store_batch *batch);
-
 /* In an open transaction. */
 void store_remove_all(struct world *world, enum document_kind kind);

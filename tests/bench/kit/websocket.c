@@ -162,10 +162,6 @@ struct text websocket_await(struct websocket *websocket, double seconds) {
     return message;
 }
 
-bool text_contains(struct text text, const char *part) {
-    return memmem(text.bytes, text.length, part, strlen(part)) != NULL;
-}
-
 double text_number_after(struct text text, const char *prefix) {
     const char *found = memmem(text.bytes, text.length, prefix, strlen(prefix));
     return found ? strtod(found + strlen(prefix), NULL) : NAN;

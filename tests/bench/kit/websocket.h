@@ -41,7 +41,5 @@ bool websocket_has_message(struct websocket *websocket);
 /* Waits for the next message, or fails the run after `seconds`. */
 struct text websocket_await(struct websocket *websocket, double seconds);
 
-bool text_contains(struct text text, const char *part);
-
 /* The number after the first `prefix`, such as "\"rev\":", or NaN. The text must be JSON. */
 double text_number_after(struct text text, const char *prefix);
