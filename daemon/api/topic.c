@@ -110,6 +110,12 @@ static size_t *share_used(const struct hub *hub, struct peer *peer) {
     return &peer->round_bytes;
 }
 
+static void offer(struct hub *hub, struct mailbox *mailbox, struct message *message) {
+    *share_used(hub, mailbox->peer) += message->length;
+    mailbox_offer(mailbox, message);
+    hub->services->runtime->metrics.updates++;
+}
+
 /* Takes over the reference. */
 static void broadcast(struct topic *topic, struct message *message) {
     bool is_news = !messages_match(message, topic->message);
@@ -121,10 +127,7 @@ static void broadcast(struct topic *topic, struct message *message) {
         topic->published = steady_seconds();
     }
     list_for_each (link, &topic->subscriptions) {
-        struct mailbox *mailbox = &CONTAINER_OF(link, struct subscription, link)->mailbox;
-        *share_used(topic->hub, mailbox->peer) += message->length;
-        mailbox_offer(mailbox, message);
-        topic->hub->services->runtime->metrics.updates++;
+        offer(topic->hub, &CONTAINER_OF(link, struct subscription, link)->mailbox, message);
     }
 }
 
@@ -167,10 +170,7 @@ static void publish_tick(struct topic *topic) {
     begin_state(topic, "tick");
     struct message *message = end_state(topic->hub);
     list_for_each (link, &topic->subscriptions) {
-        struct mailbox *mailbox = &CONTAINER_OF(link, struct subscription, link)->ticks;
-        *share_used(topic->hub, mailbox->peer) += message->length;
-        mailbox_offer(mailbox, message);
-        topic->hub->services->runtime->metrics.updates++;
+        offer(topic->hub, &CONTAINER_OF(link, struct subscription, link)->ticks, message);
     }
     message_release(message);
 }
