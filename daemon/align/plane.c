@@ -4,6 +4,7 @@
 
 #include "daemon/align/least_squares.h"
 #include "protocol/base/alloc.h"
+#include "protocol/base/sort.h"
 
 const struct vec2 unit_corners[4] = {{0, 0}, {1, 0}, {1, 1}, {0, 1}};
 
@@ -147,12 +148,8 @@ struct rect outline_rect(const struct outline *outline) {
     return rect;
 }
 
-static int ascending(const void *a, const void *b) {
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
 double median(double *values, size_t count) {
-    qsort(values, count, sizeof *values, ascending);
+    sort_doubles(values, count);
     return count > 0 ? values[count / 2] : 0;
 }
 
@@ -166,7 +163,7 @@ static int crossings(const struct outline *outline, double y, double xs[OUTLINE_
             xs[count++] = a.x + (y - a.y) / (b.y - a.y) * (b.x - a.x);
         }
     }
-    qsort(xs, count, sizeof *xs, ascending);
+    sort_doubles(xs, count);
     return count;
 }
 

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "protocol/base/alloc.h"
+#include "protocol/base/sort.h"
 
 enum {
     MAX_KEYS = 20000, /* of a path */
@@ -105,10 +106,6 @@ static bool is_ours(const struct gltf_flight *flight, const struct gltf_node *no
     return false;
 }
 
-static int compare_times(const void *a, const void *b) {
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
 /* Every time of every track, in order. Close keys fence in each step, which would else bend the
  * flight on both sides. */
 static double *gather_times(const struct gltf_flight *flight, size_t *count) {
@@ -125,7 +122,7 @@ static double *gather_times(const struct gltf_flight *flight, size_t *count) {
     }
     assert(all.data); /* every track has a time */
     *count = all.length / sizeof(double);
-    qsort(all.data, *count, sizeof(double), compare_times);
+    sort_doubles((double *)all.data, *count);
     return (double *)all.data;
 }
 

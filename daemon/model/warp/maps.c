@@ -5,6 +5,7 @@
 
 #include "protocol/base/alloc.h"
 #include "protocol/base/bytes.h"
+#include "protocol/base/sort.h"
 
 enum {
     MASK_SIDE = 4096,
@@ -136,15 +137,11 @@ bool masks_hide(const struct warp *warp, struct vec2 output) {
     return is_inside;
 }
 
-static int compare_numbers(const void *a, const void *b) {
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
 /* Adds to `hidden` the share of each texel that the polygon covers at the level `y`. */
 static void scan(const struct polygon *polygon, double y, double *hidden, size_t width) {
     double crossings[MAX_MASK_POINTS];
     size_t count = find_crossings(polygon, y, crossings);
-    qsort(crossings, count, sizeof *crossings, compare_numbers);
+    sort_doubles(crossings, count);
     for (size_t i = 0; i + 1 < count; i += 2) {
         double from = clamp(crossings[i], 0, 1) * (double)width;
         double to = clamp(crossings[i + 1], 0, 1) * (double)width;

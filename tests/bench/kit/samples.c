@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "protocol/base/alloc.h"
+#include "protocol/base/sort.h"
 
 void samples_finish(struct samples *samples) {
     free(samples->values);
@@ -18,17 +19,11 @@ void samples_add(struct samples *samples, double value) {
     samples->values[samples->count++] = value;
 }
 
-static int compare_values(const void *left, const void *right) {
-    double a = *(const double *)left;
-    double b = *(const double *)right;
-    return (a > b) - (a < b);
-}
-
 double samples_percentile(struct samples *samples, double percent) {
     if (samples->count == 0) {
         return NAN;
     }
-    qsort(samples->values, samples->count, sizeof(double), compare_values);
+    sort_doubles(samples->values, samples->count);
     size_t rank = (size_t)ceil(percent * (double)samples->count / 100);
     return samples->values[rank > 0 ? rank - 1 : 0];
 }
